@@ -1,0 +1,1 @@
+"""Gait analysis from side-view video."""

@@ -1,0 +1,1 @@
+"""Settings, the feature catalogue and the pipeline."""

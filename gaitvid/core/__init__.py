@@ -1,0 +1,1 @@
+"""Data types and file helpers that every stage shares."""

@@ -1,0 +1,1 @@
+"""Measures of nonlinear dynamics on plain arrays."""

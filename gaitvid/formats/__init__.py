@@ -1,0 +1,1 @@
+"""Other tools' files, read as landmarks, signals and tables, and written back."""

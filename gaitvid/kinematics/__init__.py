@@ -1,0 +1,1 @@
+"""Passes, angles, events, strides and spatiotemporal parameters."""

@@ -1,0 +1,1 @@
+"""From frames to the raw landmarks of each person."""

@@ -1,0 +1,1 @@
+"""From raw landmarks and a user's edits to clean landmarks."""

@@ -1,0 +1,22 @@
+"""Clean landmarks, and the record of what was changed."""
+
+from dataclasses import dataclass
+
+from gaitvid.core.landmarks import Landmarks
+from gaitvid.core.types import Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Repaired:
+    """The followed person in picture coordinates, as drawn over the video.
+
+    `swapped` has one entry a frame: the legs were exchanged against the raw landmarks. `rejected`,
+    `filled` and `placed` have one a frame and point: dropped, interpolated, put there by the user.
+    """
+
+    person: int
+    landmarks: Landmarks
+    swapped: Bools
+    rejected: Bools
+    filled: Bools
+    placed: Bools

@@ -1,0 +1,30 @@
+"""How raw landmarks are cleaned."""
+
+from pydantic import Field
+
+from gaitvid.core.settings import Section
+
+
+class RepairSettings(Section):
+    """How raw landmarks are cleaned."""
+
+    fix_leg_swaps: bool = Field(
+        True, title="Undo leg swaps", description="Decide which leg is which over each whole sighting."
+    )
+    reject_outliers: bool = Field(
+        True,
+        title="Drop mislocated points",
+        description="Drop points that give an impossible limb length or motion.",
+    )
+    max_gap_s: float = Field(
+        0.2,
+        ge=0,
+        le=1,
+        title="Longest gap filled (s)",
+        description="Shorter gaps are interpolated; a longer one ends a segment.",
+    )
+    correct_perspective: bool = Field(
+        True,
+        title="Correct perspective",
+        description="Estimate the camera's tilt and roll and the walkway's obliquity, and undo them.",
+    )

@@ -1,0 +1,1 @@
+"""Result files, figures, PDF reports and the overlay video."""

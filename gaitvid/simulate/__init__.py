@@ -1,0 +1,1 @@
+"""A simulated walker with known kinematics, and its rendering."""

@@ -1,0 +1,1 @@
+"""A lab's participants and recordings on disk, and batch runs."""

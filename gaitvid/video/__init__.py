@@ -1,0 +1,1 @@
+"""From a video file to upright frames with their true timestamps."""

@@ -1,0 +1,1 @@
+"""The gaitvid desktop application."""
