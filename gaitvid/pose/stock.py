@@ -1,0 +1,38 @@
+"""The stock MediaPipe graph: the fallback where LiteRT is missing, and the baseline."""
+
+from collections.abc import Iterator
+from importlib.metadata import version
+
+import numpy as np
+
+from gaitvid.core.landmarks import Landmarks
+from gaitvid.pose.engine import BLAZEPOSE_POINTS, to_landmarks
+from gaitvid.video.picture import Picture
+
+_LONG_SIDE_PX = 1280
+_MIN_FRAMES = 10
+
+
+class StockEngine:
+    """MediaPipe's Pose solution with its smoothing off. It follows one person."""
+
+    name = "mediapipe"
+
+    def __init__(self) -> None:
+        self.version = f"1 {version('mediapipe')}"
+
+    def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
+        from mediapipe.python.solutions.pose import Pose
+
+        time_s, frames, rows = [], [], []
+        with Pose(model_complexity=1, smooth_landmarks=False) as graph:
+            for number, picture in enumerate(pictures):
+                time_s.append(picture.time_s)
+                long_side = min(max(picture.width, picture.height), _LONG_SIDE_PX)
+                if found := graph.process(picture.whole(long_side)).pose_landmarks:
+                    points = np.array([(p.x, p.y, p.z, p.visibility) for p in found.landmark])
+                    frames.append(number)
+                    rows.append(points[BLAZEPOSE_POINTS] * [picture.width, picture.height, picture.width, 1])
+        if len(frames) < _MIN_FRAMES:
+            return []
+        return [to_landmarks(np.array(time_s), np.array(frames), np.array(rows))]

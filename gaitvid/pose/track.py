@@ -1,0 +1,74 @@
+"""From a video file to everyone's raw landmarks."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.files import content_hash
+from gaitvid.core.landmarks import Tracking
+from gaitvid.core.types import Progress, no_progress
+from gaitvid.pose.cache import cache_path, recall, remember
+from gaitvid.pose.engine import Engine
+from gaitvid.pose.settings import PoseSettings
+from gaitvid.pose.stock import StockEngine
+from gaitvid.video.frames import chosen_span_s, read_frames
+from gaitvid.video.picture import Picture, to_picture
+from gaitvid.video.probe import VideoInfo, probe_video
+from gaitvid.video.settings import VideoSettings
+
+STEP = "Tracking"
+# Keeps every frame up to 60 a second, every second one at 100 or 120, and every fourth at 240.
+_MIN_STEP_S = 0.013
+
+
+def track_video(
+    path: Path,
+    video: VideoSettings | None = None,
+    pose: PoseSettings | None = None,
+    progress: Progress = no_progress,
+    sha256: str | None = None,
+) -> Tracking:
+    """Everyone in a video, from the cache if it has them. `sha256` is the file's hash, if already known."""
+    path, video, pose = Path(path), video or VideoSettings(), pose or PoseSettings()
+    info = probe_video(path, video)
+    engine = StockEngine()
+    entry = cache_path(sha256 or content_hash(path), video, engine) if pose.use_cache else None
+    tracking = recall(entry) if entry else None
+    if tracking is None:
+        tracking = _track(path, info, video, engine, progress)
+        if entry:
+            remember(tracking, entry)
+    if not tracking.people:
+        raise InputError(
+            f"No person was found in {path}. Check that it is the right video, that the whole body is in "
+            "view, and that the picture is upright (if not, use --rotate)."
+        )
+    progress(STEP, 1.0)
+    return tracking
+
+
+def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, progress: Progress) -> Tracking:
+    start_s, end_s = chosen_span_s(info, video)
+    span_s = max(min(end_s, info.duration_s) - start_s, _MIN_STEP_S)
+    time_s: list[float] = []
+    warnings: list[str] = []
+
+    def pictures() -> Iterator[Picture]:
+        for frame in frames:
+            if not time_s or frame.time_s - time_s[-1] >= _MIN_STEP_S:
+                progress(STEP, min(max(frame.time_s - start_s, 0) / span_s, 0.99))
+                time_s.append(frame.time_s)
+                yield to_picture(frame)
+
+    with closing(read_frames(path, video, warnings)) as frames:
+        people = engine.track(pictures())
+    return Tracking(
+        time_s=np.array(time_s),
+        people=tuple(people),
+        engine=engine.name,
+        frame_size=(info.width, info.height),
+        warnings=tuple(warnings),
+    )
