@@ -33,11 +33,17 @@ class AngleRecord:
 
 @dataclass(frozen=True, eq=False)
 class ForceRecord:
-    """The total vertical force under each foot, evenly sampled."""
+    """The total vertical force under each foot, evenly sampled.
+
+    Where the source has them, `sensor_n` (samples, sensors) are the single sensors' forces and
+    `sensor_position` their places along the foot, from 0 at the heel to 1 at the toe.
+    """
 
     time_s: Floats
     force_n: dict[Side, Floats]
     warnings: tuple[str, ...] = ()
+    sensor_n: dict[Side, Floats] | None = None
+    sensor_position: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

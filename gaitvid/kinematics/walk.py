@@ -32,6 +32,7 @@ class Pass:
     near_side: Side | None = None
     treadmill: bool = False
     backward: bool = False
+    moving_camera: bool = False
     clip: int = 0
 
 

@@ -1,0 +1,90 @@
+"""Heel strikes and toe offs, at the extremes of heel and toe relative to the pelvis (Zeni et al. 2008)."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import signal
+
+from gaitvid.core.body import centre
+from gaitvid.core.landmarks import point
+from gaitvid.core.records import Event, EventKind
+from gaitvid.core.runs import true_runs
+from gaitvid.core.types import SIDES, Floats, Side
+
+MIN_EXCURSION = 0.045
+"""In leg lengths, about 4 cm: half of what a foot travels under the pelvis in a 10 cm shuffling step."""
+_SHARE_OF_USUAL_EXCURSION = 0.2
+_SHARE_SEEN_AT_AN_EDGE = 0.02
+_CLOSEST_PEAKS_S = 0.35
+
+
+def foot_events(time_s: Floats, points: Floats, backward: bool = False) -> tuple[Event, ...]:
+    """The events of one pass, from evenly sampled points in leg lengths with x forward.
+
+    The ankle stands in for a heel or toe that the input mostly lacks.
+    """
+    pelvis = centre(points, "hip")[:, 0]
+    events: list[Event] = []
+    for side in SIDES:
+        heel, toe = (_foot_point(points, side, part) - pelvis for part in ("heel", "toe"))
+        # Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
+        events += leg_events(time_s, -toe, -heel, side) if backward else leg_events(time_s, heel, toe, side)
+    return tuple(sorted(events))
+
+
+def _foot_point(points: Floats, side: Side, part: str) -> Floats:
+    wanted, ankle = points[:, point(side, part), 0], points[:, point(side, "ankle"), 0]
+    return wanted if np.isfinite(wanted).sum() >= 0.8 * np.isfinite(ankle).sum() else ankle
+
+
+def leg_events(time_s: Floats, heel: Floats, toe: Floats, side: Side) -> list[Event]:
+    """One leg's events from how far its heel and toe are ahead of the pelvis, in leg lengths."""
+    found: list[tuple[float, EventKind, float]] = [
+        *((at_s, "heel_strike", reach) for at_s, reach in peaks(time_s, heel, MIN_EXCURSION)),
+        *((at_s, "toe_off", reach) for at_s, reach in peaks(time_s, -toe, MIN_EXCURSION)),
+    ]
+    found.sort()
+    unknown_s = time_s[~np.isfinite(heel + toe)]
+    dropped = set()
+    for first, second in pairwise(found):
+        # Events alternate. Of two alike, with nothing hidden between them, the lesser is a wobble.
+        if first[1] == second[1] and not np.any((unknown_s > first[0]) & (unknown_s < second[0])):
+            dropped.add(min(first, second, key=lambda candidate: candidate[2]))
+    return [Event(one[0], side, one[1]) for one in found if one not in dropped]
+
+
+def peaks(
+    time_s: Floats, values: Floats, least: float, share: float = _SHARE_OF_USUAL_EXCURSION
+) -> list[tuple[float, float]]:
+    """Time and height of the peaks that stand out by `least` and by a share of the signal's range."""
+    if np.isfinite(values).sum() < 3:
+        return []
+    usual = float(np.ptp(np.nanpercentile(values, [2, 98])))
+    interval_s = time_s[1] - time_s[0]
+    found = []
+    for run in true_runs(np.isfinite(values)):
+        part = values[run]
+        for index in _peak_indices(part, max(least, share * usual), usual, interval_s):
+            at_s = time_s[run][index] + _offset_of_vertex(*part[index - 1 : index + 2]) * interval_s
+            found.append((float(at_s), float(part[index])))
+    return found
+
+
+def _peak_indices(values: Floats, prominence: float, usual: float, interval_s: float) -> list[int]:
+    # Low ends let a peak near an edge count, though only its inner flank is seen in full.
+    floor = values.min()
+    padded = np.concatenate(([floor], values, [floor]))
+    closest = max(1, round(_CLOSEST_PEAKS_S / interval_s))
+    indices = signal.find_peaks(padded, prominence=prominence, distance=closest)[0] - 1
+    least_flank = max(_SHARE_SEEN_AT_AN_EDGE * usual, 0.25 * min(prominence, MIN_EXCURSION))
+    return [
+        int(index)
+        for index in indices
+        if values[index] - max(values[: index + 1].min(), values[index:].min()) >= least_flank
+    ]
+
+
+def _offset_of_vertex(before: float, peak: float, after: float) -> float:
+    """Where the parabola through three samples peaks, in samples from the middle one."""
+    curvature = before - 2 * peak + after
+    return 0.5 * (before - after) / curvature if curvature < 0 else 0.0

@@ -1,0 +1,119 @@
+"""Strides from events, and which of them count."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from gaitvid.core.body import known_median
+from gaitvid.core.records import EventKind
+from gaitvid.core.types import SIDES, Side, other_side
+from gaitvid.kinematics.footprints import Footprints, footprints
+from gaitvid.kinematics.settings import KinematicsSettings
+from gaitvid.kinematics.walk import Pass, Stride
+
+# A missed heel strike doubles a stride and an invented one halves it; these limits lie between.
+_USUAL_TIME_SHARES = (0.6, 1.6)
+_FULL_LENGTH_SHARE = 0.75
+
+
+def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple[Stride, ...]:
+    """Every stride of the passes in order, each with the reason for leaving it out if there is one."""
+    strides = [stride for one in passes for stride in _strides_of(one, settings)]
+    clip_of = {one.number: one.clip for one in passes}
+    judged = []
+    for clip in sorted(set(clip_of.values())):
+        judged += _without_misfits([stride for stride in strides if clip_of[stride.pass_number] == clip])
+    return tuple(judged)
+
+
+def _times(one: Pass, side: Side, kind: EventKind) -> list[float]:
+    return [event.time_s for event in one.events if event.side == side and event.kind == kind]
+
+
+def _strides_of(one: Pass, settings: KinematicsSettings) -> list[Stride]:
+    prints = footprints(one)
+    strides = []
+    for side in SIDES:
+        for start_s, end_s in pairwise(_times(one, side, "heel_strike")):
+            stride = _with_lengths(_with_phases(one, Stride(side, one.number, start_s, end_s)), prints)
+            strides.append(replace(stride, exclusion=_exclusion(one, stride, settings)))
+    return sorted(strides, key=lambda stride: stride.start_s)
+
+
+def _within(one: Pass, stride: Stride, side: Side, kind: EventKind) -> list[float]:
+    return [at_s for at_s in _times(one, side, kind) if stride.start_s < at_s < stride.end_s]
+
+
+def _with_phases(one: Pass, stride: Stride) -> Stride:
+    def only(side: Side, kind: EventKind) -> float | None:
+        found = _within(one, stride, side, kind)
+        return found[0] if len(found) == 1 else None
+
+    other = other_side(stride.side)
+    opposite_toe_off_s, opposite_heel_strike_s = only(other, "toe_off"), only(other, "heel_strike")
+    if opposite_toe_off_s and opposite_heel_strike_s and opposite_toe_off_s > opposite_heel_strike_s:
+        opposite_toe_off_s = None  # It left the ground before this foot landed: no double support.
+    return replace(
+        stride,
+        toe_off_s=only(stride.side, "toe_off"),
+        opposite_toe_off_s=opposite_toe_off_s,
+        opposite_heel_strike_s=opposite_heel_strike_s,
+        leg=None if one.near_side is None else "near" if one.near_side == stride.side else "far",
+    )
+
+
+def _with_lengths(stride: Stride, prints: Footprints) -> Stride:
+    def advance(start_s: float | None) -> float | None:
+        length = prints.get(stride.end_s, np.nan) - (
+            np.nan if start_s is None else prints.get(start_s, np.nan)
+        )
+        return float(length) if np.isfinite(length) else None
+
+    return replace(
+        stride, stride_length=advance(stride.start_s), step_length=advance(stride.opposite_heel_strike_s)
+    )
+
+
+def _exclusion(one: Pass, stride: Stride, settings: KinematicsSettings) -> str | None:
+    inside = (one.time_s >= stride.start_s) & (one.time_s <= stride.end_s)
+    if not one.steady[inside].all():
+        return "backward walking" if one.backward and not one.steady.any() else "hesitation"
+    if stride.stride_time_s < settings.min_stride_time_s:
+        return "too short to be a stride"
+    if stride.stride_time_s > settings.max_stride_time_s:
+        return "too long to be a stride"
+    if len(_within(one, stride, other_side(stride.side), "heel_strike")) > 1:
+        return "a heel strike is missing"
+    return None
+
+
+def _without_misfits(strides: list[Stride]) -> list[Stride]:
+    """Leave out strides that are unlike the recording's others in a way that walking itself is not."""
+    used = [stride for stride in strides if stride.used]
+    if len(used) < 3:
+        return strides
+    usual_s = float(np.median([stride.stride_time_s for stride in used]))
+    usual_length = known_median(np.array([stride.stride_length for stride in used], dtype=float))
+    outermost = _outermost(strides)
+    judged = []
+    for stride in strides:
+        reason = stride.exclusion
+        if (
+            not reason
+            and not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s <= _USUAL_TIME_SHARES[1]
+        ):
+            reason = "duration unlike the other strides"
+        short = stride.stride_length is not None and stride.stride_length < _FULL_LENGTH_SHARE * usual_length
+        if not reason and short and stride in outermost:
+            reason = "starting, stopping or turning"
+        judged.append(replace(stride, exclusion=reason))
+    return judged
+
+
+def _outermost(strides: list[Stride]) -> set[Stride]:
+    """The first and the last stride of each pass."""
+    last = {stride.pass_number: stride for stride in strides}
+    first = {stride.pass_number: stride for stride in reversed(strides)}
+    return {*first.values(), *last.values()}
