@@ -1,7 +1,48 @@
 """How other tools' files are read."""
 
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from gaitvid.core.landmarks import Point
 from gaitvid.core.settings import Section
+from gaitvid.core.types import SIDES
+
+PELVIS_TARGETS = ("left_asis", "right_asis", "left_psis", "right_psis", "sacrum")
+ANGLE_TARGETS = tuple(f"{side}_{joint}_angle" for side in SIDES for joint in ("hip", "knee", "ankle"))
+MARKER_TARGETS = (*(point.name.lower() for point in Point), *PELVIS_TARGETS, *ANGLE_TARGETS, "ignore")
 
 
 class ImportSettings(Section):
     """How other tools' files are read."""
+
+    rate_hz: float | None = Field(
+        default=None,
+        ge=1,
+        le=10_000,
+        title="Frame rate (Hz)",
+        description="The frame rate of files that number their frames without timing them: OpenPose, "
+        "DeepLabCut, and tables without a time column. Files with a clock keep their own.",
+    )
+    markers: dict[str, str] = Field(
+        default_factory=dict,
+        title="Marker names",
+        description="Which body point each marker or track is, where its name does not tell: for example "
+        '"M3" = "left_knee". Also left_asis, right_psis, sacrum, left_knee_angle (Kinovea) and ignore.',
+    )
+    side: Literal["left", "right"] | None = Field(
+        default=None,
+        title="Side of unnamed points",
+        description='The side of points and angles whose names give none, such as "knee".',
+    )
+
+    @field_validator("markers")
+    @classmethod
+    def _known_targets(cls, markers: dict[str, str]) -> dict[str, str]:
+        tidy = {name: "_".join(target.lower().replace("-", " ").split()) for name, target in markers.items()}
+        for name, target in tidy.items():
+            if target not in MARKER_TARGETS:
+                raise ValueError(
+                    f'"{markers[name]}" is no body point; choose from {", ".join(MARKER_TARGETS)}'
+                )
+        return tidy

@@ -1,0 +1,175 @@
+"""Cells as numbers. A spelling that could mean two numbers is settled by evidence, or refused."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gaitvid.core.types import Floats
+from gaitvid.formats.grid import StoredNumber
+
+SPREADSHEET_ERRORS = frozenset(
+    {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#wert!", "#valeur!", "#¡valor!", "#¡div/0!"}
+)
+MISSING_TEXT = SPREADSHEET_ERRORS | {"", "na", "n/a", "nan", "<na>", "#n/a", "#nv", "#n/d", "null", "missing"}
+"""Cells that mean "unknown" in any column, in lower case."""
+_INFINITE = frozenset({"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"})
+_MISSING_NUMBER = (
+    MISSING_TEXT
+    | _INFINITE
+    | {"-", "--", "–", "—", ".", "?", "none", "unknown", "n.a.", "n.a", "nd", "n.d.", "n/d", "k.a.", "-nan"}
+    | {"-nan(ind)", "1.#qnan", "-1.#ind"}
+)
+
+_PLAIN_CHARACTERS = str.maketrans("", "", "0123456789+-.eE\n")
+_NUMERIC = re.compile(r"\(?[-+−–]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+−]?\d+)?[-)]?")
+_SIMPLE = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
+_CERTAIN_DECIMAL = re.compile(r"[.,](?:\d{0,2}(?!\d)|\d{4}|\d+[eE])|(?:^|[-+\n])0?[.,]|\d{4}[.,]")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a column has no numbers: the cell at `row` is a word, or could be either of two numbers."""
+
+    row: int
+    kind: Literal["word", "ambiguous"]
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What the rest of a file says on decimal marks. `marks` is called only when a column is in doubt."""
+
+    separator: str | None
+    marks: Callable[[], frozenset[str]]
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """A cell's value. `decimal` and `grouping` are marks that it proves, `doubt` one it leaves open."""
+
+    value: float
+    decimal: str | None = None
+    grouping: str | None = None
+    doubt: str | None = None
+
+
+def looks_numeric(cell: str) -> bool:
+    cell = cell.strip()
+    return bool(_NUMERIC.fullmatch(cell)) and _read(cell) is not None
+
+
+def is_missing_number(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING_NUMBER
+
+
+def is_failed_result(cell: str) -> bool:
+    """Whether the cell is infinite or a spreadsheet's error value, rather than simply left out."""
+    return cell.lower() in _INFINITE or cell.lower() in SPREADSHEET_ERRORS
+
+
+def decimal_marks(columns: Iterable[Sequence[str]]) -> frozenset[str]:
+    """The marks that some cell proves to be decimal marks, as `0.5` and `12,25` do and `1.234` does not."""
+    readings = (_read(cell) for cells in columns for cell in cells[:2000] if "." in cell or "," in cell)
+    return frozenset(reading.decimal for reading in readings if reading and reading.decimal)
+
+
+def parse_numbers(cells: Sequence[str], notation: Notation) -> Floats | Refusal:
+    """The numbers in trimmed cells, with NaN for each spelling of "unknown"."""
+    values = _parse_plain(cells)
+    if values is None:
+        return _parse_with_care(cells, notation)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _parse_plain(cells: Sequence[str]) -> Floats | None:
+    """The fast way, for a column of nothing but digits and one certain decimal mark."""
+    joined = "\n".join(cells)
+    others = joined.translate(_PLAIN_CHARACTERS)
+    if others.strip(","):
+        cells = ["" if cell.lower() in _MISSING_NUMBER else cell for cell in cells]
+        joined = "\n".join(cells)
+        others = joined.translate(_PLAIN_CHARACTERS)
+    if others.strip(",") or (others and "." in joined) or joined.count("\n") != len(cells) - 1:
+        return None
+    if (others or "." in joined) and not _CERTAIN_DECIMAL.search(joined):
+        return None
+    if others:
+        cells = joined.replace(",", ".").split("\n")
+    try:
+        return np.array([float(cell) if cell else math.nan for cell in cells], dtype=float)
+    except ValueError:
+        return None
+
+
+def _parse_with_care(cells: Sequence[str], notation: Notation) -> Floats | Refusal:
+    readings = []
+    for row, cell in enumerate(cells):
+        reading = _Reading(math.nan) if cell.lower() in _MISSING_NUMBER else _read(cell)
+        if reading is None:
+            return Refusal(row, "word")
+        readings.append(reading)
+    values = np.array([reading.value for reading in readings], dtype=float)
+    for mark in ".,":
+        rows = [row for row, reading in enumerate(readings) if reading.doubt == mark]
+        meaning = _settle(mark, readings, notation) if rows else "decimal"
+        if meaning is None:
+            return Refusal(rows[0], "ambiguous")
+        if meaning == "thousands":
+            values[rows] = np.round(values[rows] * 1000)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _settle(mark: str, column: list[_Reading], notation: Notation) -> Literal["decimal", "thousands"] | None:
+    """What `mark` means in `1.234` or `1,234`: by the column, else by the file, else by custom."""
+    decimals = {reading.decimal for reading in column} - {None}
+    if any(reading.grouping == mark for reading in column):
+        return None if mark in decimals else "thousands"
+    if decimals:
+        return "decimal" if decimals == {mark} else None
+    if any(reading.doubt == _OTHER_MARK[mark] for reading in column):
+        return None
+    if mark == "." and notation.separator == ",":
+        return "decimal"
+    if in_file := notation.marks():
+        return "decimal" if in_file == {mark} else None
+    # Thousands are marked only from 1,000 up, so whole numbers beside them are a sign of grouping.
+    has_whole = any(reading.doubt is None and math.isfinite(reading.value) for reading in column)
+    customary = mark == "." or notation.separator == ";"
+    return "decimal" if customary and not has_whole else None
+
+
+def _read(cell: str) -> _Reading | None:
+    if isinstance(cell, StoredNumber):
+        return _Reading(float(cell))
+    if len(cell) > 400:
+        return None
+    cell = _plain_signs(cell)
+    if either := _EITHER.fullmatch(cell):
+        return _Reading(float(cell.replace(",", ".")), doubt=either[1])
+    if _SIMPLE.fullmatch(cell):
+        mark = "," if "," in cell else "." if "." in cell else None
+        return _Reading(float(cell.replace(",", ".")), decimal=mark)
+    if grouped := _GROUPED.fullmatch(cell):
+        whole, grouping, mark, fraction = grouped.groups()
+        value = float(f"{whole.replace(grouping, '')}.{fraction or 0}")
+        return _Reading(value, decimal=mark or _OTHER_MARK.get(grouping), grouping=grouping)
+    return None
+
+
+def _plain_signs(cell: str) -> str:
+    """Plain digits and a plain minus. Brackets and a trailing minus are left to be refused: `(3)` and `2-`
+    are as often a doubtful score as a negative number."""
+    if cell.isascii():
+        return cell
+    # Only width is folded: full folding would turn a footnote's ² into a digit.
+    plain = (
+        unicodedata.normalize("NFKC", sign) if sign >= "\uff00" or sign.isspace() else sign for sign in cell
+    )
+    return "".join(plain).replace("−", "-").replace("–", "-")

@@ -1,0 +1,205 @@
+"""Tables of signals (foot forces, stride intervals, centre of pressure), recognised by what they hold."""
+
+import re
+
+import numpy as np
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
+from gaitvid.core.types import SIDES, Floats
+from gaitvid.formats.clock import check_times, evenly_sampled, required_rate, unrounded
+from gaitvid.formats.settings import ImportSettings
+from gaitvid.formats.table import Table, column_key
+from gaitvid.formats.units import METRES, NEWTONS, SECONDS, split_unit
+
+_TIME_NAMES = (
+    "time",
+    "t",
+    "elapsed_time",
+    "elapsed",
+    "timestamp",
+    "seconds",
+    "zeit",
+    "temps",
+    "tiempo",
+    "tempo",
+)
+_FORCE_COLUMNS = 19
+_STRIDE_COLUMNS = {
+    "left_stride_time_s": 1,
+    "right_stride_time_s": 2,
+    "left_swing_time_s": 3,
+    "right_swing_time_s": 4,
+    "left_stance_time_s": 7,
+    "right_stance_time_s": 8,
+    "double_support_time_s": 11,
+}
+_USUAL_STRIDE_S = (0.5, 3.5)
+_STRIDE_NAME = re.compile(
+    r"(?:(left|right)_)?(stride|swing|stance|double_support)(?:_?(?:time|interval|duration))?s?"
+)
+
+
+def named_columns(table: Table) -> dict[str, str]:
+    """The columns by their names without case and unit: `Time (s)` is under `time`."""
+    return {column_key(split_unit(name)[0]): name for name in reversed(table.columns)}
+
+
+def scaled(table: Table, column: str, sizes: dict[str, float], usual: str | None) -> Floats:
+    """A column in the base unit of `sizes`. `usual` is the unit of a column that names none."""
+    unit = table.unit(column) or usual
+    if unit not in sizes:
+        raise InputError(
+            f"In {table.path}, the column {column} has no unit that fits it. End its name with one of "
+            f"{', '.join(f'({name})' for name in sizes)}."
+        )
+    return table.numbers(column) * sizes[unit]
+
+
+def time_column(table: Table) -> str | None:
+    names = named_columns(table)
+    return next((names[name] for name in _TIME_NAMES if name in names), None)
+
+
+def table_times(table: Table, settings: ImportSettings) -> Floats:
+    """The time of each row: the table's own, or else from the frame rate in the settings."""
+    if column := time_column(table):
+        time_s = scaled(table, column, SECONDS, "s")
+    else:
+        frames = table.get("frame", "frame_number", "sample")
+        counts = table.numbers(frames) if frames else np.arange(len(table), dtype=float)
+        time_s = counts / required_rate(table.path, settings, "rows without a time_s column")
+    return time_s
+
+
+def _checked(table: Table, time_s: Floats) -> Floats:
+    check_times(table.path, time_s, list(table.lines))
+    return time_s
+
+
+def _by_position(table: Table) -> Floats:
+    return np.column_stack([table.numbers(name) for name in table.columns])
+
+
+def _mostly(holds: np.ndarray) -> bool:
+    return bool(len(holds)) and float(np.mean(holds)) > 0.8
+
+
+def read_forces(table: Table, settings: ImportSettings) -> ForceRecord | None:
+    """PhysioNet's 19 columns (time, eight sensors a foot, two totals), or named left and right forces."""
+    names = named_columns(table)
+    spellings = (
+        "{}_force",
+        "force_{}",
+        "{}_total_force",
+        "total_force_{}",
+        "total_{}",
+        "{}_total",
+        "{}_vgrf",
+    )
+    named = [
+        next((names[s.format(side)] for s in spellings if s.format(side) in names), None) for side in SIDES
+    ]
+    if all(named):
+        time_s = table_times(table, settings)
+        totals = np.column_stack([scaled(table, str(name), NEWTONS, "n") for name in named])
+    elif len(table.columns) == _FORCE_COLUMNS and _sensors_add_up(table):
+        values = _by_position(table)
+        time_s, totals = values[:, 0], values[:, 17:]
+    else:
+        return None
+    time_s, totals = evenly_sampled(table.path, _checked(table, time_s), totals)
+    forces = {side: totals[:, at].copy() for at, side in enumerate(SIDES)}
+    return ForceRecord(time_s, forces, table.warnings)
+
+
+def _sensors_add_up(table: Table) -> bool:
+    if table.has_header and not all(map(table.is_numeric, table.columns)):
+        return False
+    values = _by_position(table)
+    sums = values[:, 1:17].reshape(-1, 2, 8).sum(axis=2)
+    return _mostly(np.isclose(sums, values[:, 17:], rtol=0.02, atol=5).all(axis=1))
+
+
+def read_pressure(table: Table, settings: ImportSettings) -> PressureRecord | None:
+    """Two columns named as the centre of pressure's x and y (or AP and ML), with their unit."""
+    names = {key.replace("_", ""): name for key, name in named_columns(table).items()}
+    for pair in (("copx", "copy"), ("copap", "copml"), ("xcop", "ycop")):
+        if all(key in names for key in pair):
+            position_m = np.column_stack([scaled(table, names[key], METRES, None) for key in pair])
+            time_s = unrounded(_checked(table, table_times(table, settings)))
+            time_s, position_cm = evenly_sampled(table.path, time_s, position_m * 100)
+            return PressureRecord(time_s, position_cm, table.warnings)
+    return None
+
+
+def read_strides(table: Table, settings: ImportSettings) -> StrideRecord | None:
+    """Named stride intervals, PhysioNet's layouts of 13 and 2 columns, or one plain column."""
+    time_s, columns = _named_strides(table) or _positional_strides(table) or (None, {})
+    strides = next((values for name, values in columns.items() if name.endswith("stride_time_s")), None)
+    if strides is None or not np.isfinite(strides).any():
+        return None
+    usual = float(np.nanmedian(strides))
+    if not _USUAL_STRIDE_S[0] <= usual <= _USUAL_STRIDE_S[1]:
+        raise InputError(
+            f"{table.path} has a usual value of {usual:g}, which is no stride time in seconds. If it is in "
+            "milliseconds, head the column stride_time_ms; for any other signal, use `gaitvid series`."
+        )
+    if time_s is None:
+        # A stride of unknown length still took time, and only the order of the strides rests on this clock.
+        time_s = np.cumsum(np.where(strides > 0, strides, usual))
+    columns = {name: np.where(values >= 0, values, np.nan) for name, values in columns.items()}
+    return StrideRecord(_checked(table, time_s), columns, table.warnings)
+
+
+_Strides = tuple[Floats | None, dict[str, Floats]]
+
+
+def _named_strides(table: Table) -> _Strides | None:
+    columns = {}
+    for key, name in named_columns(table).items():
+        parts = _STRIDE_NAME.fullmatch(key)
+        counts_strides = key == "stride" and not table.unit(name) and len(table.columns) > 1
+        if parts and table.unit(name) not in ("%", "percent") and not counts_strides:
+            side, phase = parts.groups()
+            if phase in ("stride", "double_support") or side:
+                columns["_".join(filter(None, (side, phase, "time_s")))] = scaled(table, name, SECONDS, "s")
+    if not any(name.endswith("stride_time_s") for name in columns):
+        return None
+    if table.get("recording", "participant", "side"):
+        raise InputError(
+            f"{table.path} is a table of results, not a recording. Use `gaitvid compare` on a table of "
+            "features, or `gaitvid series` on one of its columns."
+        )
+    time = time_column(table)
+    return scaled(table, time, SECONDS, "s") if time else None, dict(sorted(columns.items()))
+
+
+def _positional_strides(table: Table) -> _Strides | None:
+    width = len(table.columns)
+    if width not in (1, 2, 13) or len(table) < 2:
+        return None
+    if table.has_header and not all(map(table.is_numeric, table.columns)):
+        return None
+    values = _by_position(table)
+    if width == 1:
+        return (None, {"stride_time_s": values[:, 0]}) if _is_interval_series(table, values[:, 0]) else None
+    # What marks a stride series is that its clock advances by each row's stride.
+    step_s, stride_s = np.diff(values[:, 0]), values[:, 1]
+    ends, starts = (np.abs(step_s - part) < 0.15 * part for part in (stride_s[1:], stride_s[:-1]))
+    if not (_mostly(ends | starts) or (width == 13 and np.mean(ends) > 0.5)):
+        return None
+    places = _STRIDE_COLUMNS if width == 13 else {"stride_time_s": 1}
+    return values[:, 0], {name: values[:, at] for name, at in places.items()}
+
+
+def _is_interval_series(table: Table, values: Floats) -> bool:
+    """Whether a lone column varies as stride times do: a little, and not smoothly like a signal."""
+    values = values[np.isfinite(values)]
+    if table.has_header and not re.search(
+        r"stride|interval|^(isi|si|x|values?)$", column_key(table.columns[0])
+    ):
+        return False
+    if len(values) < 2 or not _mostly(np.abs(values - np.median(values)) < 0.4 * np.median(values)):
+        return False
+    return len(values) < 30 or bool(np.std(np.diff(values)) >= 0.2 * np.std(values))

@@ -1,0 +1,114 @@
+"""A file's bytes as text, in whichever encoding it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.files import require_input
+from gaitvid.formats.limits import MAX_TEXT_BYTES, check_limit
+
+HEAD_BYTES = 16_384
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WINDOWS_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# Western text has no long runs of accented letters, and no symbols inside its words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\ufffd£¥³¹¼½¾¿¯][a-zà-ÿ]|[a-z][\ufffd£¥¹¼¾¿¯]|\ufffd")
+_RESAVE = 'Save it again as "CSV UTF-8" or as an Excel workbook.'
+
+
+def read_head(path: Path) -> bytes:
+    """The first bytes of a file, enough to tell its format."""
+    return _read(path, HEAD_BYTES)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    require_input(path)
+    check_limit(path, path.stat().st_size, limit, "bytes")
+    return _read(path, -1)
+
+
+def head_text(head: bytes) -> str | None:
+    """The start of a file as text, good enough to tell its format; None if the file is binary."""
+    text = head.decode(_unicode_encoding(head) or "utf-8", errors="replace")
+    return None if len(_CONTROL.findall(text)) > max(2, len(text) // 100) else text
+
+
+def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
+    """A file's text, with every line ending in a line feed, and a warning if its encoding is inferred."""
+    content = read_bytes(path, MAX_TEXT_BYTES)
+    if head_text(content[:HEAD_BYTES]) is None:
+        raise InputError(f"{path} is neither text nor an Excel workbook. Check that it is the right file.")
+    text, warnings = _decode(path, content)
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").rstrip("\x1a"), warnings
+
+
+def _read(path: Path, count: int) -> bytes:
+    require_input(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror or error}. Check that you may open it, and close it in "
+            "other programs."
+        ) from error
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > 0.7 * len(high) and 0 not in low:
+            return encoding
+    return None
+
+
+def _decode(path: Path, content: bytes) -> tuple[str, tuple[str, ...]]:
+    declared = _unicode_encoding(content)
+    try:
+        return content.decode(declared or "utf-8"), ()
+    except UnicodeDecodeError as error:
+        if declared or _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path} is damaged or mixes two text encodings at line {line}. Retype the accented "
+                f"letters there. {_RESAVE}"
+            ) from error
+    page = _code_page(path, content)
+    text = content.decode(page, errors="replace")
+    example = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)
+    return text, (
+        f"{path.name} does not state its text encoding and is read as Windows code page {page[2:]}, "
+        f'which gives "{example[0] if example else ""}". If that is misspelt: {_RESAVE}',
+    )
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= broken
+
+
+def _code_page(path: Path, content: bytes) -> str:
+    sample = b"\n".join([line[:500] for line in content.splitlines() if not line.isascii()][:500])
+    if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(word for word in re.split(rb'[\n\t,;"]', sample) if not word.isascii())
+    best = from_bytes(words, cp_isolation=_WINDOWS_PAGES).best()
+    if best is None:
+        raise InputError(f"{path} is in a text encoding that cannot be told from its content. {_RESAVE}")
+    return "cp936" if best.encoding == "gbk" else best.encoding
