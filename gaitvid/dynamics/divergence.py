@@ -1,0 +1,88 @@
+"""How fast states that start close together move apart (Rosenstein et al. 1993)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitvid.core.types import Floats, Ints
+from gaitvid.dynamics.intervals import jackknife_interval, label_blocks, slopes, without_each_block
+from gaitvid.dynamics.measure import Curve, Measure
+from gaitvid.dynamics.neighbours import SAME_STATE, nearest_pairs
+from gaitvid.dynamics.states import MIN_STATES, NoValueError, States, thinned
+
+_FEWEST_STARTS = MIN_STATES // 2
+# More pairs than this no longer steady the mean.
+_MOST_PAIRS = 20_000
+_TOO_SHORT = "The unbroken stretches are too short to follow neighbouring states over the fit range."
+
+
+@dataclass(frozen=True, eq=False)
+class Divergence:
+    """The mean ln distance of neighbours, in SDs, after each of `steps`; and the same without each block."""
+
+    steps: Ints
+    log_distance: Floats
+    left_out: Floats
+    pair_count: int
+
+    def slope(self, first: float, last: float, rate_hz: float) -> Measure:
+        """The exponent per second, fitted from step `first` to `last`.
+
+        Ends that fall between steps count in part, so the value does not jump with the stride time.
+        """
+        weights = np.clip(np.minimum(self.steps - first, last - self.steps) + 1, 0, 1)
+        fitted = weights > 0
+        if fitted.sum() < 2 or not np.isfinite(self.log_distance[fitted]).all():
+            raise NoValueError(_TOO_SHORT)
+        time_s = self.steps / rate_hz
+        curves = np.vstack((self.log_distance, self.left_out))
+        values = slopes(time_s[fitted], curves[:, fitted], weights[fitted])
+        fit_range = (first / rate_hz, last / rate_hz)
+        return Measure(
+            float(values[0]),
+            curve=self.curve(rate_hz, fit_range),
+            parameters={"fit_start_s": fit_range[0], "fit_end_s": fit_range[1], "pairs": self.pair_count},
+            interval=jackknife_interval(float(values[0]), values[1:]),
+        )
+
+    def curve(self, rate_hz: float, fit_range: tuple[float, float] | None = None) -> Curve:
+        known = np.isfinite(self.log_distance)
+        time_s = self.steps[known] / rate_hz
+        return Curve(time_s, self.log_distance[known], "Time (s)", "Mean ln distance", fit_range)
+
+
+def follow_neighbours(
+    states: States,
+    steps: Ints,
+    *,
+    whole_steps: int,
+    theiler: int,
+    neighbours: float,
+    period: float | None = None,
+) -> Divergence:
+    """Pair each state with its nearest neighbours and follow the pairs, never across a join.
+
+    Only states that can be followed for `whole_steps` take part. So the same pairs make the curve up to
+    there, and short segments do not bend it. Beyond, pairs drop out as they reach a join.
+    """
+    from gaitvid.dynamics.pair_kernels import add_log_distances
+
+    starts = states.starts(whole_steps)
+    if len(starts) < _FEWEST_STARTS:
+        raise NoValueError(_TOO_SHORT)
+    references = thinned(np.arange(len(starts)), round(_MOST_PAIRS / neighbours))
+    pairs = starts[
+        nearest_pairs(states.points[starts], states.clock[starts], references, theiler, neighbours)
+    ]
+    if len(pairs) < _FEWEST_STARTS:
+        raise NoValueError("The signal is too short: too few states have a neighbour from another cycle.")
+    blocks = np.unique(label_blocks(states.lengths, period)[starts], return_inverse=True)[1]
+    count = int(blocks.max()) + 1
+    groups = blocks[np.searchsorted(starts, pairs)] @ np.array([count, 1], dtype=np.int64)
+    sums, counts = np.zeros((2, count * count, len(steps)))
+    add_log_distances(states.points, states.ahead, pairs, groups, steps, SAME_STATE, sums, counts)
+    sums, counts = sums.reshape(count, count, -1), counts.reshape(count, count, -1)
+    followed = counts.sum(axis=(0, 1))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = np.where(followed >= _FEWEST_STARTS, sums.sum(axis=(0, 1)) / followed, np.nan)
+        return Divergence(steps, mean, without_each_block(sums) / without_each_block(counts), len(pairs))

@@ -1,0 +1,116 @@
+"""The three loops over pairs of states, compiled. None of them stores a matrix of distances.
+
+They are written as plain loops over slices, which compile quickly and become vector instructions.
+"""
+
+import math
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitvid.core.types import Floats, Ints
+
+_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+
+
+@_compiled
+def add_log_distances(
+    points: Floats,
+    ahead: Ints,
+    pairs: Ints,
+    groups: Ints,
+    steps: Ints,
+    floor: float,
+    sums: Floats,
+    counts: Floats,
+) -> None:
+    """Add each pair's ln distance after each of the rising `steps` to its group's row, up to a join."""
+    for pair in range(len(pairs)):
+        first, second, group = pairs[pair, 0], pairs[pair, 1], groups[pair]
+        for column in range(len(steps)):
+            step = steps[column]
+            if step > ahead[first] or step > ahead[second]:
+                break
+            squared = 0.0
+            for axis in range(points.shape[1]):
+                gap = points[first + step, axis] - points[second + step, axis]
+                squared += gap * gap
+            if squared > floor * floor:
+                sums[group, column] += 0.5 * math.log(squared)
+                counts[group, column] += 1.0
+
+
+@_compiled
+def count_by_radius(
+    axes: Floats,
+    rows: Ints,
+    stops: Ints,
+    clock: Ints,
+    blocks: Ints,
+    theiler: int,
+    radii: Floats,
+    first_guess: Ints,
+    scratch: Floats,
+    counts: Ints,
+) -> None:
+    """Count pairs in `counts[block, block, k]`, where radius k is the smallest that holds the pair.
+
+    `axes` (axes, states) is sorted along its first row, and each of `rows` is paired with the states
+    after it up to its stop. `radii` ends with infinity. `first_guess` maps equal cells of distance, up to
+    the largest finite radius, to the first radius that may hold them.
+    """
+    last_cell = len(first_guess) - 1.0
+    cells_per_unit = last_cell / radii[-2]
+    for position in range(len(rows)):
+        row, stop = rows[position], stops[position]
+        distances = scratch[: stop - row - 1]
+        for k in range(len(distances)):
+            distances[k] = 0.0
+        for axis in range(len(axes)):
+            own, others = axes[axis, row], axes[axis, row + 1 : stop]
+            for k in range(len(distances)):
+                distances[k] += (others[k] - own) * (others[k] - own)
+        for k in range(len(distances)):
+            distances[k] = math.sqrt(distances[k])
+        times, other_blocks, own_counts = clock[row + 1 : stop], blocks[row + 1 : stop], counts[blocks[row]]
+        now = clock[row]
+        for k in range(len(distances)):
+            cell = distances[k] * cells_per_unit
+            radius = np.uint64(first_guess[np.uint64(cell if cell < last_cell else last_cell)])
+            while distances[k] > radii[radius]:
+                radius += np.uint64(1)
+            own_counts[np.uint64(other_blocks[k]), radius] += abs(times[k] - now) > theiler
+
+
+@_compiled
+def count_matches(
+    axes: Floats,
+    ends: Ints,
+    starts: Ints,
+    stops: Ints,
+    blocks: Ints,
+    tolerance: float,
+    scratch: NDArray[np.int32],
+    counts: NDArray[np.int32],
+) -> None:
+    """Count in `counts[length, block, template]` a template's matches in each block, itself included.
+
+    `axes` (values, templates) is sorted along its first row, so that `starts` and `stops` bound the
+    templates that match in the first value. A template of each length is its values up to `ends[length]`.
+    """
+    for row in range(axes.shape[1]):
+        start, stop = starts[row], stops[row]
+        matches = scratch[: stop - start]
+        for k in range(len(matches)):
+            matches[k] = 1
+        axis = 1
+        for length in range(len(ends)):
+            while axis < ends[length]:
+                own, others = axes[axis, row], axes[axis, start:stop]
+                for k in range(len(matches)):
+                    matches[k] &= abs(others[k] - own) <= tolerance
+                axis += 1
+            totals = counts[length, blocks[row], start:stop]
+            for k in range(len(matches)):
+                totals[k] += matches[k]
