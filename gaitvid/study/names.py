@@ -1,0 +1,130 @@
+"""What the name of a file, and of its folders, says about whose it is."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.study.details import fold, parse_date, tidy
+
+PATTERN_FIELDS = ("participant", "visit", "date", "medication", "group")
+
+_DATE = r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]?\d([-_.])[0-3]?\d\2(?:19|20)\d\d)(?!\d)"
+_OCCASION = re.compile(
+    r"\b(?:(?:v|visit|visita|s|ses|session|week|month|year|day) ?(\d{1,3})"
+    r"|baseline|follow ?up|pre|post|before|after|retest)\b"
+)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a name says about the visit. `occasion` is the number after "visit" or a word like "pre"."""
+
+    date: str | None = None
+    medication: str | None = None
+    occasion: str | None = None
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", fold(text)))
+
+
+def parts_of(found_as: str) -> list[str]:
+    """The folders and the stem of a path with forward slashes."""
+    path = PurePosixPath(found_as)
+    return [*path.parent.parts, path.stem]
+
+
+class Codes:
+    """Finds participants' codes as whole words, so that P1 is never seen in P10."""
+
+    def __init__(self, codes: Iterable[str]) -> None:
+        self._by_words: dict[tuple[str, ...], list[str]] = {}
+        for code in codes:
+            self._by_words.setdefault(words_of(code), []).append(code)
+        self._lengths = {len(words) for words in self._by_words} - {0}
+
+    def found_in(self, found_as: str) -> list[str]:
+        found = []
+        for part in parts_of(found_as):
+            for words in dict.fromkeys((words_of(re.sub(_DATE, " ", part)), words_of(part))):
+                found += self._among(words, dated=words == words_of(part) and bool(re.search(_DATE, part)))
+        return list(dict.fromkeys(found))
+
+    def _among(self, words: tuple[str, ...], dated: bool) -> list[str]:
+        found = []
+        for length in self._lengths:
+            for start in range(len(words) - length + 1):
+                run = words[start : start + length]
+                # A bare number or letter elsewhere in a name counts clips more often than people.
+                weak = "".join(run).isdigit() or len("".join(run)) == 1
+                if not weak or (start == 0 and not dated):
+                    found += self._by_words.get(run, [])
+        return found
+
+
+def rest_of(found_as: str, code: str) -> str:
+    """The words of a name without the participant's code and any date."""
+    text = f" {' '.join(words_of(re.sub(_DATE, ' ', ' / '.join(parts_of(found_as)))))} "
+    return re.sub(rf"(?<= ){re.escape(' '.join(words_of(code)))}(?= )", "", text)
+
+
+def hints_in(found_as: str, code: str) -> Hints:
+    rest = rest_of(found_as, code)
+    dates = {_date_or_text(match[0]) for match in re.finditer(_DATE, found_as)}
+    states = {word for word in rest.split() if word in ("on", "off")}
+    occasions = {str(int(match[1])) if match[1] else match[0] for match in _OCCASION.finditer(rest)}
+    # Several of a kind are kept together: they then equal no visit's, and the file is left to the user.
+    return Hints(*(" and ".join(sorted(found)) or None for found in (dates, states, occasions)))
+
+
+def occasion_of(visit_name: str) -> str | None:
+    """The number or word by which a file's name may refer to a visit with this name."""
+    words = [word for word in words_of(visit_name) if word not in ("on", "off")]
+    if len(words) == 1 and words[0].isdecimal():
+        return str(int(words[0]))
+    return hints_in(f"{visit_name}.x", "").occasion
+
+
+class Pattern:
+    """A template such as `{participant}/{visit}_*` for the end of a path, without the file's suffix."""
+
+    def __init__(self, template: str) -> None:
+        self.template = template
+        pieces = re.split(r"(\{[^{}]*\}|\*)", template.replace("\\", "/"))
+        fields = [piece[1:-1] for piece in pieces if piece.startswith("{")]
+        if (
+            "participant" not in fields
+            or not set(fields) <= set(PATTERN_FIELDS)
+            or len(set(fields)) < len(fields)
+        ):
+            raise UsageError(
+                f"The pattern {template!r} needs {{participant}}, and may have {{visit}}, {{date}}, "
+                "{medication} and {group}, each once, and * for anything. Try {participant}_{visit}_*"
+            )
+        self._regex = re.compile(r"(?:^|/)" + "".join(map(_piece_regex, pieces)) + r"(?:\.\w{1,5})?$", re.I)
+
+    def read(self, path: str) -> dict[str, str]:
+        match = self._regex.search(tidy(path))
+        if match is None:
+            raise InputError(f"The name does not fit the pattern {self.template}.")
+        fields = match.groupdict()
+        if "date" in fields:
+            fields["date"] = parse_date(fields["date"].replace("_", "-"))
+        return fields
+
+
+def _piece_regex(piece: str) -> str:
+    if piece == "{date}":
+        return r"(?P<date>\d{8}|\d{1,4}[-_.]\d{1,2}[-_.]\d{1,4})"
+    if piece.startswith("{"):
+        return f"(?P<{piece[1:-1]}>[^/]+?)"
+    return "[^/]*?" if piece == "*" else re.escape(piece)
+
+
+def _date_or_text(text: str) -> str:
+    try:
+        return parse_date(text.replace("_", "-"))
+    except InputError:
+        return text

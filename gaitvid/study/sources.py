@@ -1,0 +1,124 @@
+"""Raw landmarks and signals beside the database. A file is named by its own hash, so damage shows."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.files import atomic_path
+from gaitvid.core.landmarks import Tracking
+from gaitvid.core.records import AngleRecord, ForceRecord, PressureRecord, Source, StrideRecord
+from gaitvid.pose.store import load_tracking, save_tracking
+
+LANDMARKS_FOLDER = "landmarks"
+RECORD_FORMAT = 1
+_RECORDS: dict[str, Any] = {
+    "angles": AngleRecord,
+    "forces": ForceRecord,
+    "strides": StrideRecord,
+    "pressure": PressureRecord,
+}
+
+
+@dataclass(frozen=True)
+class Packed:
+    """The outcome of the slow step, as it travels between processes."""
+
+    content: bytes
+    is_video: bool
+    simulated: bool
+
+
+def pack(source: Source) -> bytes:
+    if not isinstance(source, Tracking):
+        return _pack_record(source)
+    with tempfile.TemporaryDirectory(prefix="gaitvid-") as folder:
+        path = Path(folder, "landmarks.npz")
+        save_tracking(source, path)
+        return path.read_bytes()
+
+
+def unpack(content: bytes) -> Source:
+    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+        if "record" in archive:
+            return _unpack_record(archive)
+    with tempfile.TemporaryDirectory(prefix="gaitvid-") as folder:
+        path = Path(folder, "landmarks.npz")
+        path.write_bytes(content)
+        return load_tracking(path)
+
+
+def store(study_folder: Path, content: bytes) -> str:
+    """Write packed landmarks and return the name under which `fetch` finds them."""
+    name = _name(content)
+    with atomic_path(_path(study_folder, name)) as partial:
+        partial.write_bytes(content)
+    return name
+
+
+def fetch(study_folder: Path, name: str) -> bytes | None:
+    """The packed landmarks, or None if their file is missing or damaged."""
+    path = _path(study_folder, name)
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Check that its disk is connected."
+        ) from error
+    return content if _name(content) == name else None
+
+
+def discard(study_folder: Path, name: str) -> None:
+    _path(study_folder, name).unlink(missing_ok=True)
+
+
+def _name(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def _path(study_folder: Path, name: str) -> Path:
+    # The name comes from a database that may be someone else's: it must not lead out of the folder.
+    return study_folder / LANDMARKS_FOLDER / f"{''.join(filter(str.isalnum, name))}.npz"
+
+
+def _pack_record(record: Source) -> bytes:
+    kind = next(name for name, record_type in _RECORDS.items() if isinstance(record, record_type))
+    plain: dict[str, Any] = {}
+    arrays: dict[str, Any] = {}
+    for field in dataclasses.fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, dict):
+            arrays |= {f"{field.name}:{key}": array for key, array in value.items()}
+            plain[field.name] = {}
+        elif isinstance(value, np.ndarray):
+            arrays[field.name] = value
+        else:
+            plain[field.name] = value
+    header = json.dumps({"format": RECORD_FORMAT, "kind": kind, "fields": plain})
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, record=np.frombuffer(header.encode("ascii"), np.uint8), **arrays)
+    return buffer.getvalue()
+
+
+def _unpack_record(archive: Any) -> Source:
+    header = json.loads(archive["record"].tobytes())
+    if header["format"] > RECORD_FORMAT:
+        raise InputError("These signals were stored by a newer gaitvid. Update gaitvid to use them.")
+    fields = {name: tuple(v) if isinstance(v, list) else v for name, v in header["fields"].items()}
+    for member in archive.files:
+        name, colon, key = member.partition(":")
+        if colon:
+            fields[name][key] = archive[member]
+        elif name != "record":
+            fields[name] = archive[member]
+    record: Source = _RECORDS[header["kind"]](**fields)
+    return record

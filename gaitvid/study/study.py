@@ -1,0 +1,288 @@
+"""A study: one folder with a lab's participants, visits, recordings, corrections and results."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from pydantic import ValidationError
+
+from gaitvid.analysis.results import Recording
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.settings import describe_invalid
+from gaitvid.core.types import Floats
+from gaitvid.repair.edits import Edits
+from gaitvid.study import people, recordings, results, sources, tables
+from gaitvid.study.basis import FIXED, PER_RECORDING
+from gaitvid.study.database import DATABASE_NAME, Database, fetch, update
+from gaitvid.study.listing import VisitState, visit_states
+from gaitvid.study.rows import Clip, Participant, Result, Visit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def is_study(path: Path | str) -> bool:
+    """Whether the path is a study's folder, or the database file in it."""
+    return (_folder_of(path) / DATABASE_NAME).is_file()
+
+
+def _folder_of(path: Path | str) -> Path:
+    path = Path(path).absolute()
+    return path.parent if path.name == DATABASE_NAME else path
+
+
+class Study:
+    """Every change is saved before its method returns. Threads and processes may share a study.
+
+    No file stays open between calls, so there is nothing to close. Details may be given as typed text
+    ("2,5", "III", "172 cm"); a blank clears one, and a wrong one raises InputError.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.database = Database(folder)
+
+    @classmethod
+    def create(cls, folder: Path | str, settings: Settings | None = None) -> Self:
+        """Start a study in a new folder, or in one that holds other files, such as the videos."""
+        study = cls(_folder_of(folder))
+        if is_study(folder):
+            raise InputError(f"{folder} already holds a study. Open it, or choose another folder.")
+        study.database.create({"settings": _settings_text(settings or Settings())})
+        return study
+
+    @classmethod
+    def open(cls, folder: Path | str) -> Self:
+        if not is_study(folder):
+            raise InputError(
+                f"{folder} is not a study. Check the name, or make one with `gaitvid study create`."
+            )
+        study = cls(_folder_of(folder))
+        study.database.upgrade()
+        return study
+
+    @property
+    def name(self) -> str:
+        return self.folder.resolve().name
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any recording is simulated."""
+        with self.database.reading() as connection:
+            return connection.execute("SELECT 1 FROM recordings WHERE simulated").fetchone() is not None
+
+    @property
+    def settings(self) -> Settings:
+        with self.database.reading() as connection:
+            text = connection.execute("SELECT value FROM properties WHERE name = 'settings'").fetchone()[0]
+        try:
+            return Settings.model_validate_json(text)
+        except ValidationError as error:
+            raise InputError(
+                f"The study {self.folder} has a setting that this gaitvid does not know "
+                f"({describe_invalid(error)}). Update gaitvid to open it."
+            ) from error
+
+    def set_settings(self, settings: Settings) -> None:
+        """Results made with other settings become stale."""
+        with self.database.writing() as connection:
+            connection.execute("REPLACE INTO properties VALUES ('settings', ?)", (_settings_text(settings),))
+
+    # Lists
+
+    def participants(self) -> list[Participant]:
+        with self.database.reading() as connection:
+            query = "SELECT id, code, age, sex, height_m FROM participants ORDER BY folded_code"
+            return [Participant(*row) for row in connection.execute(query)]
+
+    def states(self, visit_id: int | None = None) -> list[VisitState]:
+        """The visits with their recordings, in one consistent reading."""
+        with self.database.reading() as connection:
+            if visit_id is not None:
+                fetch(connection, "visits", visit_id)
+            return visit_states(connection, self.settings, visit_id)
+
+    def visits(self) -> list[Visit]:
+        return [state.visit for state in self.states()]
+
+    def visit(self, visit_id: int) -> Visit:
+        return self.states(visit_id)[0].visit
+
+    def recordings(self) -> list[Clip]:
+        return [clip for state in self.states() for clip in state.clips]
+
+    def recording(self, recording_id: int) -> Clip:
+        with self.database.reading() as connection:
+            (state,) = self.states(fetch(connection, "recordings", recording_id)["visit_id"])
+        return next(clip for clip in state.clips if clip.id == recording_id)
+
+    def label_names(self) -> list[str]:
+        """The user's own columns."""
+        with self.database.reading() as connection:
+            return people.label_names(connection)
+
+    # Participants and visits
+
+    def add_participant(self, code: str, **details: object) -> int:
+        """The details are `age`, `sex` and `height_m`."""
+        with self.database.writing() as connection:
+            return people.save_participant(connection, None, {"code": code, **details})
+
+    def update_participant(self, participant_id: int, **details: object) -> None:
+        with self.database.writing() as connection:
+            people.save_participant(connection, participant_id, details)
+
+    def add_visit(self, participant_id: int, name: str | None = None, **details: object) -> int:
+        """The details are `date`, `group`, `stage`, `updrs`, `medication`, `age` and `height_m`."""
+        with self.database.writing() as connection:
+            visit_id = people.add_visit(connection, participant_id, name)
+            people.update_visit(connection, visit_id, details)
+            return visit_id
+
+    def update_visit(self, visit_id: int, **details: object) -> None:
+        with self.database.writing() as connection:
+            people.update_visit(connection, visit_id, details)
+
+    def set_labels(self, visit_id: int, labels: Mapping[str, object]) -> None:
+        """Fill in the user's own columns; a new name makes a new column."""
+        with self.database.writing() as connection:
+            people.set_labels(connection, visit_id, labels)
+
+    def remove(
+        self, *, participants: Iterable[int] = (), visits: Iterable[int] = (), clips: Iterable[int] = ()
+    ) -> None:
+        """Delete these, with all that belongs to them, corrections too. The user's files are not touched."""
+        participants, visits, clips = set(participants), set(visits), set(clips)
+        with self.database.writing() as connection:
+            doomed = [v for v in self.visits() if v.id in visits or v.participant_id in participants]
+            clips.update(recording_id for visit in doomed for recording_id in visit.recording_ids)
+            landmarks = [recordings.remove(connection, recording_id) for recording_id in clips]
+            connection.executemany("DELETE FROM visits WHERE id = ?", [(visit.id,) for visit in doomed])
+            connection.executemany("DELETE FROM participants WHERE id = ?", [(one,) for one in participants])
+        self.discard_landmarks(landmarks)
+
+    # Recordings
+
+    def add_loaded(self, recording: Recording, visit_id: int | None = None) -> int:
+        """Add landmarks or signals that have no file. Files are added with `adding.add_files`."""
+        content = sources.pack(recording.source)
+        with self.database.writing() as connection:
+            values = {
+                "name": recording.name,
+                "sha256": recording.sha256,
+                "is_video": recording.is_video,
+                "simulated": recording.simulated,
+                "landmarks": sources.store(self.folder, content),
+                "landmarks_key": FIXED,
+            }
+            return recordings.add_recording(connection, visit_id, values)
+
+    def assign(self, recording_id: int, participant: str | None, visit: str | None = None) -> None:
+        """Give a recording to a participant's visit, both made if new, or with None to nobody."""
+        with self.database.writing() as connection:
+            visit_id = people.ensure_visit(connection, participant, visit) if participant else None
+            recordings.move(connection, recording_id, visit_id)
+
+    def set_included(self, recording_id: int, included: bool) -> None:
+        """An excluded recording stays in the study with its corrections, but out of its visit's result."""
+        with self.database.writing() as connection:
+            fetch(connection, "recordings", recording_id)
+            update(connection, "recordings", recording_id, {"included": included})
+
+    def set_video(self, recording_id: int, *, drop_edits: bool = False, **values: object) -> None:
+        """Set `start_s`, `end_s`, `rotate_deg` or `capture_fps`.
+
+        Raises ConflictError if corrections would no longer fit, unless `drop_edits` lets them go.
+        """
+        with self.database.writing() as connection:
+            recordings.set_video(connection, recording_id, values, drop_edits)
+
+    def settings_for(self, recording_id: int) -> Settings:
+        """The study's settings with the recording's own video settings."""
+        with self.database.reading() as connection:
+            return self.settings.changed(
+                "video", **json.loads(fetch(connection, "recordings", recording_id)["video"])
+            )
+
+    def locate(self, recording_id: int) -> Path | None:
+        """The recording's file, or None if it is not there (see `relink.relink`)."""
+        with self.database.reading() as connection:
+            row = fetch(connection, "recordings", recording_id)
+        return recordings.locate(row, self.folder)
+
+    def input_paths(self) -> list[Path]:
+        """The recordings' files and the imported sheets, which no output may overwrite."""
+        with self.database.reading() as connection:
+            sheets = [
+                Path(os.fsdecode(row[0])) for row in connection.execute("SELECT path FROM imported_sheets")
+            ]
+            rows = connection.execute("SELECT * FROM recordings").fetchall()
+        return [*sheets, *filter(None, (recordings.locate(row, self.folder) for row in rows))]
+
+    def load_recording(self, recording_id: int) -> Recording:
+        """The stored landmarks; `path` is None if the file is not there."""
+        with self.database.reading() as connection:
+            clip, row = self.recording(recording_id), fetch(connection, "recordings", recording_id)
+            content = sources.fetch(self.folder, row["landmarks"]) if clip.loaded else None
+        if content is None:
+            reason = clip.message if clip.status == "failed" else "Process it first."
+            raise InputError(f"The study has no current landmarks of {clip.name}. {reason}")
+        path = recordings.locate(row, self.folder)
+        return Recording(
+            clip.name, sources.unpack(content), clip.sha256, path, bool(row["is_video"]), clip.simulated
+        )
+
+    def edits(self, recording_id: int) -> Edits:
+        with self.database.reading() as connection:
+            return recordings.load_edits(connection, recording_id)
+
+    def save_edits(self, recording_id: int, edits: Edits, replacing: Edits | None = None) -> None:
+        """With `replacing`, raises ConflictError rather than overwrite another window's corrections."""
+        with self.database.writing() as connection:
+            recordings.save_edits(connection, recording_id, edits, replacing)
+
+    def discard_landmarks(self, names: Iterable[str | None]) -> None:
+        """Delete those of the landmark files that no recording uses. Call it after the change is saved."""
+        if unused := set(filter(None, names)):
+            with self.database.writing() as connection:
+                unused -= {row[0] for row in connection.execute("SELECT landmarks FROM recordings")}
+                for name in unused:
+                    sources.discard(self.folder, name)
+
+    # Results
+
+    def result(self, visit_id: int) -> Result | None:
+        """The visit's stored result, stale or not: see the visit's `status`."""
+        with self.database.reading() as connection:
+            return results.load_result(connection, visit_id)
+
+    def feature_table(self, skip_stale: bool = False) -> "pd.DataFrame":
+        """One row for each participant's visit with a current result.
+
+        Raises GaitvidError if any result is stale, unless `skip_stale` leaves those out. `left_out` names
+        the visits that are not in the table.
+        """
+        with self.database.reading() as connection:
+            return tables.feature_table(connection, tables.comparable(self.visits(), skip_stale))
+
+    def spectra(self) -> dict[str, Floats]:
+        """The stored spectra by name, with a row for each row of `feature_table`; NaN where there is none."""
+        with self.database.reading() as connection:
+            visits = tables.comparable(self.visits(), skip_stale=True)
+            return results.load_spectra(connection, [visit.id for visit in visits])
+
+    def left_out(self) -> list[str]:
+        """Sentences that say what `feature_table` lacks and why; show them with any comparison."""
+        return tables.left_out(self.states())
+
+
+def _settings_text(settings: Settings) -> str:
+    if own := [name for name in PER_RECORDING if name in settings.video.model_dump(exclude_defaults=True)]:
+        raise UsageError(
+            f"The video setting {own[0]} belongs to a recording, not to a whole study. Leave it out here, "
+            "and set it on the recordings that need it."
+        )
+    return settings.model_dump_json(exclude_defaults=True)
