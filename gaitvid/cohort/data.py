@@ -1,0 +1,139 @@
+"""A cohort: one row a recording or visit, with what is known of where its columns came from."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.settings import Settings
+from gaitvid.cohort.names import DATE_NAMES, first_named, is_identifier
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.types import Floats
+from gaitvid.formats.table import column_key, read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """`background` names the columns that came from a participant sheet: no model learns from them.
+
+    `spectra` holds, for each signal, one row for each row of `table`, NaN where there is none.
+    """
+
+    table: pd.DataFrame
+    name: str = "the table"
+    background: frozenset[str] = frozenset()
+    spectra: Mapping[str, Floats] = field(default_factory=dict)
+    settings: Settings | None = None
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.table.columns)
+
+    def find(self, name: str) -> str:
+        """The column of that name, in any letter case."""
+        matches = [column for column in self.columns if column_key(column) == column_key(name)]
+        if name in self.columns or len(matches) == 1:
+            return name if name in self.columns else matches[0]
+        if matches:
+            raise UsageError(f"{self.name} has the columns {listing(matches)}. Spell '{name}' exactly.")
+        own = [column for column in self.columns if column not in CATALOGUE]
+        raise UsageError(
+            f"{self.name} has no column '{name}'; it has {listing(own or self.columns, 15)}. Name one "
+            "of these, or join a sheet that has the column with --labels."
+        )
+
+    def texts(self, column: str) -> list[str]:
+        return [cell_text(cell) for cell in self.table[column].tolist()]
+
+    def numbers(self, columns: Iterable[str]) -> Floats:
+        """Rows by columns, NaN where a cell is empty or infinite."""
+        values = self.table[list(columns)].to_numpy(dtype=np.float64, na_value=np.nan)
+        return np.where(np.isfinite(values), values, np.nan)
+
+
+class StudyLike(Protocol):
+    """What a cohort needs of a `gaitvid.study.study.Study`."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def simulated(self) -> bool: ...
+    def feature_table(self) -> pd.DataFrame: ...
+    def spectra(self) -> dict[str, Floats]: ...
+    def left_out(self) -> list[str]: ...
+
+
+CohortLike = Cohort | StudyLike | pd.DataFrame | Path | str
+
+
+def as_cohort(source: CohortLike) -> Cohort:
+    """A cohort from a study, a data frame, or a CSV or Excel file."""
+    if isinstance(source, Cohort):
+        return source
+    if isinstance(source, pd.DataFrame):
+        table = source.rename(columns=str).infer_objects()
+        if not table.columns.is_unique:
+            twice = table.columns[table.columns.duplicated()]
+            raise InputError(f"The table has two columns named {listing(twice)}. Rename one of them.")
+        return Cohort(table)
+    return _read_cohort(Path(source)) if isinstance(source, Path | str) else _study_cohort(source)
+
+
+def _read_cohort(path: Path) -> Cohort:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a table, such as its features.csv, or an opened study.")
+    content = read_table(path)
+    dated = first_named(content.columns, DATE_NAMES)
+    table = content.frame(text_columns=[c for c in content.columns if is_identifier(c) or c == dated])
+    if table.empty:
+        raise InputError(f"{path} has a header but no rows. Check that it is the right file.")
+    warnings = list(content.warnings)
+    if dated:
+        try:
+            table[dated] = [day.isoformat() if day else None for day in content.dates(dated)]
+        except InputError as error:
+            table[dated] = None
+            warnings.append(f"The dates are not used. {error}")
+    return Cohort(table, str(path), warnings=tuple(warnings))
+
+
+def _study_cohort(study: StudyLike) -> Cohort:
+    table = study.feature_table()
+    if table.empty:
+        raise InputError(f"The study {study.name} has no results yet. Process it with `gaitvid study run`.")
+    background = frozenset(table.columns) - set(CATALOGUE)
+    left_out = tuple(study.left_out())
+    return Cohort(table, study.name, background, study.spectra(), study.settings, study.simulated, left_out)
+
+
+def cell_text(cell: object) -> str:
+    """A cell as a person reads it: empty for missing, and 2 rather than 2.0."""
+    if pd.isna(cell):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).split())
+
+
+def plain(text: str) -> str:
+    """The form in which two spellings of a label or code are compared."""
+    return re.sub(r"[\s_]+", "_", text.strip().casefold())
+
+
+def listing(names: Iterable[str], limit: int = 6) -> str:
+    items = list(names)
+    more = f" and {len(items) - limit} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + more
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"

@@ -1,0 +1,148 @@
+"""Results as JSON content and as tidy tables."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from gaitvid.cohort.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.course import FollowUp
+from gaitvid.cohort.effects import Estimate
+from gaitvid.cohort.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.prediction import Prediction
+from gaitvid.core.version import __version__
+
+RESULT_FORMAT = 1
+Content = dict[str, Any]
+
+
+def _stamped(content: Content) -> Content:
+    return {"format": RESULT_FORMAT, "version": __version__, **content}
+
+
+def _all_features(comparison: Comparison) -> Iterator[FeatureComparison]:
+    yield from comparison.features.values()
+    yield from comparison.background.values()
+
+
+def comparison_json(comparison: Comparison) -> Content:
+    return _stamped(
+        {
+            "source": comparison.source,
+            "by": comparison.by,
+            "groups": comparison.groups,
+            "people": len(set(comparison.people)),
+            "ordered": comparison.ordered,
+            "paired": comparison.paired,
+            "simulated": comparison.simulated,
+            "features": {item.name: _feature_json(item, comparison) for item in _all_features(comparison)},
+            "unavailable": comparison.unavailable,
+            "left_out": comparison.left_out,
+            "confounders": [asdict(confounder) for confounder in comparison.confounders],
+            "notes": comparison.notes,
+            "warnings": comparison.warnings,
+        }
+    )
+
+
+def _feature_json(item: FeatureComparison, comparison: Comparison) -> Content:
+    result = asdict(item.result)
+    if result["trend"]:
+        result["trend"]["p_adjusted"] = item.trend_p_adjusted
+    return {
+        **{key: result.pop(key) for key in ("test", "statistic", "p")},
+        "p_adjusted": item.p_adjusted,
+        **result,
+        "family": _family(item, comparison),
+        "groups": {group.name: _summary(len(group.values), group.quartiles) for group in item.groups},
+    }
+
+
+def _family(item: FeatureComparison, comparison: Comparison) -> str:
+    return "features" if item.name in comparison.features else "background"
+
+
+def _summary(count: int, quartiles: tuple[float, float, float] | None) -> Content:
+    lower, median, upper = quartiles or (None, None, None)
+    return {"n": count, "median": median, "lower_quartile": lower, "upper_quartile": upper}
+
+
+def _effect(effect: Estimate) -> Content:
+    low, high = effect.interval or (None, None)
+    return {"effect_name": effect.name, "effect": effect.value, "effect_low": low, "effect_high": high}
+
+
+def comparison_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
+    """`tests` has a row a feature, `groups` a row a feature and group, `pairs` a row a feature and pair."""
+    tests, groups, pairs = [], [], []
+    for item in _all_features(comparison):
+        result, named = item.result, {"feature": item.name}
+        tests.append(
+            named
+            | {"family": _family(item, comparison), "test": result.test, "statistic": result.statistic}
+            | {"p": result.p, "p_adjusted": item.p_adjusted, "p_permutation": result.p_permutation}
+            | _effect(result.effect)
+            | {"trend_tau": result.trend and result.trend.tau, "trend_p": result.trend and result.trend.p}
+            | {"trend_p_adjusted": item.trend_p_adjusted}
+        )
+        groups += [named | {"group": g.name} | _summary(len(g.values), g.quartiles) for g in item.groups]
+        pairs += [
+            named
+            | {key: value for key, value in vars(pair).items() if key != "effect"}
+            | _effect(pair.effect)
+            for pair in result.pairs
+        ]
+    tables = {"tests": tests, "groups": groups, "pairs": pairs}
+    return {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}
+
+
+def evaluation_json(evaluation: Evaluation) -> Content:
+    scores = evaluation.scores
+    estimates = {"balanced_accuracy": scores.balanced_accuracy, "auc": scores.auc, "kappa": scores.kappa}
+    mean, spread = evaluation.split_accuracy
+    described = ("source", "label", "method", "protocol", "groups", "ordered", "people", "rows", "simulated")
+    return _stamped(
+        {
+            **{name: estimate.value for name, estimate in estimates.items()},
+            "intervals": {name: estimate.interval for name, estimate in estimates.items()},
+            "accuracy": scores.accuracy,
+            "majority_baseline": scores.majority_baseline,
+            "chance_balanced_accuracy": scores.chance,
+            "confusion_matrix": scores.confusion,
+            "recall": dict(zip(evaluation.groups, scores.recall, strict=True)),
+            "pair_auc": scores.pair_auc,
+            "split_accuracy": {"mean": mean, "sd": spread},
+            "shuffles": evaluation.shuffles,
+            "shuffled_p": evaluation.shuffled_p,
+            "ablations": [asdict(ablation) for ablation in evaluation.ablations],
+            **{name: getattr(evaluation, name) for name in described},
+            "features": evaluation.importance,
+            "left_out": evaluation.left_out,
+            "notes": (*evaluation.notes, RESEARCH_AID),
+            "warnings": (*evaluation.warnings, *evaluation.cautions),
+        }
+    )
+
+
+def held_out_table(evaluation: Evaluation) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"person": one.person, "group": one.group, "predicted": one.predicted}
+        | {f"probability_{name}": p for name, p in zip(evaluation.groups, one.probabilities, strict=True)}
+        for one in evaluation.held_out
+    )
+
+
+def prediction_table(prediction: Prediction) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"name": estimate.name, "predicted": estimate.predicted}
+        | {f"probability_{name}": estimate.probabilities.get(name) for name in prediction.groups}
+        | {"not_ruled_out": "; ".join(estimate.not_ruled_out), "declined": estimate.declined}
+        | {"drivers": "; ".join(f"{driver.name} (towards {driver.towards})" for driver in estimate.drivers)}
+        | {"warnings": " ".join(estimate.warnings), "notice": prediction.notice}
+        for estimate in prediction.estimates
+    )
+
+
+def plain_json(result: Prediction | FollowUp) -> Content:
+    return _stamped(asdict(result))

@@ -1,0 +1,103 @@
+"""Labels as people type them, turned into groups and put in order."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from gaitvid.cohort.data import listing, plain
+from gaitvid.cohort.names import words
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.types import Ints
+from gaitvid.formats.stage import parse_stage
+
+_UNKNOWN = re.compile(r"(na|n_a|nan|n_d|null|unknown|missing|tbd|)")
+_CONTROL = re.compile(r"(healthy_)?control(e?s|e)?|co|ctrl?|ctl|hc|healthy|normal|nm|sanos?|kontrolle")
+_SCALES = (
+    ("mild", "moderate", "severe"),
+    ("leve", "moderado", "severo"),
+    ("early", "mid", "middle", "intermediate", "advanced", "late"),
+    ("low", "medium", "high"),
+    ("off", "on"),
+    ("pre", "post"),
+    ("before", "after"),
+    ("no", "yes"),
+    ("false", "true"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """`codes` gives each row's place in `names`, or -1 where it has no label."""
+
+    names: tuple[str, ...]
+    codes: Ints
+    ordered: bool
+
+
+def is_control(label: str) -> bool:
+    return _CONTROL.fullmatch(words(label)) is not None
+
+
+@lru_cache(maxsize=1024)
+def label_key(label: str) -> float | str | None:
+    """Equal for two spellings of one label ("II", "2" and "2,0"); None for no label."""
+    if "+" not in label and _UNKNOWN.fullmatch(words(label)):
+        return None
+    if re.fullmatch(r"-?\d+([.,]\d+)?", label):
+        return float(label.replace(",", "."))
+    try:
+        return parse_stage(label)
+    except InputError:
+        return plain(label)
+
+
+def read_groups(labels: Sequence[str], order: Sequence[str] = (), ordered: bool | None = None) -> Groups:
+    """Controls come first, then stages rising. With `order`, only those groups are kept, in that order."""
+    counts = Counter(labels)
+    keys = {label: label_key(label) for label in counts}
+    spelling: dict[float | str, str] = {}
+    for label, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
+        if (key := keys[label]) is not None:
+            spelling.setdefault(key, label)
+    if order:
+        ranked, natural = _given_order(order, spelling), True
+    else:
+        ranked, natural = _natural_order(spelling)
+    if ordered and not natural and len(ranked) > 2:
+        raise UsageError(f"The order of {listing(spelling.values())} is unknown. Give it with --order.")
+    place: dict[float | str | None, int] = {key: index for index, key in enumerate(ranked)}
+    codes = np.array([place.get(keys[label], -1) for label in labels], dtype=np.int64)
+    return Groups(tuple(spelling[key] for key in ranked), codes, natural if ordered is None else ordered)
+
+
+def _given_order(order: Sequence[str], spelling: dict[float | str, str]) -> list[float | str]:
+    ranked: list[float | str] = []
+    for label in order:
+        key = label_key(label.strip())
+        if key is None or key not in spelling or key in ranked:
+            raise UsageError(
+                f"'{label}' in --order is no group, or is named twice. The groups are "
+                f"{listing(spelling.values(), 12)}."
+            )
+        ranked.append(key)
+    return ranked
+
+
+def _natural_order(spelling: dict[float | str, str]) -> tuple[list[float | str], bool]:
+    controls = [key for key, label in spelling.items() if is_control(label)]
+    others = [key for key in spelling if key not in controls]
+    numbers = sorted(key for key in others if isinstance(key, float))
+    names = sorted((key for key in others if isinstance(key, str)), key=_alphabetical)
+    scale = next((scale for scale in _SCALES if names and set(names) <= set(scale)), None)
+    if scale:
+        names.sort(key=scale.index)
+    natural = len(controls) <= 1 and (not names or (scale is not None and not numbers))
+    return [*controls, *numbers, *names], natural
+
+
+def _alphabetical(name: str) -> list[str]:
+    return [part.zfill(9) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]

@@ -1,0 +1,112 @@
+"""Results in words and rows of text, the same on the command line and in the report."""
+
+from collections.abc import Iterable
+
+from gaitvid.cohort.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.confounders import ALPHA
+from gaitvid.cohort.data import counted, listing
+from gaitvid.cohort.effects import Estimate
+from gaitvid.cohort.evaluation import Evaluation
+
+
+def p_text(p: float | None) -> str:
+    """Two digits, and more where rounding would carry it across 0.05."""
+    if p is None:
+        return "-"
+    if p < 1e-4:
+        return "<0.0001"
+    return f"{p:.4f}" if 0.0495 <= p < 0.0505 else f"{p:#.2g}"
+
+
+def estimate_text(estimate: Estimate) -> str:
+    limits = " ({:z.2f} to {:z.2f})".format(*estimate.interval) if estimate.interval else ""
+    return f"{estimate.value:z.2f}{limits}"
+
+
+def group_sizes(groups: dict[str, int]) -> str:
+    return ", ".join(f"{name} (n = {size})" for name, size in groups.items())
+
+
+def significant(items: Iterable[FeatureComparison]) -> list[FeatureComparison]:
+    return [item for item in items if item.p_adjusted < ALPHA]
+
+
+def differing_pairs(item: FeatureComparison) -> list[tuple[str, str, float]]:
+    """(lower, higher, adjusted p). Pairs count only where the feature survives the correction."""
+    if item.p_adjusted >= ALPHA:
+        return []
+    found = [(pair.first, pair.second, pair.statistic, pair.p_adjusted) for pair in item.result.pairs]
+    if not found:
+        first, second = (group.name for group in item.groups if len(group.values))
+        found = [(first, second, item.result.effect.value, item.p_adjusted)]
+    return [(a, b, p) if rise > 0 else (b, a, p) for a, b, rise, p in found if p < ALPHA]
+
+
+def pairs_text(item: FeatureComparison) -> str:
+    return "; ".join(f"{lower} < {higher}" for lower, higher, _ in differing_pairs(item))
+
+
+def comparison_summary(comparison: Comparison) -> str:
+    if not comparison.features:
+        return "The table has no gait features; only background columns were compared."
+    count = len(significant(comparison.features.values()))
+    return (
+        f"{count} of {counted(len(comparison.features), 'feature')} {'differs' if count == 1 else 'differ'} "
+        f"by {comparison.by} at a false-discovery rate of {100 * ALPHA:g} %."
+    )
+
+
+def comparison_notes(comparison: Comparison) -> list[str]:
+    notes = list(comparison.notes)
+    if unchecked := [confounder.name for confounder in comparison.confounders if confounder.column is None]:
+        notes.append(f"Not checked as confounders, for lack of data: {listing(unchecked)}.")
+    return [
+        *notes,
+        *by_reason("Not tested", comparison.unavailable),
+        *by_reason("Left out", comparison.left_out),
+    ]
+
+
+def by_reason(lead: str, reasons: dict[str, str], limit: int = 12) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason[:1].lower() + reason[1:].rstrip("."), []).append(name)
+    return [f"{lead} ({reason}): {listing(found, limit)}." for reason, found in names.items()]
+
+
+def score_rows(evaluation: Evaluation) -> list[tuple[str, str, str]]:
+    """Each score's name, its value with the 95 % interval, and what chance gives."""
+    scores = evaluation.scores
+    rows = [
+        ("Balanced accuracy", estimate_text(scores.balanced_accuracy), f"{scores.chance:.2f}"),
+        ("AUC" if len(evaluation.groups) == 2 else "AUC, mean of pairs", estimate_text(scores.auc), "0.50"),
+        (scores.kappa.name.capitalize(), estimate_text(scores.kappa), "0.00"),
+        ("Accuracy", f"{scores.accuracy:.2f}", f"{scores.majority_baseline:.2f} (largest group)"),
+    ]
+    if evaluation.method == "vote":
+        rows.append(
+            ("Mean accuracy of one split", "{:.2f} (SD {:.2f})".format(*evaluation.split_accuracy), "")
+        )
+    if evaluation.shuffles:
+        rows.append((f"p of the AUC, {evaluation.shuffles} shuffles", p_text(evaluation.shuffled_p), ""))
+    return rows
+
+
+def confusion_rows(evaluation: Evaluation) -> list[list[str]]:
+    """With a header row."""
+    scores = evaluation.scores
+    return [
+        [f"True {evaluation.label}", *(f"as {name}" for name in evaluation.groups), "Recall"],
+        *(
+            [name, *map(str, row), f"{recall:.2f}"]
+            for name, row, recall in zip(evaluation.groups, scores.confusion, scores.recall, strict=True)
+        ),
+    ]
+
+
+def evaluation_notes(evaluation: Evaluation) -> list[str]:
+    used = f"Learnt from {counted(len(evaluation.importance), 'feature')}, by weight"
+    notes = [*evaluation.notes, f"{used}: {listing(evaluation.importance, 8)}."]
+    if evaluation.ordered and len(evaluation.groups) > 2:
+        notes.append(f"The groups are taken as stages in the order {', '.join(evaluation.groups)}.")
+    return [*notes, *by_reason("Left out", evaluation.left_out)]
