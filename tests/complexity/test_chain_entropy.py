@@ -50,8 +50,10 @@ def test_the_koch_curve_on_its_own_grid_has_five_steps_for_each_third(level):
     assert path_length(grid_path(quadratic_koch_curve(6), 3.0**-level)) == pytest.approx(5**level)
 
 
-def test_dimension_of_the_quadratic_koch_curve():
-    found = chain_entropy(quadratic_koch_curve(9), 0.002, max_block=1, coarsest=32).dimension.value
+@pytest.mark.parametrize("cell", [0.001, 0.002, 0.003])
+def test_dimension_of_the_quadratic_koch_curve(cell):
+    # Nine levels keep the curve's own smallest step far below the cell.
+    found = chain_entropy(quadratic_koch_curve(9), cell, max_block=1).dimension.value
     assert found == pytest.approx(np.log(5) / np.log(3), rel=0.02)
 
 

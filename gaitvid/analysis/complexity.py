@@ -1,0 +1,85 @@
+"""Chain codes, recurrence structure, spectra and stride-series measures of a walk."""
+
+from itertools import groupby
+
+import numpy as np
+
+from gaitvid.analysis.catalogue.complexity import ANGLE_PLANES, SPECTRUM_JOINTS
+from gaitvid.analysis.complexity_findings import (
+    ComplexityFindings,
+    Support,
+    chain_findings,
+    merged,
+    spectrum_findings,
+    words,
+)
+from gaitvid.analysis.complexity_recurrence import recurrence_findings
+from gaitvid.analysis.complexity_settings import ComplexitySettings
+from gaitvid.analysis.complexity_strides import consecutive_strides, stride_series_findings, stride_times
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.types import JOINTS, SIDES, Floats, Side
+from gaitvid.dynamics.embedding import differential_embedding
+from gaitvid.kinematics.walk import Stride, Walk
+
+__all__ = ["ComplexityFindings", "complexity_findings"]
+
+_MIN_SAMPLES, _MIN_STRIDES, _ADEQUATE_STRIDES = 200, 4, 25
+_PHASE_AXES = ("Angle (SD)", "Velocity (SD)", "Acceleration (SD)")
+
+
+def complexity_findings(walk: Walk, settings: Settings) -> ComplexityFindings:
+    """Every feature of `catalogue.complexity.WALK_SPECS`; one that the walk cannot support has a reason."""
+    chosen = settings.complexity
+    parts = [_angle_plane(walk, name, angles, chosen) for name, angles in ANGLE_PLANES.items()]
+    for side in SIDES:
+        parts += [_phase_space(walk, f"{side}_{joint}", chosen) for joint in JOINTS]
+        parts += [_angle_spectrum(walk, f"{side}_{joint}", chosen) for joint in SPECTRUM_JOINTS]
+        series = [stride_times(run) for run in _runs_by_pass(walk, side)]
+        unbroken = [stride_times(run) for run in consecutive_strides(walk, side)]
+        parts.append(stride_series_findings(f"{side}_stride_time", series, unbroken, chosen))
+    return merged([*parts, recurrence_findings(walk, chosen)])
+
+
+def _runs_by_pass(walk: Walk, side: Side) -> list[list[Stride]]:
+    return [list(run) for _, run in groupby(walk.used_strides(side), lambda stride: stride.pass_number)]
+
+
+def _angle_plane(
+    walk: Walk, name: str, angles: tuple[str, str], settings: ComplexitySettings
+) -> ComplexityFindings:
+    path = [
+        np.column_stack([one.angles[angle][run] for angle in angles]) for one, run in walk.stretches(*angles)
+    ]
+    axes = tuple(f"{words(angle).capitalize()} (degrees)" for angle in angles)
+    return chain_findings(name, path, axes, settings.angle_cell_deg, settings, _support(walk, path, angles))
+
+
+def _phase_space(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:
+    segments = walk.segments(angle)
+    support = _support(walk, segments, (angle,))
+    path = differential_embedding(segments)
+    return chain_findings(
+        f"{angle}_differential", path, _PHASE_AXES, settings.phase_cell_sd, settings, support
+    )
+
+
+def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:
+    segments = walk.segments(angle)
+    return spectrum_findings(angle, segments, walk.rate_hz, settings, _support(walk, segments, (angle,)))
+
+
+def _support(walk: Walk, segments: list[Floats], angles: tuple[str, ...]) -> Support:
+    """Judge the data by the gait cycles that the segments hold, counted in the walk's mean stride time."""
+    samples, strides = sum(map(len, segments)), walk.used_strides()
+    what = " and ".join(f"the {words(angle)}" for angle in angles)
+    if not samples:
+        return Support(reason=f"The recording has no steady walking that shows {what}.")
+    if not strides:
+        return Support(reason="No complete stride was found. Film a longer stretch of straight walking.")
+    cycles = samples / walk.rate_hz / float(np.mean([stride.stride_time_s for stride in strides]))
+    if samples < _MIN_SAMPLES or cycles < _MIN_STRIDES:
+        return Support(
+            reason=f"Too little walking shows {what}: {int(cycles)} strides and {samples} samples, where "
+            f"{_MIN_STRIDES} and {_MIN_SAMPLES} are needed."
+        )
+    return Support(tier="adequate" if cycles >= _ADEQUATE_STRIDES else "exploratory")
