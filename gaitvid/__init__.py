@@ -1,1 +1,55 @@
-"""Gait analysis from side-view video."""
+"""Gait analysis from side-view video.
+
+>>> import gaitvid
+>>> analysis = gaitvid.analyze("walk.mp4", height_m=1.72)  # doctest: +SKIP
+>>> analysis.features["cadence_steps_per_min"]  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gaitvid.core.errors import GaitvidError, InputError, UsageError
+from gaitvid.core.version import __version__
+
+if TYPE_CHECKING:
+    from gaitvid.analysis.catalogue import CATALOGUE
+    from gaitvid.analysis.pipeline import analyze
+    from gaitvid.analysis.results import Analysis
+    from gaitvid.analysis.settings import Settings, load_settings
+    from gaitvid.repair.edits import Edits
+    from gaitvid.report.outputs import write_outputs
+
+__all__ = [
+    "CATALOGUE",
+    "Analysis",
+    "Edits",
+    "GaitvidError",
+    "InputError",
+    "Settings",
+    "UsageError",
+    "__version__",
+    "analyze",
+    "load_settings",
+    "write_outputs",
+]
+
+# Loaded on first use, so that the window and `gaitvid --help` start quickly.
+_HOMES = {
+    "CATALOGUE": "analysis.catalogue",
+    "Analysis": "analysis.results",
+    "Edits": "repair.edits",
+    "Settings": "analysis.settings",
+    "analyze": "analysis.pipeline",
+    "load_settings": "analysis.settings",
+    "write_outputs": "report.outputs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gaitvid' has no attribute {name!r}")
+    return getattr(import_module(f"gaitvid.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from gaitvid.core.body import known_median
+from gaitvid.core.filters import savitzky_golay
 from gaitvid.core.types import Floats
 from gaitvid.kinematics.event_edits import with_event_edits
-from gaitvid.kinematics.filters import savitzky_golay
 from gaitvid.kinematics.hesitations import find_hesitations, steady_samples
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.strides import build_strides

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from gaitvid.core.filters import jitter, low_pass, resample, time_grid
 from gaitvid.core.records import AngleRecord, Event
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.kinematics.assemble import assemble_walk, smoothed
 from gaitvid.kinematics.events import leg_events, peaks
-from gaitvid.kinematics.filters import jitter, low_pass, resample, time_grid
 from gaitvid.kinematics.normative import normative_band
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk

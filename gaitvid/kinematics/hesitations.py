@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from gaitvid.core.body import centre, known_median
+from gaitvid.core.filters import low_pass, moving_mean, velocity
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
-from gaitvid.kinematics.filters import low_pass, moving_mean, velocity
 from gaitvid.kinematics.passes import leg_speed
 from gaitvid.kinematics.walk import Hesitation, Pass
 

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitvid.core.body import centre, known_mean, known_median, local_leg_length
+from gaitvid.core.filters import low_pass, moving_mean, velocity
+from gaitvid.core.heading import facing_score, shoulder_turn_deg
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.kinematics.events import MIN_EXCURSION, peaks
-from gaitvid.kinematics.filters import low_pass, moving_mean, velocity
-from gaitvid.kinematics.heading import facing_score, shoulder_turn_deg
 
 TURNED_DEG = 50.0
 _LEAST_FACING = 0.25
 _SHORTEST_PASS_S = 0.6
+_LONGEST_LOSS_OF_FEET_S = 0.4
 _STILL_SHARE = 0.2  # of the usual speed
 _TURNING_SHARE = 0.6
 _TREADMILL_SHARE = 0.3  # of the speed that the legs imply
@@ -68,7 +69,8 @@ def leg_speed(feet: Floats, rate_hz: float) -> Floats:
 def _motion(xy: Floats, time_s: Floats, rate_hz: float) -> _Motion:
     leg, pelvis = local_leg_length(xy, time_s), centre(xy, "hip")
     ankles = np.stack([(xy[:, point(side, "ankle")] - pelvis) / leg[:, None] for side in SIDES])
-    tracked = np.isfinite(ankles[..., 0]).any(axis=0)
+    feet_nearby = np.isfinite(moving_mean(known_mean(ankles[..., 0]), rate_hz, _LONGEST_LOSS_OF_FEET_S))
+    tracked = np.isfinite(pelvis[:, 0]) & feet_nearby
     facing = np.where(tracked, moving_mean(facing_score(xy, leg), rate_hz, 0.5), np.nan)
     turned = moving_mean(shoulder_turn_deg(xy), rate_hz, 0.3) > TURNED_DEG
     return _Motion(

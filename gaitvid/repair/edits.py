@@ -129,3 +129,9 @@ def load_edits(path: Path) -> Edits:
 
 def save_edits(edits: Edits, path: Path) -> None:
     write_text(path, edits.model_dump_json(indent=2) + "\n")
+
+
+def stored_edits(recording: Path) -> Edits:
+    """The corrections kept beside a file; none if there is no such file."""
+    path = edits_path(recording.absolute())
+    return load_edits(path) if path.is_file() else Edits()

@@ -28,3 +28,11 @@ class RepairSettings(Section):
         title="Correct perspective",
         description="Estimate the camera's tilt and roll and the walkway's obliquity, and undo them.",
     )
+    field_of_view_deg: float = Field(
+        67.0,
+        ge=10,
+        le=140,
+        title="Field of view (degrees)",
+        description="Along the picture's longer side. The default suits a phone's main lens; it matters "
+        "only when the camera is strongly tilted or oblique.",
+    )

@@ -1,0 +1,102 @@
+"""The spatiotemporal parameters and ranges of motion of a walk."""
+
+import numpy as np
+
+from gaitvid.core.body import known_median
+from gaitvid.core.features import FeatureValue, unavailable, value_or
+from gaitvid.core.types import JOINTS, SIDES, Floats, Side
+from gaitvid.kinematics.cycles import stride_curve, stride_curves
+from gaitvid.kinematics.timing import asymmetry, mean_of, summarise, timing_features, values_of
+from gaitvid.kinematics.walk import Walk
+
+_NO_SCALE = "Lengths need the person's height or a known distance on the floor. Give one (--height METRES)."
+_NO_POSITIONS = "The input has angles but no positions, so it gives no lengths."
+_RUNNING = "This is running; the event method used here times foot contact only in walking."
+_CONTACT_PHASES = ("stance", "swing", "double_support")
+
+Features = dict[str, FeatureValue]
+
+
+def gait_features(walk: Walk, far_arm_hidden: bool) -> Features:
+    """`far_arm_hidden` says that the walk was seen from one side, as by a single camera."""
+    features = timing_features(walk.strides)
+    if walk.running:
+        features |= {
+            name: unavailable(_RUNNING) for name in features if any(p in name for p in _CONTACT_PHASES)
+        }
+    features |= _lengths(walk) | _joint_ranges(walk) | _upper_body(walk, far_arm_hidden)
+    return features | _interruptions(walk)
+
+
+def angle_noise_deg(walk: Walk) -> float:
+    """The median jitter of the six leg angles; NaN if none is known."""
+    names = [f"{side}_{joint}" for side in SIDES for joint in JOINTS]
+    return known_median(np.array([walk.noise_deg.get(name, np.nan) for name in names]))
+
+
+def _lengths(walk: Walk) -> Features:
+    used = walk.used_strides()
+    strides = np.array([stride.stride_length for stride in used], dtype=float)
+    speeds = strides / np.array([stride.stride_time_s for stride in used])
+    relative = {
+        "stride_length_leg_lengths": mean_of(strides, "stride length"),
+        "speed_leg_lengths_per_s": mean_of(speeds, "speed"),
+    }
+    metres = walk.leg_length_m or 1.0
+    features = {
+        "speed_m_per_s": mean_of(metres * speeds, "speed"),
+        "stride_length_m": mean_of(metres * strides, "stride length"),
+    }
+    for kind in ("stride", "step"):
+        lengths = {side: metres * values_of(used, f"{kind}_length", side) for side in SIDES}
+        features |= summarise(f"{kind}_length", "m", lengths, f"{kind} length")
+    if all(one.points is None for one in walk.passes):
+        return dict.fromkeys(features | relative, unavailable(_NO_POSITIONS))
+    if walk.leg_length_m is None:
+        features |= {name: unavailable(_NO_SCALE) for name in features if name.endswith(("_m", "_m_per_s"))}
+    return features | relative
+
+
+def _joint_ranges(walk: Walk) -> Features:
+    features = {}
+    for joint in JOINTS:
+        for side in SIDES:
+            name, label = f"{side}_{joint}", f"{side} {joint} angle throughout"
+            curves = stride_curves(walk, side, name)
+            features[f"{name}_rom_deg"] = mean_of(np.ptp(curves, axis=1), label)
+            features[f"{name}_max_deg"] = mean_of(curves.max(axis=1), label)
+            features[f"{name}_min_deg"] = mean_of(curves.min(axis=1), label)
+        ranges = (features[f"{side}_{joint}_rom_deg"] for side in SIDES)
+        features[f"{joint}_rom_asymmetry_percent"] = asymmetry(*ranges)
+    return features
+
+
+def _upper_body(walk: Walk, far_arm_hidden: bool) -> Features:
+    swings = {f"{side}_arm_swing_deg": _arm_swing(walk, side, far_arm_hidden) for side in SIDES}
+    leans = np.concatenate([stride_curves(walk, side, "trunk").mean(axis=1) for side in SIDES])
+    return swings | {
+        "arm_swing_asymmetry_percent": asymmetry(*swings.values()),
+        "trunk_lean_deg": mean_of(leans, "trunk lean"),
+    }
+
+
+def _arm_swing(walk: Walk, side: Side, far_arm_hidden: bool) -> FeatureValue:
+    """Any stride holds one full swing of each arm, so those of both legs are used."""
+    in_view = [
+        one for one in walk.used_strides() if not far_arm_hidden or walk.pass_of(one).near_side == side
+    ]
+    if walk.used_strides() and not in_view:
+        return unavailable(f"The {side} arm is behind the body throughout. Film both directions to get it.")
+    curves = [stride_curve(walk, stride, f"{side}_shoulder") for stride in in_view]
+    ranges: Floats = np.array([np.ptp(curve) for curve in curves if curve is not None])
+    return mean_of(ranges, f"{side} arm swing")
+
+
+def _interruptions(walk: Walk) -> Features:
+    walking_s = sum(len(one.time_s) for one in walk.passes) / walk.rate_hz
+    halted_s = sum(item.end_s - item.start_s for item in walk.hesitations)
+    return {
+        "pass_count": FeatureValue(float(len(walk.passes))),
+        "hesitation_count": FeatureValue(float(len(walk.hesitations))),
+        "hesitation_time_percent": value_or(100 * halted_s / walking_s if walking_s else None, "No walking."),
+    }

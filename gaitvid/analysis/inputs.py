@@ -1,0 +1,27 @@
+"""Opening an input of any kind. For a video this is the slow step: pose estimation."""
+
+from pathlib import Path
+
+from gaitvid.analysis.results import Recording
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.files import content_hash, require_input
+from gaitvid.core.types import Progress, no_progress
+from gaitvid.formats.inputs import read_input
+
+
+def load_recording(path: Path, settings: Settings, progress: Progress = no_progress) -> Recording:
+    """Read a video or another tool's file, recognised from its content."""
+    require_input(path)
+    name = path.resolve().name if path.is_dir() else path.stem
+    source = read_input(path, settings.imports)
+    if source is not None:
+        return Recording(name, source, content_hash(path), path)
+
+    # The video libraries load only when there is a video.
+    from gaitvid.pose.track import track_video
+    from gaitvid.video.probe import probe_video
+
+    simulated = probe_video(path, settings.video).simulated
+    sha256 = content_hash(path)
+    tracking = track_video(path, settings.video, settings.pose, progress, sha256)
+    return Recording(name, tracking, sha256, path, is_video=True, simulated=simulated)

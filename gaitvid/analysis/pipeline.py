@@ -1,0 +1,155 @@
+"""From a recording to an analysis. Everything here is recomputed from landmarks, edits and settings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.gait_features import gait_features
+from gaitvid.analysis.inputs import load_recording
+from gaitvid.analysis.quality import amount_remarks
+from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
+from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.features import value_or
+from gaitvid.core.landmarks import Tracking
+from gaitvid.core.records import AngleRecord
+from gaitvid.core.types import Progress, no_progress
+from gaitvid.kinematics.assemble import pool_walks
+from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M, Edits, stored_edits
+
+__all__ = ["analyze", "analyze_pooled", "analyze_recording", "check_height", "follow_person"]
+
+
+def analyze(
+    path: Path | str,
+    height_m: float | None = None,
+    settings: Settings | None = None,
+    edits: Edits | None = None,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """Analyse a video or another tool's file.
+
+    Without `edits`, the corrections that the window saved beside the file are used. Raises `InputError`
+    if the file cannot be read or shows no walking.
+    """
+    path, settings = Path(path), settings or Settings()
+    check_height(height_m)
+    edits = stored_edits(path) if edits is None else edits
+    if height_m is not None:
+        edits = edits.model_copy(update={"height_m": None})
+    recording = load_recording(path, settings, progress)
+    progress("Measuring", 1.0)
+    return analyze_recording(recording, settings, edits, height_m)
+
+
+def check_height(height_m: float | None) -> None:
+    if height_m is not None and not MIN_HEIGHT_M <= height_m <= MAX_HEIGHT_M:
+        raise UsageError(f"A height of {height_m:g} is not plausible. Give it in metres, such as 1.72.")
+
+
+def analyze_recording(
+    recording: Recording,
+    settings: Settings,
+    edits: Edits | None = None,
+    height_m: float | None = None,
+    dynamics: bool = True,
+) -> Analysis:
+    """`dynamics=False` leaves out the chaos and complexity measures. A height in the edits comes first."""
+    edits = edits or Edits()
+    if not isinstance(recording.source, Tracking | AngleRecord):
+        from gaitvid.analysis.records import analyze_record
+
+        return analyze_record(recording, settings)
+    check_height(height_m)
+    height_m = edits.height_m or height_m
+    judged = judged_walk(recording, settings, edits, height_m)
+    return _measured(
+        Analysis(recording.name, (recording,), settings, edits, {}, Quality(), height_m), judged, dynamics
+    )
+
+
+def analyze_pooled(
+    name: str, clips: Sequence[tuple[Recording, Edits]], settings: Settings, height_m: float | None = None
+) -> Analysis:
+    """One visit's clips as the passes of one walk. A clip that cannot serve is left out, with a remark."""
+    if len(clips) == 1:
+        return replace(analyze_recording(clips[0][0], settings, clips[0][1], height_m), name=name)
+    if not all(isinstance(recording.source, Tracking | AngleRecord) for recording, _ in clips):
+        raise InputError(
+            f"{name} has force, stride or pressure records, which do not pool. Give each its own visit."
+        )
+    check_height(height_m)
+    judged, left_out = {}, []
+    for recording, edits in clips:
+        try:
+            judged[recording] = judged_walk(recording, settings, edits, edits.height_m or height_m)
+        except InputError as error:
+            left_out.append(Remark("clip_left_out", f"A clip is left out. {error}", "usable"))
+    if not judged:
+        raise InputError(f"No clip of {name} can be analysed. {left_out[0].message}")
+    kept, dropped = _without_poor_clips(judged)
+    pooled = JudgedWalk(
+        pool_walks([one.walk for one in kept.values()]), _pooled_quality(kept, left_out + dropped)
+    )
+    return _measured(
+        Analysis(name, tuple(kept), settings, Edits(), {}, Quality(), height_m), pooled, dynamics=True
+    )
+
+
+def _without_poor_clips(
+    judged: dict[Recording, JudgedWalk],
+) -> tuple[dict[Recording, JudgedWalk], list[Remark]]:
+    """Running or slow motion in one clip must not leak into the averages of the good ones."""
+    kept = {recording: one for recording, one in judged.items() if one.quality.verdict != "poor"} or judged
+    dropped = []
+    for recording in (recording for recording in judged if recording not in kept):
+        cause = next(
+            remark.message for remark in judged[recording].quality.remarks if remark.verdict == "poor"
+        )
+        dropped.append(Remark("clip_left_out", f"{origin_of(recording)} is left out. {cause}", "usable"))
+    return kept, dropped
+
+
+def _pooled_quality(judged: dict[Recording, JudgedWalk], left_out: list[Remark]) -> Quality:
+    qualities = [(recording.name, one.quality) for recording, one in judged.items()]
+    remarks = [
+        replace(item, message=f"{name}: {item.message}") for name, one in qualities for item in one.remarks
+    ]
+    names = dict.fromkeys(figure for _, one in qualities for figure in one.figures)
+    figures = {
+        figure: float(np.mean([one.figures[figure] for _, one in qualities if figure in one.figures]))
+        for figure in names
+    }
+    corrections = tuple(f"{name}: {text}" for name, one in qualities for text in one.corrections)
+    return Quality((*left_out, *remarks), figures, corrections)
+
+
+def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
+    walk, figures = judged.walk, judged.quality.figures
+    one_camera = any(
+        isinstance(r.source, Tracking) and r.source.metres_per_unit is None for r in empty.recordings
+    )
+    values = gait_features(walk, far_arm_hidden=one_camera)
+    for name in ("frame_rate_hz", "angle_noise_deg"):
+        values[name] = value_or(figures.get(name), "Too few frames hold leg angles.")
+    chaos = complexity = None
+    if dynamics:
+        from gaitvid.analysis.chaos import chaos_findings
+        from gaitvid.analysis.complexity import complexity_findings
+
+        chaos, complexity = chaos_findings(walk, empty.settings), complexity_findings(walk, empty.settings)
+        values |= chaos.values | complexity.values
+    order = {name: index for index, name in enumerate(CATALOGUE)}
+    return replace(
+        empty,
+        values=dict(sorted(values.items(), key=lambda item: order[item[0]])),
+        quality=replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk))),
+        walk=walk,
+        repaired=judged.repaired,
+        chaos=chaos,
+        complexity=complexity,
+    )

@@ -1,0 +1,174 @@
+"""A recording's verdict: what is wrong with it, and what to do about that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitvid.analysis.results import Remark
+from gaitvid.core.body import known_median
+from gaitvid.core.landmarks import Tracking
+from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.walk import Walk
+from gaitvid.repair.person import walking_scores
+
+_FEW_STRIDES = 8
+_RIVAL_SHARE = 0.5
+# Even the slowest walkers take short strides at such times; a full stride this slow defies gravity.
+_SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S = 1.9, 1.15, 3.3
+_FASTEST_STRIDE_S = 0.5
+_LEG_LENGTHS_M = (0.3, 1.25)
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """Beyond `usable` a figure earns a remark, and beyond `poor` it spoils the recording."""
+
+    usable: float
+    poor: float
+    message: str
+
+    def beyond(self, value: float, limit: float) -> bool:
+        return value > limit if self.poor > self.usable else value < limit
+
+
+_LIMITS = {
+    "frame_rate_hz": _Limit(23, 14, "The frame rate is only {:.0f} a second. Film at 30 or more."),
+    "tracked_share": _Limit(
+        0.85, 0.5, "The legs were tracked in only {:.0%} of the walking. Use even light and a clear view."
+    ),
+    "swapped_share": _Limit(
+        0.25,
+        0.45,
+        "The legs came exchanged in {:.0%} of the frames and were put right. Check left and right in the "
+        "window; shorts and good light help.",
+    ),
+    "filled_share": _Limit(
+        0.1,
+        0.3,
+        "{:.0%} of the leg points were interpolated. Use close-fitting clothes and a plain background.",
+    ),
+    "angle_noise_deg": _Limit(
+        2.5,
+        5.0,
+        "The angles jitter by {:.1f}°, which biases the chaos descriptors. Use more light and move closer.",
+    ),
+    "subject_height_px": _Limit(200, 100, "The person is only {:.0f} pixels tall. Move closer or zoom in."),
+    "view_angle_deg": _Limit(
+        20, 40, "The view is about {:.0f}° from side-on, which distorts angles. Film square to the walkway."
+    ),
+    "feet_cut_share": _Limit(
+        0.05,
+        0.5,
+        "The feet touch or cross the picture's lower edge in {:.0%} of the frames, so ankle angles and "
+        "events are less sure. Leave some floor in view.",
+    ),
+}
+
+
+def figure_remarks(figures: dict[str, float]) -> Iterator[Remark]:
+    for name, limit in _LIMITS.items():
+        if name in figures and limit.beyond(figures[name], limit.usable):
+            spoiled = limit.beyond(figures[name], limit.poor)
+            yield Remark(name, limit.message.format(figures[name]), "poor" if spoiled else "usable")
+
+
+def gait_remarks(walk: Walk) -> Iterator[Remark]:
+    """What kind of movement this is, where it is not plain walking."""
+    if walk.running:
+        message = "This is running, not walking. The measures are meant for walking; film a walk."
+        yield Remark("running", message, "poor")
+    backward = sum(one.backward for one in walk.passes)
+    if backward == len(walk.passes):
+        message = (
+            "This is backward walking, or the video plays in reverse. Do not compare it with forward walks."
+        )
+        yield Remark("backward", message, "poor")
+    elif backward:
+        yield Remark(
+            "backward", f"Passes of backward walking are left out of the averages: {backward}.", "good"
+        )
+    if any(one.treadmill for one in walk.passes):
+        message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
+        yield Remark("treadmill", message, "good")
+    if walk.hesitations:
+        listed = "; ".join(
+            f"{one.kind} at {one.start_s:.1f} to {one.end_s:.1f} s" for one in walk.hesitations
+        )
+        yield Remark("hesitations", f"Left out of the stride averages: {listed}.", "good")
+    yield from _clock_remarks(walk)
+
+
+def _clock_remarks(walk: Walk) -> Iterator[Remark]:
+    stride_s = known_median(np.array([stride.stride_time_s for stride in walk.strides]))
+    length = known_median(np.array([stride.stride_length for stride in walk.strides], dtype=float))
+    if stride_s > _IMPOSSIBLE_STRIDE_S or (stride_s > _SLOW_STRIDE_S and length > _FULL_STRIDE_LEG_LENGTHS):
+        message = (
+            f"A cadence of {120 / stride_s:.0f} steps a minute is too slow for these steps: this looks like "
+            "slow motion. Give the rate at which it was filmed (--capture-fps), such as 120 or 240."
+        )
+        yield Remark("slow_motion", message, "poor")
+    elif stride_s < _FASTEST_STRIDE_S:
+        message = (
+            f"A cadence of {120 / stride_s:.0f} steps a minute is too fast for walking. Check the frame "
+            "rate (--capture-fps for a video, --rate for other files)."
+        )
+        yield Remark("fast_motion", message, "poor")
+
+
+def amount_remarks(walk: Walk) -> Iterator[Remark]:
+    count = len(walk.used_strides())
+    if not count:
+        message = "No complete, usable stride was found. Film a longer stretch of straight walking."
+        yield Remark("no_strides", message, "poor")
+    elif count < _FEW_STRIDES:
+        message = (
+            f"The averages rest on few strides ({count}). Film more passes, or pool a visit's clips in a "
+            "study."
+        )
+        yield Remark("few_strides", message, "usable")
+
+
+def scene_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
+    if scene.moving_camera:
+        message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
+        yield Remark("moving_camera", message, "usable")
+    if walk.leg_length_m is not None and not _LEG_LENGTHS_M[0] <= walk.leg_length_m <= _LEG_LENGTHS_M[1]:
+        message = (
+            f"The scale makes the leg {walk.leg_length_m:.2f} m long. Check the known distance or the units."
+        )
+        yield Remark("scale", message, "poor")
+
+
+def person_remarks(tracking: Tracking, followed: int, chosen_by_user: bool) -> Iterator[Remark]:
+    count = len(tracking.people)
+    if count > 1 and not chosen_by_user:
+        scores = sorted(walking_scores(tracking))
+        close = scores[-2] > _RIVAL_SHARE * scores[-1]
+        message = (
+            f"{count} people were found; person {followed}, the {'nearest' if close else 'main'} walker, is "
+            "followed. To choose another, click them in the window or use --person."
+        )
+        yield Remark("several_people", message, "usable" if close else "good")
+
+
+def corrections(scene: Scene) -> tuple[str, ...]:
+    """In words, what was done about perspective and scale."""
+    scale = {
+        "markers": "Lengths are the file's own measurements.",
+        "distance": "Lengths are scaled by the marked distance.",
+        "height": "Lengths are scaled by the person's height.",
+        None: "No scale: lengths are in leg lengths only.",
+    }[scene.scale_source]
+    if scene.view is None:
+        return (scale,)
+    view = scene.view
+    angles = {
+        "camera tilt": view.tilt_deg,
+        "camera roll": view.roll_deg,
+        "walkway obliquity": view.obliquity_deg,
+    }
+    applied = ", ".join(f"{name} {value:+.1f}°" for name, value in angles.items() if value is not None)
+    if not applied:
+        return ("No perspective correction was applied.", scale)
+    return (f"Perspective was corrected for {applied}.", scale)

@@ -1,0 +1,101 @@
+"""The figures behind a recording's verdict, and the frames worth a look."""
+
+import numpy as np
+
+from gaitvid.analysis.gait_features import angle_noise_deg
+from gaitvid.analysis.results import Doubt
+from gaitvid.core.body import centre, frame_interval_s, known_median, leg_lengths
+from gaitvid.core.heading import near_shoulder_turn_deg
+from gaitvid.core.landmarks import Tracking, point
+from gaitvid.core.runs import true_runs
+from gaitvid.core.types import SIDES, Bools, Floats
+from gaitvid.kinematics.scene import Scene, stature
+from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.repair.record import Repaired
+
+_LEGS = [point(side, part) for side in SIDES for part in ("hip", "knee", "ankle", "heel", "toe")]
+_FEET = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
+_AT_THE_EDGE = 0.01  # leg lengths
+_ONE_PROBLEM_S = 0.15
+
+
+def _frames_of(one: Pass, time_s: Floats) -> Bools:
+    return (time_s >= one.time_s[0]) & (time_s <= one.time_s[-1])
+
+
+def _walking_frames(walk: Walk, time_s: Floats) -> Bools:
+    return np.any([_frames_of(one, time_s) for one in walk.passes], axis=0)
+
+
+def _known_legs(repaired: Repaired) -> Bools:
+    """Of the leg points that the input has at all, which are known in each frame."""
+    known = np.isfinite(repaired.landmarks.xy[:, _LEGS, 0])
+    return known[:, (known | repaired.rejected[:, _LEGS]).any(axis=0)]
+
+
+def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> dict[str, float]:
+    """Shares are of the frames within passes. A figure that does not apply is left out."""
+    clean = repaired.landmarks
+    walking = _walking_frames(walk, clean.time_s)
+    known = _known_legs(repaired)[walking]
+    figures = {
+        "frame_rate_hz": 1 / frame_interval_s(tracking.time_s),
+        "tracked_share": known.all(axis=1).mean(),
+        "swapped_share": repaired.swapped[walking].mean(),
+        "filled_share": repaired.filled[walking][:, _LEGS].sum() / known.size,
+        "angle_noise_deg": angle_noise_deg(walk),
+    }
+    if tracking.metres_per_unit is None:
+        figures["subject_height_px"] = stature(clean.xy[walking])
+        figures["view_angle_deg"] = _view_angle_deg(repaired, walk, scene)
+        if tracking.frame_size is not None:
+            raw = tracking.people[repaired.person - 1].xy[walking]
+            edge = tracking.frame_size[1] - _AT_THE_EDGE * known_median(leg_lengths(raw))
+            figures["feet_cut_share"] = (raw[:, _FEET, 1] > edge).any(axis=1).mean()
+    return {name: float(value) for name, value in figures.items() if np.isfinite(value)}
+
+
+def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:
+    """The angle between the camera's axis and a true side view, from the walkway or else the shoulders."""
+    if scene.view is not None and scene.view.obliquity_deg is not None:
+        return abs(scene.view.obliquity_deg)
+    angles = []
+    for one in walk.passes:
+        xy = repaired.landmarks.xy[_frames_of(one, repaired.landmarks.time_s)]
+        off_axis = 0.0
+        if scene.view is not None:
+            off_axis = np.degrees(
+                np.arctan((centre(xy, "hip")[:, 0] - scene.view.centre[0]) / scene.view.focal_px)
+            )
+        angles.append(abs(known_median(near_shoulder_turn_deg(xy, one.facing) - off_axis)))
+    return known_median(np.array(angles))
+
+
+def find_doubts(repaired: Repaired | None, walk: Walk) -> tuple[Doubt, ...]:
+    doubts = [Doubt(item.start_s, item.end_s, item.kind.capitalize()) for item in walk.hesitations]
+    doubts += [
+        Doubt(stride.start_s, stride.end_s, f"{stride.side.capitalize()} stride left out: {stride.exclusion}")
+        for stride in walk.strides
+        if stride.exclusion not in (None, "hesitation", "backward walking")
+    ]
+    if repaired is not None:
+        time_s = repaired.landmarks.time_s
+        walking = _walking_frames(walk, time_s)
+        problems = {
+            "Legs were exchanged": repaired.swapped,
+            "Leg points were interpolated": repaired.filled[:, _LEGS].any(axis=1),
+            "Leg points are missing": ~_known_legs(repaired).all(axis=1),
+        }
+        for reason, frames in problems.items():
+            doubts += _spans(time_s, frames & walking, reason)
+    return tuple(sorted(doubts, key=lambda doubt: doubt.start_s))
+
+
+def _spans(time_s: Floats, frames: Bools, reason: str) -> list[Doubt]:
+    spans: list[Doubt] = []
+    for run in true_runs(frames):
+        start_s, end_s = float(time_s[run.start]), float(time_s[run.stop - 1])
+        if spans and start_s - spans[-1].end_s <= _ONE_PROBLEM_S:
+            start_s = spans.pop().start_s
+        spans.append(Doubt(start_s, end_s, reason))
+    return spans

@@ -1,0 +1,128 @@
+"""One recording's walk and its quality, or a refusal with the reason."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitvid.analysis import quality
+from gaitvid.analysis.gait_features import angle_noise_deg
+from gaitvid.analysis.quality_figures import find_doubts, tracking_figures
+from gaitvid.analysis.results import Quality, Recording, Remark
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.body import frame_interval_s
+from gaitvid.core.errors import InputError
+from gaitvid.core.landmarks import Tracking
+from gaitvid.core.records import AngleRecord
+from gaitvid.core.types import SIDES, Floats
+from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
+from gaitvid.kinematics.from_landmarks import walk_from_landmarks
+from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.walk import Walk
+from gaitvid.repair.clean import repair
+from gaitvid.repair.edits import Edits
+from gaitvid.repair.person import choose_person
+from gaitvid.repair.record import Repaired
+
+_LOWEST_RATE_HZ = 8.0
+_LONGEST_S = 6 * 3600.0
+_SHORTEST_SIGHTING_S = 0.6
+_MOSTLY_TURNED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedWalk:
+    """`quality` lacks the remarks on the amount of data, which are made after pooling."""
+
+    walk: Walk
+    quality: Quality
+    repaired: Repaired | None = None
+
+
+def origin_of(recording: Recording) -> str:
+    """How messages name a recording."""
+    return str(recording.path or recording.name)
+
+
+def follow_person(recording: Recording, settings: Settings, edits: Edits) -> Repaired:
+    """The clean landmarks of the chosen person, whether or not they walk."""
+    tracking = recording.source
+    if not isinstance(tracking, Tracking):
+        raise InputError(f"{origin_of(recording)} holds no body points. Open a video or a landmark file.")
+    return repair(
+        tracking, choose_person(tracking, edits.person, origin_of(recording)), settings.repair, edits
+    )
+
+
+def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m: float | None) -> JudgedWalk:
+    source = recording.source
+    _check_clock(source.time_s, origin_of(recording))
+    if isinstance(source, AngleRecord):
+        return _from_angles(source, origin_of(recording), settings, edits)
+    repaired = follow_person(recording, settings, edits)
+    assert isinstance(source, Tracking)
+    if np.ptp(repaired.landmarks.time_s) < _SHORTEST_SIGHTING_S:
+        raise InputError(
+            f"The person in {origin_of(recording)} is in view too briefly. Film two strides or more."
+        )
+    walk, scene = walk_from_landmarks(source, repaired, settings.kinematics, settings.repair, edits, height_m)
+    _check_walking(walk, scene, origin_of(recording))
+    figures = tracking_figures(source, repaired, walk, scene)
+    remarks = (
+        *quality.gait_remarks(walk),
+        *_reader_remarks(source.warnings),
+        *quality.person_remarks(source, repaired.person, edits.person is not None),
+        *quality.scene_remarks(scene, walk),
+        *quality.figure_remarks(figures),
+    )
+    judged = Quality(remarks, figures, quality.corrections(scene), find_doubts(repaired, walk))
+    return JudgedWalk(walk, judged, repaired)
+
+
+def _reader_remarks(warnings: tuple[str, ...]) -> list[Remark]:
+    return [Remark("input", message, "good") for message in warnings]
+
+
+def _check_clock(time_s: Floats, origin: str) -> None:
+    if len(time_s) < 2:
+        raise InputError(f"{origin} holds a single frame or none. Use a recording of two strides or more.")
+    rate_hz, duration_s = 1 / max(frame_interval_s(time_s), 1e-9), np.ptp(time_s)
+    if rate_hz < _LOWEST_RATE_HZ or duration_s > _LONGEST_S:
+        raise InputError(
+            f"{origin} has {rate_hz:.3g} frames a second over {duration_s:.0f} s; gait needs "
+            f"{_LOWEST_RATE_HZ:.0f} a second or more, for six hours at most. Check its rate and time unit."
+        )
+
+
+def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
+    # Someone who walks towards the camera is side-on for a moment in each turn; that is no pass.
+    if scene.turned_share > _MOSTLY_TURNED and len(walk.used_strides()) < 2:
+        raise InputError(f"{origin} shows the person from the front or the back. Film from the side.")
+    if not walk.passes:
+        raise InputError(
+            f"No straight walking was found in {origin}. Film from the side, with the whole body upright "
+            "and in view for two strides or more (--rotate turns a video that lies on its side)."
+        )
+
+
+def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Edits) -> JudgedWalk:
+    walk = walk_from_angles(record, settings.kinematics, edits, settings.repair.max_gap_s)
+    if not walk.passes:
+        raise InputError(f"{origin} has no stretch of angles long enough to smooth. Check its time column.")
+    figures = {"frame_rate_hz": 1 / frame_interval_s(record.time_s), "angle_noise_deg": angle_noise_deg(walk)}
+    figures = {name: value for name, value in figures.items() if np.isfinite(value)}
+    remarks = [
+        *quality.gait_remarks(walk),
+        *_reader_remarks(record.warnings),
+        *quality.figure_remarks(figures),
+    ]
+    if any(
+        event.side == side and not has_leg_model(record.angles, side)
+        for event in walk.events
+        for side in SIDES
+    ):
+        message = (
+            "Without both hip and knee angles of a leg, its heel strikes are placed where healthy walkers "
+            "have them, and toe offs are unknown. Stride times and ranges are not affected."
+        )
+        remarks.append(Remark("approximate_events", message, "good"))
+    return JudgedWalk(walk, Quality(tuple(remarks), figures, doubts=find_doubts(None, walk)))

@@ -1,0 +1,165 @@
+"""`gaitvid analyze`: recordings in; tables and reports out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gaitvid.cli import options
+from gaitvid.cli.console import output, progress_bar, tell
+from gaitvid.cli.summary import print_summary
+from gaitvid.core.errors import GaitvidError, UsageError
+from gaitvid.core.faults import NUMERIC_FAULTS, report_fault
+from gaitvid.core.types import Progress
+
+if TYPE_CHECKING:
+    from gaitvid.analysis.results import Analysis
+
+FEATURES_FILE = "features.csv"
+_MOST_FULL_SUMMARIES = 3
+_SURROGATES = 39  # the fewest that can reach p = 0.05
+
+Job = Callable[[Path, Progress], "Analysis"]
+
+
+def analyze(
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(metavar="INPUT...", help="Videos, a folder of them, or other tools' files."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
+    height: options.Height = None,
+    settings_file: options.SettingsFile = None,
+    person: options.Person = None,
+    edits_file: options.EditsFile = None,
+    surrogates: Annotated[
+        bool,
+        typer.Option("--surrogates", help="Test each chaos descriptor against surrogate signals (slow)."),
+    ] = False,
+    report: Annotated[bool, typer.Option(help="Write report.pdf.")] = True,
+    start: options.Start = None,
+    end: options.End = None,
+    rotate: options.Rotate = None,
+    capture_fps: options.CaptureFps = None,
+    network: options.Network = None,
+    rate: options.Rate = None,
+    markers: options.Markers = None,
+    side: options.SideOfPoints = None,
+) -> None:
+    """Measure each recording, and write its angles, events, strides, features and report."""
+    from gaitvid.analysis import pipeline
+
+    pipeline.check_height(height)
+    settings = options.chosen_settings(
+        settings_file,
+        video={"start_s": start, "end_s": end, "rotate_deg": rotate, "capture_fps": capture_fps},
+        pose={"network": network and str(network)},
+        imports={"rate_hz": rate, "markers": options.marker_map(markers), "side": side},
+        chaos={"surrogates": _SURROGATES if surrogates else None},
+    )
+    paths = _expanded(inputs)
+    if edits_file and len(paths) > 1:
+        raise UsageError(
+            "--edits corrects one recording. Give one input, or keep each file's corrections beside it."
+        )
+
+    def job(path: Path, progress: Progress) -> "Analysis":
+        return pipeline.analyze(
+            path, height, settings, options.chosen_edits(path, edits_file, person), progress
+        )
+
+    if not analyze_all(paths, out, job, report):
+        raise typer.Exit(1)
+
+
+def analyze_all(paths: list[Path], out: Path, job: Job, report: bool = True) -> bool:
+    """Do every input that can be done, and say whether that was all of them."""
+    from gaitvid.report.outputs import write_feature_table
+    from gaitvid.report.targets import spare_inputs
+
+    _prepare_folder(out)
+    table = spare_inputs(out / FEATURES_FILE, paths)
+    features = {}
+    try:
+        for path, name in zip(paths, distinct_names(paths), strict=True):
+            if analysis := _analyze_one(path, out / name, job, report, paths):
+                features[name] = analysis.features
+                _show(analysis, brief=len(paths) > _MOST_FULL_SUMMARIES)
+    finally:
+        if features:
+            write_feature_table(features, table)
+            output().print(f"Results of {len(features)} of {len(paths)} inputs are in {out}", soft_wrap=True)
+    return len(features) == len(paths)
+
+
+def _analyze_one(path: Path, folder: Path, job: Job, report: bool, inputs: list[Path]) -> "Analysis | None":
+    from gaitvid.report.outputs import write_data_files, write_outputs
+    from gaitvid.report.targets import spare_inputs
+
+    try:
+        for table in ("angles.csv", "events.csv", "strides.csv"):
+            spare_inputs(folder / table, inputs)
+        with progress_bar(path.name) as progress:
+            analysis = replace(job(path, progress), name=folder.name)
+            progress("Writing", 1.0)
+            (write_outputs if report else write_data_files)(analysis, folder)
+    except UsageError:
+        raise
+    except GaitvidError as error:
+        tell(str(error))
+        return None
+    except NUMERIC_FAULTS as error:
+        tell(f"{path}: {report_fault(error)}")
+        return None
+    return analysis
+
+
+def _show(analysis: "Analysis", brief: bool) -> None:
+    if brief:
+        output().print(f"{analysis.name}: quality {analysis.quality.verdict}", *analysis.warnings, sep="\n  ")
+    else:
+        print_summary(analysis)
+
+
+def _prepare_folder(out: Path) -> None:
+    """Fail now rather than after minutes of tracking."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise GaitvidError(
+            f"Cannot make the folder {out}: {error.strerror}. Choose another with --out."
+        ) from error
+
+
+def _expanded(inputs: list[Path]) -> list[Path]:
+    """A folder with videos stands for them. Any other folder is one recording, as OpenPose writes it."""
+    from gaitvid.video.probe import VIDEO_SUFFIXES
+
+    paths = []
+    for path in inputs:
+        children = sorted(path.glob("[!.]*")) if path.is_dir() else []
+        keypoints = any(child.name.endswith("_keypoints.json") for child in children)
+        videos = [] if keypoints else [child for child in children if child.suffix.lower() in VIDEO_SUFFIXES]
+        paths += videos or [path]
+    return list(dict.fromkeys(paths))
+
+
+def distinct_names(paths: list[Path]) -> list[str]:
+    """Each input's stem. A repeated one gets a number, in any letter case, since Windows ignores that."""
+    stems = [
+        (path.resolve().name if path.is_dir() else path.stem).rstrip(". ") or "recording" for path in paths
+    ]
+    reserved, taken = {stem.casefold() for stem in stems}, {FEATURES_FILE}
+    names = []
+    for path, stem in zip(paths, stems, strict=True):
+        name, number = stem, 1
+        while name.casefold() in taken or (number > 1 and name.casefold() in reserved):
+            number += 1
+            name = f"{stem}_{number}"
+        if number > 1:
+            tell(f"{path} has the name of an earlier input, so its results are called {name}.")
+        taken.add(name.casefold())
+        names.append(name)
+    return names

@@ -1,0 +1,41 @@
+"""The short summary of an analysis in the terminal."""
+
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.table import Table
+
+from gaitvid.cli.console import output
+
+if TYPE_CHECKING:
+    from gaitvid.analysis.results import Analysis
+
+_ROWS_WITHOUT_KEY_FEATURES = 12
+
+
+def print_summary(analysis: "Analysis") -> None:
+    from gaitvid.analysis.catalogue import CATALOGUE
+    from gaitvid.analysis.gait_reference import KEY_FEATURES
+
+    known = {name: value for name, value in analysis.features.items() if value is not None}
+    names = [name for name in KEY_FEATURES if name in known]
+    if len(names) < 4:
+        names = list(known)[:_ROWS_WITHOUT_KEY_FEATURES]
+    table = Table("Measure", "Value", "Unit", box=box.SIMPLE_HEAD)
+    table.columns[1].justify = "right"
+    for name in names:
+        table.add_row(
+            CATALOGUE[name].label, f"{known[name]:.{4 if known[name] >= 100 else 3}g}", CATALOGUE[name].unit
+        )
+    console = output()
+    label = " (simulated)" if analysis.simulated else ""
+    console.print(f"{analysis.name}{label}: quality {analysis.quality.verdict}", style="bold")
+    console.print(table)
+    descriptors = [name for name in analysis.values if CATALOGUE[name].thesis]
+    if descriptors:
+        console.print(
+            f"Chaos descriptors: {sum(name in known for name in descriptors)} of {len(descriptors)}."
+        )
+    console.print(f"{len(known)} of {len(analysis.values)} features; result.json says why any is missing.")
+    for warning in analysis.warnings:
+        console.print(f"Note: {warning}")

@@ -1,0 +1,149 @@
+"""A walk from clean landmarks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gaitvid.core.body import distance, known_median, leg_lengths
+from gaitvid.core.filters import jitter, low_pass, resample, time_grid
+from gaitvid.core.heading import shoulder_turn_deg
+from gaitvid.core.landmarks import Point, Tracking, point
+from gaitvid.core.types import SIDES, Floats, Side
+from gaitvid.kinematics.angles import sagittal_angles
+from gaitvid.kinematics.assemble import assemble_walk, smoothed
+from gaitvid.kinematics.events import foot_events
+from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
+from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
+from gaitvid.kinematics.settings import KinematicsSettings
+from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.repair.camera import View, estimate_view, plain_view
+from gaitvid.repair.edits import Edits
+from gaitvid.repair.legs import LEG_PARTS
+from gaitvid.repair.record import Repaired
+from gaitvid.repair.settings import RepairSettings
+
+_HALF_STEP_WIDTH = 0.07  # leg lengths: feet land about 12 cm apart
+
+
+def walk_from_landmarks(
+    tracking: Tracking,
+    repaired: Repaired,
+    settings: KinematicsSettings,
+    repair: RepairSettings,
+    edits: Edits,
+    height_m: float | None,
+) -> tuple[Walk, Scene]:
+    """Steps are found twice: in the raw picture, to tell the camera's angles, and with those undone."""
+    time_s, xy = _even_points(repaired, settings.rate_hz, repair.max_gap_s, edits)
+    moving = camera_moves(tracking)
+    if moving:
+        xy = xy - _scenery_shift(tracking, time_s)[:, None]
+    stretches = find_passes(xy, time_s, settings.rate_hz)
+    view = None
+    if tracking.metres_per_unit is None and tracking.frame_size is not None:
+        view = plain_view(tracking.frame_size, repair.field_of_view_deg)
+        if repair.correct_perspective and not moving:
+            axes = body_axes(_passes(stretches, time_s, xy, settings), [xy[one.samples] for one in stretches])
+            view = estimate_view(view, axes, edits.known_distance)
+    if view is not None and not moving:
+        xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
+    passes = [replace(one, moving_camera=moving) for one in _passes(stretches, time_s, xy, settings)]
+    walk = assemble_walk(passes, _angle_noise(repaired, passes), settings, edits)
+    walked = np.concatenate([xy[:0], *(xy[one.samples] for one in stretches)])
+    leg_length_m, source = _scale(walked, tracking, None if moving else view, edits, height_m)
+    turn_deg = shoulder_turn_deg(xy)
+    turned_share = float((turn_deg > TURNED_DEG).sum() / max(1, np.isfinite(turn_deg).sum()))
+    return replace(walk, leg_length_m=leg_length_m), Scene(view, moving, source, turned_share)
+
+
+def _even_points(repaired: Repaired, rate_hz: float, max_gap_s: float, edits: Edits) -> tuple[Floats, Floats]:
+    clean = repaired.landmarks
+    grid_s = time_grid(clean.time_s[0], clean.time_s[-1], rate_hz)
+    xy = np.stack([resample(clean.time_s, clean.xy[:, index], grid_s, max_gap_s) for index in Point], axis=1)
+    for span in edits.excluded:
+        xy[span.covers(grid_s)] = np.nan
+    return grid_s, xy
+
+
+def _scenery_shift(tracking: Tracking, time_s: Floats) -> Floats:
+    assert tracking.background_shift is not None
+    known = np.isfinite(tracking.background_shift).all(axis=1)
+    columns = tracking.background_shift[known].T
+    return np.column_stack([np.interp(time_s, tracking.time_s[known], column) for column in columns])
+
+
+def _near_side(facing: int) -> Side:
+    return "right" if facing > 0 else "left"
+
+
+def _legs_in_one_plane(xy: Floats, stretches: list[Stretch], view: View) -> Floats:
+    """Undo the parallax between the legs, which would lengthen one step and shorten the other.
+
+    Each leg is scaled as a whole about the picture's centre, so no angle changes.
+    """
+    flat = xy.copy()
+    for one in stretches:
+        nearer = _HALF_STEP_WIDTH * known_median(leg_lengths(xy[one.samples])) / view.focal_px
+        for side in SIDES:
+            leg = [point(side, part) for part in LEG_PARTS]
+            flat[one.samples, leg] *= 1 - nearer if side == _near_side(one.facing) else 1 + nearer
+    return flat
+
+
+def _forward_and_up(xy: Floats, facing: int) -> Floats:
+    return xy * np.array([facing, -1]) / known_median(leg_lengths(xy))
+
+
+def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: KinematicsSettings) -> list[Pass]:
+    passes = []
+    for number, one in enumerate(stretches, start=1):
+        times, points = time_s[one.samples], _forward_and_up(xy[one.samples], one.facing)
+        light = np.stack(
+            [low_pass(points[:, i], settings.rate_hz, settings.event_cutoff_hz) for i in Point], 1
+        )
+        angles = sagittal_angles(points)
+        passes.append(
+            Pass(
+                number,
+                times,
+                smoothed(angles, settings),
+                angles,
+                steady=np.ones(len(times), dtype=bool),
+                events=foot_events(times, light, one.backward),
+                points=light,
+                facing=one.facing,
+                near_side=_near_side(one.facing),
+                treadmill=one.treadmill,
+                backward=one.backward,
+            )
+        )
+    return passes
+
+
+def _angle_noise(repaired: Repaired, passes: list[Pass]) -> dict[str, float]:
+    """Measured on the original frames; interpolated points would hide it."""
+    time_s = repaired.landmarks.time_s
+    xy = np.where(repaired.filled[..., None], np.nan, repaired.landmarks.xy)
+    walking = np.full(xy.shape, np.nan)
+    for one in passes:
+        frames = (time_s >= one.time_s[0]) & (time_s <= one.time_s[-1])
+        walking[frames] = xy[frames] * np.array([one.facing, -1])
+    noise = {name: jitter(values) for name, values in sagittal_angles(walking).items()}
+    return {name: sd for name, sd in noise.items() if np.isfinite(sd)}
+
+
+def _scale(
+    xy: Floats, tracking: Tracking, view: View | None, edits: Edits, height_m: float | None
+) -> tuple[float | None, ScaleSource | None]:
+    """The leg's length in metres, from the best source that there is."""
+    leg = known_median(leg_lengths(xy))
+    if not np.isfinite(leg):
+        return None, None
+    if tracking.metres_per_unit is not None:
+        return leg * tracking.metres_per_unit, "markers"
+    if edits.known_distance is not None:
+        marks = np.array([edits.known_distance.start, edits.known_distance.end])
+        apart = float(distance(*(marks if view is None else view.straighten(marks))))
+        if apart > 0:
+            return leg * edits.known_distance.metres / apart, "distance"
+    return (None, None) if height_m is None else (height_m * leg / stature(xy), "height")

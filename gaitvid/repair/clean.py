@@ -1,0 +1,116 @@
+"""The steps of the repair, in order: automatic ones first, then the user's edits, then gaps."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from gaitvid.core.body import frame_interval_s, local_leg_length
+from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
+from gaitvid.core.types import SIDES, Bools, Floats
+from gaitvid.repair.edits import Edits
+from gaitvid.repair.gaps import fill_gaps
+from gaitvid.repair.legs import ARM_PARTS, LEG_PARTS, arm_swaps, exchanged, find_swaps
+from gaitvid.repair.outliers import implausible_bodies, outside_picture, stray_points, wrong_lengths
+from gaitvid.repair.record import Repaired
+from gaitvid.repair.settings import RepairSettings
+
+_LOWER_LEGS = [point(side, part) for side in SIDES for part in LEG_PARTS[1:]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    """`rejected` refers to the points after the swaps."""
+
+    legs_swapped: Bools
+    arms_swapped: Bools
+    rejected: Bools
+
+
+# The automatic steps do not depend on the edits, so an edit need not wait for them again.
+_REMEMBERED: WeakKeyDictionary[Landmarks, tuple[RepairSettings, _Findings]] = WeakKeyDictionary()
+
+
+def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edits) -> Repaired:
+    """Clean landmarks of one person. The raw ones are not changed."""
+    raw = tracking.people[person - 1]
+    found = _remembered_findings(tracking, raw, settings)
+    by_user = np.zeros(len(raw.time_s), dtype=bool)
+    for span in edits.swapped_legs:
+        by_user ^= span.covers(raw.time_s)
+    swapped = found.legs_swapped ^ by_user
+
+    def sorted_sides(values: Floats) -> Floats:
+        return exchanged(exchanged(values, swapped), found.arms_swapped, ARM_PARTS)
+
+    xy, rejected = sorted_sides(raw.xy), exchanged(found.rejected.astype(float), by_user) > 0
+    for wrong in edits.wrong_points:
+        rejected[wrong.covers(raw.time_s), Point[wrong.point.upper()]] = True
+    rejected &= np.isfinite(xy[..., 0])
+    xy[rejected] = np.nan
+    placed = _place_points(raw.time_s, xy, edits)
+    complete = _without_gaps(raw.time_s, xy, settings.max_gap_s)
+    confidence = np.where(placed, 1.0, sorted_sides(raw.confidence))
+    depth = None if raw.depth is None else sorted_sides(raw.depth)
+    filled = np.isfinite(complete[..., 0]) & ~np.isfinite(xy[..., 0])
+    return Repaired(
+        person,
+        Landmarks(raw.time_s, complete, confidence, depth),
+        swapped,
+        rejected & ~placed,
+        filled,
+        placed,
+    )
+
+
+def _remembered_findings(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Findings:
+    known = _REMEMBERED.get(raw)
+    if known is None or known[0] != settings:
+        known = _REMEMBERED[raw] = (settings, _findings(tracking, raw, settings))
+    return known[1]
+
+
+def _findings(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Findings:
+    time_s = raw.time_s
+    legs, arms, doubtful = np.zeros((3, len(time_s)), dtype=bool)
+    rejected = np.zeros(raw.xy.shape[:2], dtype=bool)
+    if len(time_s) < 3:
+        return _Findings(legs, arms, rejected)
+    if settings.reject_outliers:
+        rejected |= implausible_bodies(time_s, raw.xy)[:, None]
+    leg_length = local_leg_length(_without(raw.xy, rejected), time_s)
+    if tracking.frame_size is not None and not tracking.labelled_legs:
+        rejected |= outside_picture(raw.xy, tracking.frame_size, leg_length)
+    xy = _without(raw.xy, rejected)
+    if settings.fix_leg_swaps and not tracking.labelled_legs:
+        # Guessed points beyond the edge still tell which leg is which.
+        legs, doubtful = find_swaps(time_s, _without(raw.xy, rejected.all(axis=1)), leg_length)
+        arms = arm_swaps(xy, legs)
+        xy = exchanged(exchanged(xy, legs), arms, ARM_PARTS)
+    if settings.reject_outliers:
+        xy = _without(xy, wrong_lengths(xy, leg_length))
+        suspect = np.zeros_like(rejected)
+        suspect[:, _LOWER_LEGS] = doubtful[:, None]
+        xy = _without(xy, stray_points(time_s, xy, leg_length, suspect))
+    return _Findings(legs, arms, ~np.isfinite(xy[..., 0]))
+
+
+def _without(xy: Floats, dropped: Bools) -> Floats:
+    kept = xy.copy()
+    kept[dropped] = np.nan
+    return kept
+
+
+def _place_points(time_s: Floats, xy: Floats, edits: Edits) -> Bools:
+    """Write the user's points into `xy`, and say where they are."""
+    placed = np.zeros(xy.shape[:2], dtype=bool)
+    for moved in edits.moved_points:
+        frame, index = int(np.argmin(np.abs(time_s - moved.time_s))), Point[moved.point.upper()]
+        if abs(time_s[frame] - moved.time_s) <= frame_interval_s(time_s):
+            xy[frame, index], placed[frame, index] = (moved.x, moved.y), True
+    return placed
+
+
+def _without_gaps(time_s: Floats, xy: Floats, max_gap_s: float) -> Floats:
+    columns = [fill_gaps(time_s, column, max_gap_s) for column in xy.reshape(len(xy), -1).T]
+    return np.stack(columns, axis=1).reshape(xy.shape)
