@@ -12,6 +12,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.cohort.confounders import SUSPECTS, Confounder, judge_confounder
 from gaitvid.cohort.data import CohortLike, counted, listing
 from gaitvid.cohort.design import settle_design
+from gaitvid.cohort.matching import matched_settings, matching_note
 from gaitvid.cohort.names import Role, catalogue_name, feature_title, first_named
 from gaitvid.cohort.rank_tests import RankTest, independent_test, paired_test
 from gaitvid.cohort.sample import AUTOMATIC, Sample, Selection, select_sample, unit_medians
@@ -66,6 +67,7 @@ class Comparison:
 
     `background` has what describes the people and recordings, corrected as a family of its own.
     `people` and `rows` give the code and the table's row positions behind each plotted point.
+    `matched_settings` are chaos settings that would measure everyone alike.
     """
 
     source: str
@@ -82,6 +84,7 @@ class Comparison:
     rows: tuple[tuple[int, ...], ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    matched_settings: dict[str, float]
     settings: Settings | None = None
     simulated: bool = False
 
@@ -124,7 +127,7 @@ def compare(
             strict=True,
         )
     )
-    confounders = check_confounders(sample, paired)
+    confounders, matched = check_confounders(sample, paired), matched_settings(sample)
     return Comparison(
         source=sample.cohort.name,
         by=sample.label,
@@ -138,7 +141,8 @@ def compare(
         confounders=confounders,
         people=tuple(sample.people.codes[row] for row in sample.rows[first]),
         rows=tuple(tuple(rows.tolist()) for _, rows in pd.Series(sample.rows).groupby(unit)),
-        notes=(*sample.notes, *reference_notes),
+        notes=(*sample.notes, *reference_notes, *matching_note(matched)),
+        matched_settings=matched,
         warnings=(
             *sample.warnings,
             *(confounder.warning for confounder in confounders if confounder.warning),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -12,6 +12,7 @@ import pandas as pd
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
 from gaitvid.cohort.names import DATE_NAMES, first_named, is_identifier
+from gaitvid.cohort.provenance import read_provenance
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.types import Floats
 from gaitvid.formats.table import column_key, read_table
@@ -103,7 +104,19 @@ def _read_cohort(path: Path) -> Cohort:
         except InputError as error:
             table[dated] = None
             warnings.append(f"The dates are not used. {error}")
-    return Cohort(table, str(path), warnings=tuple(warnings))
+    return _with_provenance(Cohort(table, str(path), warnings=tuple(warnings)), path.parent)
+
+
+def _with_provenance(cohort: Cohort, folder: Path) -> Cohort:
+    """features.csv has no column for quality, settings or simulation; the results beside it do."""
+    found = read_provenance(folder, cohort.texts("recording")) if "recording" in cohort.columns else None
+    if found is None:
+        return cohort
+    table = cohort.table
+    if first_named(cohort.columns, "quality") is None:
+        table = pd.concat([table, pd.Series(found.verdicts, name="quality", dtype=object)], axis=1)
+    warnings = (*cohort.warnings, *found.warnings)
+    return replace(cohort, table=table, settings=found.settings, simulated=found.simulated, warnings=warnings)
 
 
 def _study_cohort(study: StudyLike) -> Cohort:

@@ -40,6 +40,7 @@ def comparison_json(comparison: Comparison) -> Content:
             "unavailable": comparison.unavailable,
             "left_out": comparison.left_out,
             "confounders": [asdict(confounder) for confounder in comparison.confounders],
+            "matched_settings": comparison.matched_settings,
             "notes": comparison.notes,
             "warnings": comparison.warnings,
         }
@@ -93,8 +94,9 @@ def comparison_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
             | _effect(pair.effect)
             for pair in result.pairs
         ]
-    tables = {"tests": tests, "groups": groups, "pairs": pairs}
-    return {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}
+    # Two groups have no further pairs; an empty table still replaces that of an earlier comparison.
+    pair_table = pd.DataFrame(pairs, columns=None if pairs else ["feature", "first", "second"])
+    return {"tests": pd.DataFrame(tests), "groups": pd.DataFrame(groups), "pairs": pair_table}
 
 
 def evaluation_json(evaluation: Evaluation) -> Content:

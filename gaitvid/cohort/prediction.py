@@ -13,6 +13,7 @@ from gaitvid.cohort.model import StagingModel
 from gaitvid.cohort.names import feature_title
 from gaitvid.cohort.novelty import condition_doubts, condition_values, judge_row, standardised
 from gaitvid.cohort.people import row_names
+from gaitvid.cohort.provenance import changed_settings
 from gaitvid.cohort.sample import poor_rows, rows_where
 from gaitvid.cohort.spectral import columns_or_missing, reference_entropies
 from gaitvid.core.errors import InputError
@@ -171,14 +172,7 @@ def _warnings(model: StagingModel, cohort: Cohort) -> tuple[str, ...]:
     warnings = [*cohort.warnings, *(f"About the model: {text}" for text in model.evaluation.cautions)]
     if model.evaluation.simulated:
         warnings.insert(0, "The model learnt from simulated walks, so it says nothing about a real person.")
-    if model.settings and cohort.settings:
-        now = cohort.settings.model_dump(mode="json")
-        changed = [
-            f"{section}.{name}"
-            for section in ("repair", "kinematics", "chaos", "complexity")
-            for name, value in now[section].items()
-            if isinstance(then := model.settings.get(section), dict) and then.get(name, value) != value
-        ]
-        if changed:
-            warnings.append(f"The training data was analysed with other settings: {listing(changed)}.")
+    now = cohort.settings.model_dump(mode="json") if cohort.settings else {}
+    if changed := changed_settings(model.settings or {}, now):
+        warnings.append(f"The training data was analysed with other settings: {listing(changed)}.")
     return tuple(warnings)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid.cohort.data import Cohort, CohortLike, as_cohort, counted, listing, plain
+from gaitvid.cohort.faults import coded_gaps, twins
 from gaitvid.cohort.groups import Groups, label_key, read_groups
 from gaitvid.cohort.names import Role, first_named
 from gaitvid.cohort.people import People, find_people, time_order
@@ -19,7 +20,6 @@ from gaitvid.core.types import Bools, Floats, Ints
 from gaitvid.formats.table import column_key
 
 MAX_GROUPS = 12
-_MISSING_CODES = (-9999.0, -999.0, -99.0, 999.0, 9999.0)
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,9 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
     _check_groups(cohort, label, names)
     roles = _roles(cohort, np.sort(rows), groups.codes, {label, *people.columns})
     features = choose_features(cohort, roles, selection)
-    warnings += _coded_gaps(cohort, features)
+    stored = [column for column in features if column in cohort.table.columns]
+    values = cohort.numbers(stored)[rows]
+    warnings += [*coded_gaps(stored, values), *twins([people.codes[row] for row in rows], values)]
     notes = [f"Only rows with {' and '.join(selection.where)} are used."] if selection.where else []
     (warnings if people.guessed else notes).insert(0, people.note)
     # Numbered by code, so that the order of the rows changes no result.
@@ -215,17 +217,3 @@ def _matching(cohort: Cohort, roles: dict[str, Role], pattern: str) -> list[str]
             f"It has {listing(roles, 10)}."
         )
     return matches
-
-
-def _coded_gaps(cohort: Cohort, features: Sequence[str]) -> list[str]:
-    """Columns in which a number such as 999 seems to stand for a missing value."""
-    warnings = []
-    stored = [column for column in features if column in cohort.table.columns]
-    for column, values in zip(stored, cohort.numbers(stored).T, strict=True):
-        coded = np.isin(values, _MISSING_CODES)
-        if coded.any() and np.abs(values[coded]).min() > 3 * np.nanmax(np.abs(values[~coded]), initial=0):
-            warnings.append(
-                f"The column {column} holds {values[coded][0]:g}, which was taken as a measurement. If it "
-                "stands for a missing value, empty those cells."
-            )
-    return warnings

@@ -1,0 +1,211 @@
+"""The cohort report: a comparison, a model's evaluation, or both."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from gaitvid.cohort import wording
+from gaitvid.cohort.comparison import Comparison, FeatureComparison, GroupValues
+from gaitvid.cohort.data import listing
+from gaitvid.cohort.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.names import feature_title
+from gaitvid.core.errors import UsageError
+from gaitvid.formats.table import column_key
+from gaitvid.report import cohort_figures, cohort_methods, pdf, pdf_figure
+
+_FEWEST_PLOTS, _MOST_PLOTS, _MOST_CHOSEN_PLOTS = 6, 12, 36
+_KEY_ROWS = 15
+_GROUPS_ACROSS = 4
+_PLOT_CAPTION = (
+    "Each point is a person. Boxes show the median and quartiles, whiskers the values within 1.5 "
+    "interquartile ranges; under five people, only the median. Brackets join groups that differ (at most "
+    "six): * adjusted p < 0.05, ** < 0.01, *** < 0.001."
+)
+_TEST_CAPTION = (
+    "Adjusted p controls the false-discovery rate over features. Trend is Kendall's tau with the stage, "
+    "starred where its adjusted p is below 0.05. Differs lists the groups that differ, lower values first."
+)
+
+
+def write_cohort_report(
+    path: Path | str,
+    comparison: Comparison | None = None,
+    evaluation: Evaluation | None = None,
+    plot: Sequence[str] = (),
+) -> None:
+    """`plot` names the features to draw, with wildcards; by default those that differ most."""
+    result = comparison or evaluation
+    if result is None:
+        raise UsageError("A cohort report needs a comparison or an evaluation. Run one first.")
+    title = f"Cohort report: {Path(result.source).name}"
+    story: list[pdf.Flowable] = [pdf.text(title, "title")]
+    if comparison:
+        story += _comparison(comparison, plotted_features(comparison, plot))
+    if evaluation:
+        story += [*[pdf.PageBreak()] * bool(comparison), *_evaluation(evaluation)]
+    if comparison:
+        story += _all_results(comparison)
+    pdf.write_pdf(path, story, title, simulated=result.simulated)
+
+
+def plotted_features(comparison: Comparison, patterns: Sequence[str] = ()) -> list[FeatureComparison]:
+    if not patterns:
+        return _leading(comparison, _FEWEST_PLOTS, _MOST_PLOTS)
+    tested = comparison.features | comparison.background
+    chosen = {}
+    for pattern in patterns:
+        found = {
+            name: item for name, item in tested.items() if fnmatchcase(column_key(name), column_key(pattern))
+        }
+        if not found:
+            raise UsageError(f"No tested feature matches '{pattern}' in --plot. There are {listing(tested)}.")
+        chosen |= found
+    if len(chosen) > _MOST_CHOSEN_PLOTS:
+        raise UsageError(f"--plot matches {len(chosen)} features. Choose {_MOST_CHOSEN_PLOTS} at most.")
+    return list(chosen.values())
+
+
+def _leading(comparison: Comparison, fewest: int, most: int) -> list[FeatureComparison]:
+    """Those that differ, the thesis' first with up to half of the places if others differ too."""
+    items = list((comparison.features or comparison.background).values())
+    thesis = [item for item in wording.significant(items) if item.thesis][: most // 2]
+    by_p = [item for item in sorted(items, key=lambda item: item.result.p) if item not in thesis]
+    count = min(max(len(wording.significant(items)), fewest), most)
+    chosen = [*thesis, *by_p][:count]
+    return [item for item in items if item in chosen]
+
+
+def users_text(comparison: Comparison, items: Sequence[FeatureComparison]) -> list[str]:
+    return [*comparison.groups, *(item.title for item in items)]
+
+
+def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> list[pdf.Flowable]:
+    design = "the same people in each" if comparison.paired else "different people in each"
+    story: list[pdf.Flowable] = [
+        pdf.facts(
+            [("Groups", f"by {comparison.by}, {design}"), ("People", wording.group_sizes(comparison.groups))]
+        ),
+        pdf.notice(wording.comparison_summary(comparison)),
+    ]
+    if comparison.warnings:
+        story.append(pdf.notice("Before you rely on this", comparison.warnings, "caution"))
+    story += [*pdf.heading("Leading features"), _tests(_leading(comparison, _KEY_ROWS, _KEY_ROWS))]
+    story += [pdf.text(_TEST_CAPTION, "small"), *pdf.heading("Box plots", room_mm=70)]
+    across = cohort_figures.plots_across(comparison)
+    with pdf_figure.figure_style(users_text(comparison, plotted)):
+        for start in range(0, len(plotted), across):
+            story.append(
+                pdf_figure.figure(cohort_figures.box_plots(comparison, plotted[start : start + across]))
+            )
+    story.append(pdf.text(_PLOT_CAPTION, "small"))
+    if comparison.features and comparison.background:
+        story += pdf.heading("People and recordings: median (quartiles)")
+        story += _medians(list(comparison.background.values()), with_p=True)
+    story += [
+        *pdf.heading("Methods", room_mm=45),
+        pdf.text(cohort_methods.measurement_paragraph(comparison.settings, list(comparison.features))),
+        pdf.text(cohort_methods.comparison_paragraph(comparison)),
+    ]
+    return [
+        *story,
+        *pdf.heading("Notes", "subheading", 15),
+        *pdf.bullets(wording.comparison_notes(comparison), "cell"),
+    ]
+
+
+def _tests(items: Sequence[FeatureComparison]) -> pdf.Flowable:
+    effects = {item.result.effect.name for item in items}
+    effect = "Effect" if len(effects) > 1 else next(iter(effects))
+    columns = {
+        ("Feature", 5.6): [item.title for item in items],
+        ("Statistic", 1.4): [
+            f"{_SYMBOLS[item.result.test]} {pdf.number(item.result.statistic)}" for item in items
+        ],
+        ("p", 1.3): [wording.p_text(item.result.p) for item in items],
+        ("Adjusted p", 1.5): [wording.p_text(item.p_adjusted) for item in items],
+        ("Permuted p", 1.6): [wording.p_text(item.result.p_permutation) for item in items],
+        (f"{effect[0].upper()}{effect[1:]} (95 %)", 3.1): [_effect(item, len(effects) > 1) for item in items],
+        ("Trend", 1.1): [_trend(item) for item in items],
+        ("Differs", 2.7): [wording.pairs_text(item) for item in items],
+    }
+    filled = {key: cells for key, cells in columns.items() if key[0] == "Feature" or set(cells) - {"", "-"}}
+    header, shares = zip(*filled, strict=True)
+    right = [at for at, name in enumerate(header) if name not in ("Feature", "Differs")]
+    return pdf.table(header, list(zip(*filled.values(), strict=True)), shares, right)
+
+
+_SYMBOLS = {"Mann-Whitney": "U", "Kruskal-Wallis": "H", "Wilcoxon signed-rank": "W", "Friedman": "Q"}
+
+
+def _effect(item: FeatureComparison, named: bool) -> str:
+    text = wording.estimate_text(item.result.effect).replace("-", "−")
+    return f"{item.result.effect.name} {text}" if named else text
+
+
+def _trend(item: FeatureComparison) -> str:
+    if item.result.trend is None or item.trend_p_adjusted is None:
+        return ""
+    return pdf.fixed(item.result.trend.tau, 2) + ("*" if item.trend_p_adjusted < wording.ALPHA else "")
+
+
+def _medians(items: Sequence[FeatureComparison], with_p: bool = False) -> list[pdf.Flowable]:
+    """Many groups are spread over several tables."""
+    sizes = [max(len(item.groups[at].values) for item in items) for at in range(len(items[0].groups))]
+    tables: list[pdf.Flowable] = []
+    for start in range(0, len(sizes), _GROUPS_ACROSS):
+        shown = range(start, min(start + _GROUPS_ACROSS, len(sizes)))
+        header = ["", *(f"{items[0].groups[at].name} (n = {sizes[at]})" for at in shown), *["p"] * with_p]
+        rows = [
+            [item.title, *(_quartiles(item.groups[at], sizes[at]) for at in shown)]
+            + [wording.p_text(item.result.p)] * with_p
+            for item in items
+        ]
+        shares = [1.5, *[1.0] * len(shown), *[0.4] * with_p]
+        tables += [pdf.table(header, rows, shares, range(1, len(header))), pdf.Spacer(1, 5)]
+    return tables
+
+
+def _quartiles(group: GroupValues, size: int) -> str:
+    if group.quartiles is None:
+        return pdf.UNKNOWN
+    lower, median, upper = map(pdf.number, group.quartiles)
+    fewer = f" n = {len(group.values)}" if len(group.values) < size else ""
+    return f"{median} ({lower}, {upper}){fewer}" if len(group.values) > 1 else f"{median}{fewer}"
+
+
+def _all_results(comparison: Comparison) -> list[pdf.Flowable]:
+    items = list((comparison.features or comparison.background).values())
+    story = [*pdf.heading("All tests", room_mm=60), _tests(items)] if len(items) > _KEY_ROWS else []
+    return [*story, *pdf.heading("All features: median (quartiles)", room_mm=40), *_medians(items)]
+
+
+def _evaluation(evaluation: Evaluation) -> list[pdf.Flowable]:
+    story: list[pdf.Flowable] = [
+        *pdf.heading(f"Estimating {evaluation.label} in unseen people"),
+        pdf.facts([("Test", evaluation.protocol), ("People", wording.group_sizes(evaluation.groups))]),
+        pdf.notice(
+            "Before you rely on this", [RESEARCH_AID, *evaluation.cautions, *evaluation.warnings], "caution"
+        ),
+        pdf.table(["Score", "Value (95 % interval)", "Chance"], wording.score_rows(evaluation), right=[1, 2]),
+        pdf.Spacer(1, 6),
+    ]
+    with pdf_figure.figure_style(evaluation.groups):
+        story.append(pdf_figure.figure(cohort_figures.evaluation_figure(evaluation)))
+    weights = [(feature_title(name), f"{100 * share:.1f}") for name, share in evaluation.importance.items()]
+    story += [
+        *pdf.heading("The weightiest features"),
+        pdf.table(["Feature", "Share of the model's weight (%)"], weights[:10], [2, 1], [1]),
+    ]
+    if evaluation.ablations:
+        losses = [
+            (feature_title(one.without), pdf.fixed(one.auc_loss, 3), pdf.fixed(one.balanced_accuracy_loss, 3))
+            for one in evaluation.ablations
+        ]
+        header = ["Retrained without", "AUC lost", "Balanced accuracy lost"]
+        story += [*pdf.heading("Ablation"), pdf.table(header, losses, [2, 1, 1], [1, 2])]
+    return [
+        *story,
+        *pdf.heading("Methods of the model"),
+        pdf.text(cohort_methods.evaluation_paragraph(evaluation)),
+        *pdf.bullets(wording.evaluation_notes(evaluation), "cell"),
+    ]
