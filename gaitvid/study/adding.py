@@ -1,11 +1,10 @@
 """Adding files to a study. They stay where they are, and are known by their content."""
 
 import json
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from sqlite3 import Connection
+from sqlite3 import Connection, Row
 from typing import Any
 
 from gaitvid.analysis.settings import Settings
@@ -24,16 +23,22 @@ from gaitvid.study.study import Study
 # These may hold a recording or anything else, so they are read before they are added.
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".xml", ".json")
 _MOTION_SUFFIXES = (".c3d", ".trc", ".mot", ".sto", ".npz")
-_STUDY_FILES = ("study.sqlite", "batch.lock")
+# Notes and participant sheets are smaller; a larger table is taken for a recording unread.
+_SHEET_BYTES = 500_000
+_STUDY_FILES = ("study.sqlite", "study-format-", "batch.lock")
 
 
 @dataclass(frozen=True)
 class AddReport:
-    """`known` and `skipped` are sentences on files that the study has already, and on files in a folder
-    that are not recordings. `failed` are those on files that should have been added and were not."""
+    """Where the added recordings went, and sentences on the other files.
+
+    `known` are in the study already. `copies` equal another file and are added as excluded: show these.
+    `skipped` lie in a folder and are no recordings. `failed` should have been added and were not.
+    """
 
     added: tuple[Match, ...]
     known: tuple[str, ...]
+    copies: tuple[str, ...]
     skipped: tuple[str, ...]
     failed: tuple[str, ...]
 
@@ -65,12 +70,20 @@ def add_files(
     template, video_text = Pattern(pattern) if pattern else None, recordings.video_text(video or {})
     files, skipped, failed = _inspect_all(study, find_files(paths), progress)
     with study.database.writing(keep=not dry_run) as connection:
-        ids, known = [], []
+        ids, known, copies = [], [], []
         for file in files:
             values = {**file.values, "video": video_text}
-            if note := _already_there(connection, values, study.folder):
-                known.append(note)
+            twins = _twins(connection, values)
+            if same := _recognised(connection, twins, Path(values["path"]), study.folder):
+                owner = matching.describe(connection, same["id"]).participant or "no participant"
+                known.append(f"{values['path']} is in the study already, with {owner}.")
                 continue
+            if twins:
+                values |= {"included": False, "remark": f"It is a copy of {twins[0]['name']}."}
+                copies.append(
+                    f"{values['path']} has the same content as {twins[0]['path'] or twins[0]['name']}, so "
+                    "it is excluded. If they should be different walks, one of the files is wrong."
+                )
             visit_id = people.ensure_visit(connection, participant, visit) if participant else None
             ids.append(recordings.add_recording(connection, visit_id, values))
             recordings.save_edits(connection, ids[-1], file.edits)
@@ -80,15 +93,30 @@ def add_files(
             added = matching.match(
                 connection, [fetch(connection, "recordings", one) for one in ids], template
             )
-    return AddReport(tuple(added), tuple(known), tuple(skipped), tuple(failed))
+    return AddReport(tuple(added), tuple(known), tuple(copies), tuple(skipped), tuple(failed))
 
 
-def match_unassigned(study: Study, pattern: str | None = None, dry_run: bool = False) -> list[Match]:
-    """Try again to place the recordings that have no participant."""
+def match_unassigned(
+    study: Study, pattern: str | None = None, dry_run: bool = False, ids: Iterable[int] | None = None
+) -> list[Match]:
+    """Try again to place the recordings that have no participant, or those with the given ids."""
     with study.database.writing(keep=not dry_run) as connection:
-        return matching.match(
-            connection, matching.unassigned(connection), Pattern(pattern) if pattern else None
+        rows = (
+            matching.unassigned(connection)
+            if ids is None
+            else [fetch(connection, "recordings", i) for i in ids]
         )
+        return matching.match(connection, rows, Pattern(pattern) if pattern else None)
+
+
+def assign_all(
+    study: Study, ids: Sequence[int], participant: str | None, visit: str | None, dry_run: bool = False
+) -> list[Match]:
+    """`Study.assign` for several recordings in one step."""
+    with study.database.writing(keep=not dry_run) as connection:
+        for recording_id in ids:
+            study.assign(recording_id, participant, visit)
+        return [matching.describe(connection, recording_id) for recording_id in ids]
 
 
 def _inspect_all(
@@ -122,7 +150,7 @@ def _inspect(found: Found, study_folder: Path, settings: Settings, hashes: set[s
             f"The name of {tidy(path)} is in an unknown encoding. Rename the file or its folder."
         )
     sha256 = content_hash(path)
-    if path.suffix.lower() in _TABLE_SUFFIXES and sha256 not in hashes:
+    if path.suffix.lower() in _TABLE_SUFFIXES and path.stat().st_size < _SHEET_BYTES and sha256 not in hashes:
         from gaitvid.formats.inputs import read_input
 
         read_input(path, settings.imports)
@@ -135,22 +163,20 @@ def _inspect(found: Found, study_folder: Path, settings: Settings, hashes: set[s
     return _File(values, load_edits(edits_path(path)) if edits_path(path).is_file() else Edits())
 
 
-def _already_there(connection: Connection, values: Mapping[str, Any], study_folder: Path) -> str | None:
-    """The same walking must not count twice. One video may come again with another stretch of time."""
-    start_s, end_s = _stretch(values["video"])
-    for row in connection.execute(
-        "SELECT * FROM recordings WHERE sha256 = ?", (values["sha256"],)
-    ).fetchall():
-        other_start_s, other_end_s = _stretch(row["video"])
-        if max(start_s, other_start_s) < min(end_s, other_end_s):
-            if recordings.locate(row, study_folder) is None:
-                place = recordings.place_of(Path(values["path"]), study_folder)
-                update(connection, "recordings", row["id"], place)
-            as_other = "" if row["name"] == values["name"] else f": it is a copy of {row['name']}"
-            return f"{values['path']} is in the study already{as_other}."
+def _twins(connection: Connection, values: Mapping[str, Any]) -> list[Row]:
+    """The recordings of the same walking. One video may come again with another stretch of time."""
+    rows = connection.execute("SELECT * FROM recordings WHERE sha256 = ?", (values["sha256"],)).fetchall()
+    return [row for row in rows if recordings.overlap(json.loads(row["video"]), json.loads(values["video"]))]
+
+
+def _recognised(connection: Connection, twins: list[Row], path: Path, study_folder: Path) -> Row | None:
+    """The twin that is this very file, perhaps moved, rather than a copy under another name."""
+    places = [(row, recordings.locate(row, study_folder)) for row in twins]
+    for row, place in places:
+        if place and (place.samefile(path) or place.parts[-2:] == path.parts[-2:]):
+            return row
+    for row, place in places:
+        if place is None and row["name"] in (tidy(path.stem), tidy(path.name)):
+            update(connection, "recordings", row["id"], recordings.place_of(path, study_folder))
+            return row
     return None
-
-
-def _stretch(video: str) -> tuple[float, float]:
-    values = json.loads(video)
-    return values.get("start_s", 0.0), values.get("end_s", math.inf)

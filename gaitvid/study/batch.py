@@ -11,7 +11,6 @@ from typing import Literal, NamedTuple
 import filelock
 
 from gaitvid.core.errors import GaitvidError
-from gaitvid.core.folders import log_folder
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.study import tasks
 from gaitvid.study.database import RemovedError
@@ -209,8 +208,6 @@ class _Batch:
         return None
 
     def _finish(self, item: _Item, task: tasks.LoadTask | tasks.VisitTask, outcome: Outcome) -> None:
-        if isinstance(outcome, Failure) and outcome.trace:
-            outcome = _logged(outcome)
         with suppress(RemovedError):
             task.save(self.study, outcome)
         self.loaded += isinstance(outcome, Packed)
@@ -236,14 +233,3 @@ class _Batch:
         self.progress(f"{self.finished} of {self.total} jobs done", share)
         if self.watch:
             self.watch(BatchState(self.finished, self.total, share, left_s, running))
-
-
-def _logged(failure: Failure) -> Failure:
-    log = log_folder() / "batch.log"
-    try:
-        log.parent.mkdir(parents=True, exist_ok=True)
-        with log.open("a", encoding="utf-8", errors="replace") as file:
-            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {failure.message}\n{failure.trace}\n")
-    except OSError:
-        return failure
-    return Failure(f"{failure.message} Please report it, with the details in {log}.")

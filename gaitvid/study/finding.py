@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from gaitvid.formats.openpose import is_openpose_folder
 from gaitvid.study.sources import LANDMARKS_FOLDER
 from gaitvid.study.study import is_study
-
-_OPENPOSE_ENDING = "_keypoints.json"
 
 
 @dataclass(frozen=True)
@@ -23,11 +22,11 @@ class Found:
 def find_files(paths: Iterable[Path | str]) -> list[Found]:
     """Named files, and all files under named folders; a folder of OpenPose frames counts as one file."""
     absolute = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 - links keep their own names
-    singles = [path for path in absolute if not path.is_dir() or _is_frames(path)]
+    singles = [path for path in absolute if not path.is_dir() or is_openpose_folder(path)]
     root = _common_folder(singles[0], singles) if singles else Path()
     found = [Found(path, _from(root, path), True) for path in singles]
     for folder in absolute:
-        if folder.is_dir() and not _is_frames(folder):
+        if folder.is_dir() and not is_openpose_folder(folder):
             found += [Found(path, _from(folder, path), False) for path in _walk(folder)]
     return list({one.path: one for one in found}.values())
 
@@ -43,14 +42,10 @@ def _from(folder: Path, path: Path) -> str:
     return path.relative_to(root.parent).as_posix()
 
 
-def _is_frames(folder: Path) -> bool:
-    return any(folder.glob(f"*{_OPENPOSE_ENDING}"))
-
-
 def _walk(root: Path) -> Iterator[Path]:
     for folder, subfolders, files in os.walk(root):
         here = Path(folder)
-        if any(name.endswith(_OPENPOSE_ENDING) for name in files):
+        if is_openpose_folder(here):
             subfolders.clear()
             yield here
             continue

@@ -1,8 +1,7 @@
 """The two jobs of a batch. Each carries all that it needs and touches no study, so it can run anywhere."""
 
 import tempfile
-import traceback
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
@@ -10,8 +9,10 @@ from gaitvid.analysis.results import Analysis, Recording, Remark, Verdict
 from gaitvid.analysis.settings import Settings
 from gaitvid.core import version
 from gaitvid.core.errors import Cancelled, GaitvidError, InputError
+from gaitvid.core.faults import report_fault
 from gaitvid.core.types import Progress
 from gaitvid.repair.edits import Edits
+from gaitvid.study.medians import have_no_passes, median_of
 from gaitvid.study.rows import Result
 from gaitvid.study.sources import Packed, pack, unpack
 
@@ -21,10 +22,7 @@ ClipVerdict = tuple[Verdict | None, str]
 
 @dataclass(frozen=True)
 class Failure:
-    """`trace` is set where the cause is a fault of gaitvid's rather than of the input."""
-
     message: str
-    trace: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ class LoadJob:
         return Packed(pack(recording.source), recording.is_video, recording.simulated)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StoredClip:
     """A recording of a visit, with the settings that include its own video settings."""
 
@@ -74,12 +72,10 @@ class StoredClip:
     packed: Packed
     edits: Edits
     settings: Settings
-    path: str | None = None
 
     def recording(self) -> Recording:
-        path = Path(self.path) if self.path else None
         source = unpack(self.packed.content)
-        return Recording(self.name, source, self.sha256, path, self.packed.is_video, self.packed.simulated)
+        return Recording(self.name, source, self.sha256, None, self.packed.is_video, self.packed.simulated)
 
 
 @dataclass(frozen=True)
@@ -105,38 +101,42 @@ class VisitJob:
         )
         return Analysed(result, verdicts)
 
-    def analyze(self, dynamics: bool = True) -> tuple[Analysis, dict[int, ClipVerdict]]:
-        """Pool the recordings that have usable walking, and say which have none."""
-        from gaitvid.analysis.pipeline import analyze_pooled, analyze_recording
+    def analyze(self) -> tuple[Analysis, dict[int, ClipVerdict]]:
+        """The visit's analysis, and how each recording fares on its own."""
+        from gaitvid.analysis.pipeline import analyze_pooled
 
-        loaded = [(clip, clip.recording()) for clip in self.clips]
-        verdicts = self._verdicts(loaded) if len(loaded) > 1 else {}
-        unusable = {clip_id: why for clip_id, (verdict, why) in verdicts.items() if verdict is None}
-        usable = [(clip, recording) for clip, recording in loaded if clip.id not in unusable]
-        if not usable:
-            raise InputError(" ".join(unusable.values()))
-        if len(usable) == 1:
-            clip, recording = usable[0]
-            analysis = analyze_recording(recording, clip.settings, clip.edits, self.height_m, dynamics)
-            verdicts[clip.id] = _verdict(analysis)
+        loaded = {clip: clip.recording() for clip in self.clips}
+        alone, refused = self._each_alone(loaded)
+        if not alone:
+            raise InputError(" ".join(refused.values()))
+        if len(loaded) == 1:
+            (analysis,) = alone.values()
+        elif have_no_passes(loaded.values()):
+            analysis = median_of(self.name, list(alone.values()))
         else:
-            pairs = [(recording, clip.edits) for clip, recording in usable]
+            pairs = [(loaded[clip], clip.edits) for clip in alone]
             analysis = analyze_pooled(self.name, pairs, self.settings, self.height_m)
-        missed = [left_out(clip.name, unusable[clip.id]) for clip in self.clips if clip.id in unusable]
+        missed = [left_out(clip.name, why) for clip, why in refused.items()]
         quality = replace(analysis.quality, remarks=(*self.remarks, *missed, *analysis.quality.remarks))
+        verdicts: dict[int, ClipVerdict] = {clip.id: (None, why) for clip, why in refused.items()}
+        for clip, own in alone.items():
+            verdicts[clip.id] = (own.quality.verdict, " ".join(own.warnings))
         return replace(analysis, quality=quality), verdicts
 
-    def _verdicts(self, loaded: Sequence[tuple[StoredClip, Recording]]) -> dict[int, ClipVerdict]:
+    def _each_alone(
+        self, loaded: Mapping[StoredClip, Recording]
+    ) -> tuple[dict[StoredClip, Analysis], dict[StoredClip, str]]:
         from gaitvid.analysis.pipeline import analyze_recording
 
-        verdicts: dict[int, ClipVerdict] = {}
-        for clip, recording in loaded:
+        alone, refused = {}, {}
+        for clip, recording in loaded.items():
             try:
-                alone = analyze_recording(recording, clip.settings, clip.edits, self.height_m, dynamics=False)
-                verdicts[clip.id] = _verdict(alone)
+                alone[clip] = analyze_recording(
+                    recording, clip.settings, clip.edits, self.height_m, dynamics=len(loaded) == 1
+                )
             except InputError as error:
-                verdicts[clip.id] = (None, str(error))
-        return verdicts
+                refused[clip] = str(error)
+        return alone, refused
 
 
 Job = LoadJob | VisitJob
@@ -157,10 +157,5 @@ def perform(job: Job, progress: Progress) -> Outcome:
         return Failure(str(error))
     except MemoryError:
         return Failure(f"There was not enough memory for {job.name}. Try again with fewer workers.")
-    except Exception as error:  # noqa: BLE001 - reported with its trace, and the other jobs go on
-        message = f"gaitvid met an unexpected error in {job.name} ({type(error).__name__}: {error})."
-        return Failure(message, traceback.format_exc())
-
-
-def _verdict(analysis: Analysis) -> ClipVerdict:
-    return analysis.quality.verdict, " ".join(analysis.warnings)
+    except Exception as error:  # noqa: BLE001 - logged and reported, and the other jobs go on
+        return Failure(f"{job.name}: {report_fault(error)}")

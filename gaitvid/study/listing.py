@@ -92,7 +92,7 @@ def _visit_status(row: sqlite3.Row, basis: Basis) -> tuple[Status, str]:
 
 def _clip_status(row: sqlite3.Row, loading: _Loading, visit: Visit) -> tuple[Status, str]:
     if not row["included"]:
-        return "excluded", ""
+        return "excluded", "" if row["quality"] else row["remark"] or ""
     if loading == "failed":
         return "failed", row["failure"]
     if visit.status == "done":

@@ -1,6 +1,6 @@
 """Adding and changing participants and visits, inside a transaction."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
 from sqlite3 import Connection
 
@@ -61,14 +61,21 @@ def set_labels(connection: Connection, visit_id: int, labels: Mapping[str, objec
         return
     if fetch(connection, "visits", visit_id)["participant_id"] is None:
         raise InputError("This recording has no participant yet. Assign it to one, then fill in the visit.")
-    spelling = {fold(name): name for name in label_names(connection)}
-    for typed, raw in labels.items():
-        name = spelling.get(fold(typed)) or details.label_name(typed)
-        connection.execute("INSERT OR IGNORE INTO label_names (name) VALUES (?)", (name,))
+    for name, raw in zip(add_label_names(connection, labels), labels.values(), strict=True):
         if (value := details.label_value(raw)) is None:
             connection.execute("DELETE FROM labels WHERE visit_id = ? AND name = ?", (visit_id, name))
         else:
             connection.execute("INSERT OR REPLACE INTO labels VALUES (?, ?, ?)", (visit_id, name, value))
+
+
+def add_label_names(connection: Connection, typed: Iterable[str]) -> list[str]:
+    """Make the columns that are new, and return each name as the study spells it."""
+    spelling = {fold(name): name for name in label_names(connection)}
+    names = [
+        spelling.get(fold(one)) or spelling.setdefault(fold(one), details.label_name(one)) for one in typed
+    ]
+    connection.executemany("INSERT OR IGNORE INTO label_names (name) VALUES (?)", [(name,) for name in names])
+    return names
 
 
 def label_names(connection: Connection) -> list[str]:

@@ -1,6 +1,7 @@
 """Changing recordings inside a transaction: their visit, file, video settings, edits and landmarks."""
 
 import json
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -94,6 +95,12 @@ def video_text(values: Mapping[str, object]) -> str:
         )
     video = Settings().changed("video", **{name: v for name, v in values.items() if v is not None}).video
     return json.dumps(video.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+
+
+def overlap(video: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two recordings of one file, with these video settings, share any of its time."""
+    both = (video, other)
+    return bool(max(one.get("start_s", 0) for one in both) < min(one.get("end_s", math.inf) for one in both))
 
 
 def set_video(

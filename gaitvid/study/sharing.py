@@ -6,8 +6,6 @@ It is built anew from a list of what may be kept, so that nothing else can linge
 import datetime
 import hashlib
 import re
-import shutil
-import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -18,6 +16,7 @@ from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.study import people, recordings, results, sources, tables
 from gaitvid.study.basis import FIXED
+from gaitvid.study.building import building_study
 from gaitvid.study.database import fetch
 from gaitvid.study.details import fold
 from gaitvid.study.listing import VisitState
@@ -56,9 +55,6 @@ def share_study(
     Participants get new codes and visits new names; dates become days since the person's first visit. The
     user's columns may hold anything, so only those in `keep_columns` are copied.
     """
-    target = Path(folder).absolute()
-    if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise InputError(f"{folder} is not empty. Choose a new folder, so that nothing else goes along.")
     kept = _chosen_columns(study, keep_columns)
     states = study.states()
     shown = {visit.id for visit in tables.comparable([state.visit for state in states], skip_stale=False)}
@@ -66,16 +62,9 @@ def share_study(
         raise InputError(f"{study.folder} has no participant with a result yet. Process the study first.")
     states = [state for state in states if state.visit.id in shown]
     codes = _new_codes(states, keep_codes)
-    partial = target.with_name(f".partial-{uuid.uuid4().hex[:12]}")
-    try:
-        _fill(study, partial, states, codes, kept, progress)
-        if target.exists():
-            target.rmdir()
-        partial.rename(target)
-    except OSError as error:
-        raise GaitvidError(f"Cannot write {folder}: {error.strerror}. Choose another folder.") from error
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
+    # A network's path tells of the lab's computers, and the landmarks are there already.
+    with building_study(folder, study.settings.changed("pose", network=None)) as copy:
+        _fill(study, copy, states, codes, kept, progress)
     dropped = tuple(name for name in study.label_names() if name not in kept)
     return ShareReport(codes, len(states), dropped, tuple(study.left_out()))
 
@@ -98,14 +87,12 @@ def _new_codes(states: Sequence[VisitState], keep_codes: bool) -> dict[str, str]
 
 def _fill(
     study: Study,
-    folder: Path,
+    copy: Study,
     states: list[VisitState],
     codes: dict[str, str],
     kept: list[str],
     progress: Progress,
 ) -> None:
-    # A network's path tells of the lab's computers, and the landmarks are there already.
-    copy = Study.create(folder, study.settings.changed("pose", network=None))
     states = sorted(states, key=lambda state: codes[str(state.visit.participant)])
     with copy.database.writing() as connection:
         for index, (code, grouped) in enumerate(groupby(states, lambda s: codes[str(s.visit.participant)])):
@@ -173,7 +160,9 @@ def _scrubber(state: VisitState, names: dict[int, str], title: str) -> _Scrub:
     swaps = {state.visit.title: title}
     for clip in state.clips:
         file_name = PureWindowsPath(clip.path or clip.name).name
-        swaps |= dict.fromkeys((file_name, clip.name), names.get(clip.id, "a recording"))
+        swaps |= dict.fromkeys(
+            (clip.path or clip.name, file_name, clip.name), names.get(clip.id, "a recording")
+        )
     words = "|".join(re.escape(old) for old in sorted(swaps, key=len, reverse=True))
     known = re.compile(rf"(?<![\w.])(?:{words})(?!\w|\.\d)")
     path = re.compile(r"(?:^|[\s(\"'])(?:[A-Za-z]:[\\/]|\\\\|/\S)|\w\.[A-Za-z][A-Za-z0-9]{1,3}\b")

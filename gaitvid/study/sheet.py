@@ -72,18 +72,19 @@ def import_sheet(
     chosen = sheet_columns.choose_columns(table, columns or {})
     further = {_label_name(column): column for column in table.columns if column not in chosen.values()}
     by_person = _entries(table, chosen, further, dates)
+    every = [entry for entries in by_person.values() for entry in entries]
     with study.database.writing(keep=not dry_run) as connection:
         new = [code for code in by_person if people.find_participant(connection, code) is None]
         warnings = [*table.warnings, *_doubts(connection, by_person, new)]
-        _unify_groups(connection, [entry for entries in by_person.values() for entry in entries])
+        _unify_groups(connection, every)
+        people.add_label_names(connection, [name for name in further if any(name in e.labels for e in every)])
         writer = _Writer(connection, table.path)
         for code, entries in by_person.items():
             writer.save_person(code, entries)
         connection.execute("REPLACE INTO imported_sheets VALUES (?)", (os.fsencode(table.path.absolute()),))
         matches = matching.match(connection, matching.unassigned(connection))
         warnings += matching.misplaced(connection)
-    visits = sum(map(len, by_person.values()))
-    counts = (len(by_person), len(new), visits)
+    counts = (len(by_person), len(new), len(every))
     return SheetReport(
         chosen, tuple(further), *counts, tuple(writer.changes), tuple(matches), tuple(warnings)
     )

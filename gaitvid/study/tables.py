@@ -1,6 +1,8 @@
 """The table that comparisons read: one row a visit, its details and then its features."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from sqlite3 import Connection
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +11,9 @@ from gaitvid.core.errors import GaitvidError
 from gaitvid.study.details import TABLE_COLUMNS
 from gaitvid.study.listing import VisitState
 from gaitvid.study.people import label_names
+from gaitvid.study.recordings import overlap
 from gaitvid.study.results import load_numbers
-from gaitvid.study.rows import Label, Visit
+from gaitvid.study.rows import Clip, Label, Visit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,11 +74,30 @@ def left_out(states: Sequence[VisitState]) -> list[str]:
         ),
         ("recording", "no participant", [clip.name for clip in loose if clip.included]),
     ]
-    return [
-        f"{counted(len(names), noun)} left out ({reason}): {some_of(names)}."
-        for noun, reason, names in groups
+    notes = [
+        f"{counted(len(names), noun)} left out ({why}): {some_of(names)}."
+        for noun, why, names in groups
         if names
     ]
+    return notes + _doubles([clip for state in assigned for clip in state.clips])
+
+
+def _doubles(clips: Sequence[Clip]) -> list[str]:
+    """One walk under two names counts twice, or counts for a person who may not have walked it."""
+    by_content = defaultdict(list)
+    for clip in clips:
+        by_content[clip.sha256].append(clip)
+    notes = []
+    for first, second in (pair for same in by_content.values() for pair in pairwise(same)):
+        used = [clip.name for clip in (first, second) if clip.included]
+        matters = len(used) == 2 or (used and first.participant != second.participant)
+        if matters and overlap(first.video, second.video):
+            which = "both are" if len(used) == 2 else f"only {used[0]} is"
+            notes.append(
+                f"{first.name} ({first.participant}) and {second.name} ({second.participant}) are the same "
+                f"file, and {which} used. Check whose walk it is."
+            )
+    return notes
 
 
 def visit_table(connection: Connection, visits: Sequence[Visit]) -> "pd.DataFrame":

@@ -1,0 +1,130 @@
+"""The `gaitvid study` commands that show, check or write out a study."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gaitvid.cli import study_options as shared
+from gaitvid.cli.console import progress_bar, tell
+from gaitvid.core.errors import UsageError
+
+
+class Rows(StrEnum):
+    RECORDINGS = "recordings"
+    VISITS = "visits"
+    PARTICIPANTS = "participants"
+
+
+class State(StrEnum):
+    DONE = "done"
+    STALE = "stale"
+    WAITING = "waiting"
+    FAILED = "failed"
+    EXCLUDED = "excluded"
+    EMPTY = "empty"
+
+
+def status(folder: shared.Folder, as_json: shared.AsJson = False) -> None:
+    """Count what is done, stale, waiting and failed."""
+    from gaitvid.cli.study_text import print_json, show_summary, summary
+
+    (print_json if as_json else show_summary)(summary(shared.open_study(folder)))
+
+
+def list_rows(
+    folder: shared.Folder,
+    what: Annotated[Rows, typer.Argument(help="What to list.")] = Rows.RECORDINGS,
+    state: Annotated[State | None, typer.Option("--status", help="Only those in this state.")] = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """List the recordings, visits or participants."""
+    from gaitvid.cli.study_text import LIST_COLUMNS, print_json, show_table
+
+    if state and what is Rows.PARTICIPANTS:
+        raise UsageError("Participants have no status. List visits or recordings with --status.")
+    rows: list[Any] = getattr(shared.open_study(folder), what.value)()
+    rows = [row for row in rows if state is None or row.status == state.value]
+    if as_json:
+        print_json({what.value: [vars(row) for row in rows]})
+    else:
+        columns = LIST_COLUMNS[what.value]
+        show_table(columns, ([getattr(row, name) for name in columns] for row in rows))
+
+
+def export(
+    folder: shared.Folder,
+    out: Annotated[
+        Path,
+        typer.Option(
+            "--out", metavar="DIR", help="A folder for all tables, FILE.xlsx, or FILE.csv for the features."
+        ),
+    ],
+    skip_stale: Annotated[
+        bool, typer.Option("--skip-stale", help="Leave stale results out, and go on.")
+    ] = False,
+) -> None:
+    """Write tidy tables. For an anonymised export without file names or dates, see `study share`."""
+    from gaitvid.cli.study_text import say
+    from gaitvid.study.export import export_study
+
+    study = shared.open_study(folder)
+    say(*(f"Wrote {path}." for path in export_study(study, out, skip_stale)))
+    for note in study.left_out():
+        tell(f"In a comparison: {note}")
+
+
+def share(
+    folder: shared.Folder,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="A new folder.")],
+    keep_codes: Annotated[bool, typer.Option("--keep-codes", help="Keep the participants' codes.")] = False,
+    keep_columns: Annotated[
+        list[str] | None,
+        typer.Option("--keep-column", metavar="NAME", help="Keep a column of yours. Repeatable."),
+    ] = None,
+    key: Annotated[
+        Path | None,
+        typer.Option("--key", metavar="FILE.csv", help="Write who has which new code, for yourself."),
+    ] = None,
+) -> None:
+    """Export a copy of the study, and its tables, without images, file names or dates."""
+    import pandas as pd
+
+    from gaitvid.cli.study_text import say
+    from gaitvid.formats.table_writer import write_csv
+    from gaitvid.report.targets import spare_inputs
+    from gaitvid.study.export import export_study
+    from gaitvid.study.sharing import share_study
+    from gaitvid.study.study import Study
+    from gaitvid.study.tables import counted
+
+    study = shared.open_study(folder)
+    if key and spare_inputs(key, study.input_paths()).resolve().is_relative_to(out.resolve()):
+        raise UsageError("The key would be passed on with the copy. Write it to another folder.")
+    with progress_bar("Sharing") as progress:
+        report = share_study(study, out, progress, keep_codes=keep_codes, keep_columns=keep_columns or ())
+    export_study(Study.open(out), out / "tables")
+    if key:
+        write_csv(pd.DataFrame(report.codes.items(), columns=["participant", "shared_as"]), key)
+    say(f"Wrote {counted(report.visits, 'visit')} of {counted(len(report.codes), 'participant')} to {out}.")
+    if report.dropped_columns:
+        say(f"Left out your columns {', '.join(report.dropped_columns)}; --keep-column keeps one.")
+    say(
+        *report.left_out,
+        "The copy is coded, not anonymous: gait, age and height can still single a person out.",
+    )
+
+
+def check(folder: shared.Folder) -> None:
+    """Verify the database and every stored landmark file, as after copying a study."""
+    from gaitvid.cli.study_text import say
+    from gaitvid.study.checking import check_study
+
+    with progress_bar("Checking") as progress:
+        problems = check_study(shared.open_study(folder), progress)
+    for problem in problems:
+        tell(problem)
+    if problems:
+        raise typer.Exit(1)
+    say("The study is whole.")
