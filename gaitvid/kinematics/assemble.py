@@ -10,12 +10,11 @@ from gaitvid.core.filters import savitzky_golay
 from gaitvid.core.types import Floats
 from gaitvid.kinematics.event_edits import with_event_edits
 from gaitvid.kinematics.hesitations import find_hesitations, steady_samples
+from gaitvid.kinematics.running import is_running
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.strides import build_strides
-from gaitvid.kinematics.walk import Pass, Stride, Walk
+from gaitvid.kinematics.walk import Hesitation, Pass, Stride, Walk
 from gaitvid.repair.edits import Edits
-
-_SLOWEST_RUNNING_STRIDE_S = 1.0
 
 
 def smoothed(angles: dict[str, Floats], settings: KinematicsSettings) -> dict[str, Floats]:
@@ -44,21 +43,15 @@ def assemble_walk(
         strides,
         tuple(hesitations),
         noise_deg=noise_deg,
-        running=_is_running(strides),
+        running=is_running(finished, strides, settings.rate_hz),
     )
-
-
-def _is_running(strides: Sequence[Stride]) -> bool:
-    """A runner's foot is on the ground for less than half of a quick stride."""
-    timed = [stride for stride in strides if stride.stance_time_s is not None]
-    stance = known_median(np.array([(stride.stance_time_s or 0) / stride.stride_time_s for stride in timed]))
-    stride_s = known_median(np.array([stride.stride_time_s for stride in timed]))
-    return bool(stance < 0.5 and stride_s < _SLOWEST_RUNNING_STRIDE_S)
 
 
 def pool_walks(walks: Sequence[Walk]) -> Walk:
     """The clips of one visit as the passes of one walk."""
-    passes, strides, hesitations = [], [], []  # type: ignore[var-annotated]
+    passes: list[Pass] = []
+    strides: list[Stride] = []
+    hesitations: list[Hesitation] = []
     for clip, walk in enumerate(walks):
         number = {one.number: len(passes) + 1 + index for index, one in enumerate(walk.passes)}
         passes += [replace(one, number=number[one.number], clip=clip) for one in walk.passes]

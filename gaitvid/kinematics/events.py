@@ -16,6 +16,7 @@ MIN_EXCURSION = 0.045
 _SHARE_OF_USUAL_EXCURSION = 0.2
 _SHARE_SEEN_AT_AN_EDGE = 0.02
 _CLOSEST_PEAKS_S = 0.35
+_SHORTEST_STEP_SHARE = 0.7
 
 
 def foot_events(time_s: Floats, points: Floats, backward: bool = False) -> tuple[Event, ...]:
@@ -29,7 +30,24 @@ def foot_events(time_s: Floats, points: Floats, backward: bool = False) -> tuple
         heel, toe = (_foot_point(points, side, part) - pelvis for part in ("heel", "toe"))
         # Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
         events += leg_events(time_s, -toe, -heel, side) if backward else leg_events(time_s, heel, toe, side)
-    return tuple(sorted(events))
+    return tuple(_without_false_ends(sorted(events)))
+
+
+def _without_false_ends(events: list[Event]) -> list[Event]:
+    """Drop a first or last heel strike that follows the other foot's with no swing between them.
+
+    At the edge of a pass, a wobble can pass for a peak, since its outer flank is not seen.
+    """
+    strikes = [event for event in events if event.kind == "heel_strike"]
+    if len(strikes) < 4:
+        return events
+    usual_step_s = np.median(np.diff([strike.time_s for strike in strikes]))
+    false = set()
+    for end, (first, second) in ((strikes[0], strikes[:2]), (strikes[-1], strikes[-2:])):
+        swung = any(first < event < second and event.side == second.side for event in events)
+        if not swung and second.time_s - first.time_s < _SHORTEST_STEP_SHARE * usual_step_s:
+            false.add(end)
+    return [event for event in events if event not in false]
 
 
 def _foot_point(points: Floats, side: Side, part: str) -> Floats:

@@ -15,6 +15,7 @@ from gaitvid.kinematics.events import MIN_EXCURSION, peaks
 TURNED_DEG = 50.0
 _LEAST_FACING = 0.25
 _SHORTEST_PASS_S = 0.6
+_LONGEST_GLITCH_S = 0.4
 _LONGEST_LOSS_OF_FEET_S = 0.4
 _STILL_SHARE = 0.2  # of the usual speed
 _TURNING_SHARE = 0.6
@@ -54,10 +55,20 @@ def find_passes(xy: Floats, time_s: Floats, rate_hz: float) -> list[Stretch]:
     motion = _motion(xy, time_s, rate_hz)
     found = []
     for facing in (1, -1):
-        for run in true_runs((facing * motion.facing > _LEAST_FACING) & ~motion.turning):
+        for run in true_runs(_side_on(motion, facing)):
             if _has_steps(motion, run):
                 found += _walking_in(motion, run, facing)
     return sorted(found, key=lambda stretch: stretch.samples.start)
+
+
+def _side_on(motion: _Motion, facing: int) -> Bools:
+    """A moment that only looks like a turn, with the same facing before and after, does not end a pass."""
+    side_on = (facing * motion.facing > _LEAST_FACING) & ~motion.turning
+    for run in true_runs(~side_on):
+        brief = run.stop - run.start <= _LONGEST_GLITCH_S * motion.rate_hz
+        if brief and run.start > 0 and run.stop < len(side_on) and (facing * motion.facing[run] > 0).all():
+            side_on[run] = True
+    return side_on
 
 
 def leg_speed(feet: Floats, rate_hz: float) -> Floats:

@@ -24,6 +24,10 @@ _LEAST_NOISE = 0.02  # leg lengths
 _STEP_FREQUENCIES_HZ = (0.2, 4.0)
 # Gait is no pure sine: the rest is an acceleration of about this share, which lasts about 0.1 s.
 _ANHARMONIC_SHARE, _ANHARMONIC_S = 0.6, 0.1
+# As the legs pass each other, the network tends to put both on one. Within this share of the usual
+# distance, a frame says little, and the filter carries on with the swing that it had.
+_OVERLAP_SHARE = 0.3
+_SUSPICIOUS_SHARE_OF_SWAPS = 0.35
 _SIGNS = np.array([1.0, -1.0])[:, None, None, None]
 
 
@@ -45,7 +49,12 @@ def label_legs(time_s: Floats, difference: Floats) -> tuple[Bools, Bools]:
     rows = np.flatnonzero(np.isfinite(difference).all(axis=1))
     if len(rows) < 6:
         return swapped, skipped
-    labels, skips = _best_path(time_s[rows], difference[rows])
+    labels, skips = _best_path(time_s[rows], difference[rows], _OVERLAP_SHARE)
+    if labels.mean() > _SUSPICIOUS_SHARE_OF_SWAPS and len(np.flatnonzero(np.diff(labels))) > 3:
+        # Every other step exchanged: more likely one foot is only drawn up to the other, and never passes.
+        cautious = _best_path(time_s[rows], difference[rows], overlap_share=1e-3)
+        if cautious[0].mean() < 0.5 * labels.mean():
+            labels, skips = cautious
     nearest = np.clip(np.searchsorted(rows, np.arange(len(time_s))), 0, len(rows) - 1)
     skipped[rows] = skips > 0
     return labels[nearest] == 1, skipped
@@ -65,7 +74,7 @@ def _fit_model(time_s: Floats, difference: Floats) -> _Model:
     return _Model(omega, amplitude, noise**2, drive)
 
 
-def _best_path(time_s: Floats, difference: Floats) -> tuple[Ints, Ints]:
+def _best_path(time_s: Floats, difference: Floats, overlap_share: float) -> tuple[Ints, Ints]:
     """Viterbi over states (label, frames skipped since the last one taken)."""
     model, interval_s = _fit_model(time_s, difference), frame_interval_s(time_s)
     depth = int(np.clip(_LONGEST_SKIP_S / interval_s, 2, 40))
@@ -74,17 +83,19 @@ def _best_path(time_s: Floats, difference: Floats) -> tuple[Ints, Ints]:
     entry[1] += _COST_OF_A_SWAPPED_SECOND * interval_s
     clutter = (np.log(model.amplitude) + 0.5 * (difference / model.amplitude) ** 2).sum(axis=1)
     skip_costs = weight * (clutter + _COST_OF_A_SKIP)
+    blur = overlap_share * model.amplitude
+    noise = model.noise_variance + blur**2 * np.exp(-((difference[:, :1] / blur[0]) ** 4))
     filters, costs = _fresh_filters(model, depth), np.zeros((2, depth))
     origins = np.zeros((len(time_s), 2), dtype=np.int64)
     for frame, step_s in enumerate(np.diff(time_s, prepend=time_s[0])):
         filters = _predicted(filters, model, step_s)
-        error, variance = _SIGNS * difference[frame] - filters[0], filters[2] + model.noise_variance
+        error, variance = _SIGNS * difference[frame] - filters[0], filters[2] + noise[frame]
         # Student's t with four degrees of freedom: one stray coordinate does not decide.
         misfit = (0.5 * np.log(variance) + 2.5 * np.log1p(error**2 / (4 * variance))).sum(axis=-1)
         taken = (costs + entry + weight * misfit).reshape(2, -1)
         origins[frame] = taken.argmin(axis=1)
         chosen = filters.reshape(5, 2 * depth, -1)[:, origins[frame]]
-        updated = _updated(chosen, _SIGNS[:, 0, 0] * difference[frame], model)
+        updated = _updated(chosen, _SIGNS[:, 0, 0] * difference[frame], noise[frame])
         filters = np.concatenate([updated[:, :, None], filters[:, :, :-1]], axis=2)
         costs = np.concatenate([taken.min(axis=1)[:, None], costs[:, :-1] + skip_costs[frame]], axis=1)
     return _trace_back(origins, int(costs.argmin()), depth)
@@ -113,10 +124,10 @@ def _predicted(filters: Floats, model: _Model, step_s: float) -> Floats:
     return (rotation @ filters.reshape(5, -1)).reshape(filters.shape) + growth
 
 
-def _updated(filters: Floats, seen: Floats, model: _Model) -> Floats:
+def _updated(filters: Floats, seen: Floats, noise_variance: Floats) -> Floats:
     position, speed, variance, covariance, speed_variance = filters
-    total = variance + model.noise_variance
-    error, kept = (seen - position) / total, model.noise_variance / total
+    total = variance + noise_variance
+    error, kept = (seen - position) / total, noise_variance / total
     return np.array(
         [
             position + variance * error,
