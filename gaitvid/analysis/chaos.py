@@ -18,12 +18,12 @@ from gaitvid.analysis.chaos_spaces import (
 )
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.features import FeatureValue, Tier, unavailable
+from gaitvid.core.filters import savitzky_golay
 from gaitvid.core.types import SIDES, Floats, Side, other_side
 from gaitvid.dynamics.measure import Measure, missing
 from gaitvid.dynamics.stability import Stability, local_stability
 from gaitvid.dynamics.states import NoValueError
 from gaitvid.dynamics.surrogates import cycle_shuffles, rank_p
-from gaitvid.kinematics.filters import savitzky_golay
 from gaitvid.kinematics.walk import Walk
 
 _DESCRIPTORS = ("lle", "cordim", "apen", "sampen")

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import signal
 
 from gaitvid.core.body import centre
+from gaitvid.core.filters import savitzky_golay
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Floats
-from gaitvid.kinematics.filters import savitzky_golay
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
 

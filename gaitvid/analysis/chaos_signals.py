@@ -8,10 +8,10 @@ from scipy import signal as filters
 from gaitvid.analysis.chaos_centre import CENTRE, with_centre_of_mass
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.features import Tier
+from gaitvid.core.filters import low_pass
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.dynamics.jitter import noise_level
 from gaitvid.dynamics.states import MIN_SAMPLES, NoValueError
-from gaitvid.kinematics.filters import low_pass
 from gaitvid.kinematics.walk import Pass, Walk
 
 MIN_STRIDES, ADEQUATE_STRIDES = 4, 25

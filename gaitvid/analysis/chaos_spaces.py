@@ -13,12 +13,10 @@ from gaitvid.core.types import Floats
 from gaitvid.dynamics.dimension import correlation_dimension, noise_floor
 from gaitvid.dynamics.embedding import delay_embedding, derivative_weights, differential_embedding
 from gaitvid.dynamics.embedding_choice import embedding_delay, embedding_dimension
-from gaitvid.dynamics.lyapunov import largest_lyapunov
+from gaitvid.dynamics.lyapunov import largest_lyapunov, neighbours_for
 from gaitvid.dynamics.measure import Measure, missing
 from gaitvid.dynamics.regularity import template_entropies
 
-_STRIDES_A_NEIGHBOUR = 5
-_MOST_NEIGHBOURS = 100
 # The tolerance grows by this many SDs of the noise, in quadrature, where the settings ask for it.
 _TOLERANCE_A_NOISE = 3.0
 
@@ -79,7 +77,7 @@ def descriptors(
         settings.fit_start_strides * signal.stride_time_s,
         settings.fit_end_strides * signal.stride_time_s,
     )
-    neighbours = settings.neighbours or _neighbours(states, period, settings.fit_end_strides)
+    neighbours = settings.neighbours or neighbours_for(states, period, settings.fit_end_strides)
     floor = noise_floor(noise if settings.above_noise else 0.0, settings.smallest_radius)
     return {
         "lle": largest_lyapunov(
@@ -100,9 +98,3 @@ def entropies(
 
 def _theiler(signal: Signal, settings: ChaosSettings) -> int:
     return round(settings.separation_strides * signal.period)
-
-
-def _neighbours(states: list[Floats], period: float, fit_end_strides: float) -> float:
-    """A fixed share of the strides that can be followed, so neighbours start equally close in any walk."""
-    strides = sum(max(len(part) / period - fit_end_strides, 0) for part in states)
-    return float(np.clip(strides / _STRIDES_A_NEIGHBOUR, 1, _MOST_NEIGHBOURS))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from gaitvid.core.errors import UsageError
 from gaitvid.core.types import Floats
 from gaitvid.dynamics.correlation_sum import CorrelationSum, correlation_sum
-from gaitvid.dynamics.intervals import jackknife_interval, slopes
+from gaitvid.dynamics.intervals import jackknife_interval, slopes, standard_error
 from gaitvid.dynamics.measure import Curve, Measure
 from gaitvid.dynamics.neighbours import SAME_STATE
 from gaitvid.dynamics.states import NoValueError, Segments, as_states, gives_reason, require_positive
@@ -18,8 +18,8 @@ _RADII = np.concatenate(([SAME_STATE], 2.0 ** np.arange(-10, 0.6, 0.25)))
 _MOST_PAIRS = 20_000_000
 _FEWEST_REFERENCES = 1_000
 _FEWEST_PAIRS = 50
-_PLATEAU_STEPS = 9
-_ROUGHEST_PLATEAU = 0.2
+_PLATEAU_STEPS = 8
+_ROUGHEST_PLATEAU = 0.25
 # From this share of all pairs on, the size of the attractor bends the curve.
 _SATURATION = 0.1
 _NARROWEST_SPAN = 2.5
@@ -42,7 +42,7 @@ def correlation_dimension(
     - `radii`, if given, with every pair counted;
     - else from `floor` up to where a tenth of all pairs is reached, and at least to 2.5 times `floor`.
       This suits noisy cycles such as gait, whose curve has no plateau;
-    - else the factor of about five in radius over which the local slope is steadiest.
+    - else the factor of four in radius over which the local slope is steadiest.
 
     `parameters["slope_spread"]` is the SD of the local slope there: a true power law has nearly none.
     `period`, in samples, makes the interval's blocks whole cycles.
@@ -74,8 +74,12 @@ def _plateau(sums: CorrelationSum) -> Floats:
     if usable.sum() <= _PLATEAU_STEPS:
         raise NoValueError("Too few distinct states lie close together to show a scaling region.")
     log_radii = np.log(sums.radii[usable])
-    local = sliding_window_view(np.diff(np.log(sums.pairs[usable])) / np.diff(log_radii), _PLATEAU_STEPS)
-    roughness = local.std(axis=1) / np.maximum(local.mean(axis=1), 1e-9) + (local.min(axis=1) <= 0)
+    counts = np.log(np.maximum(np.vstack((sums.pairs, sums.left_out))[:, usable], 1))
+    local = sliding_window_view(np.diff(counts) / np.diff(log_radii), _PLATEAU_STEPS, axis=1)
+    mean = local.mean(axis=2)
+    # A window of few pairs can be flat by chance, so its sampling error counts against it.
+    doubt = np.hypot(local[0].std(axis=1), 2 * standard_error(mean[1:]))
+    roughness = np.where(local[0].min(axis=1) > 0, doubt / np.maximum(mean[0], 1e-9), np.inf)
     best = int(np.argmin(roughness))
     if roughness[best] > _ROUGHEST_PLATEAU:
         raise NoValueError("The correlation sum has no scaling region: its slope changes with the radius.")
@@ -88,6 +92,8 @@ def _above_floor(sums: CorrelationSum, floor: float) -> Floats:
     narrowest = lowest + np.log(_NARROWEST_SPAN)
     if narrowest > log_radii[-1]:
         raise NoValueError("The jitter is too large: no scaling region is left above the noise floor.")
+    if np.interp(narrowest, log_radii, sums.pairs) < 1.5 * sums.pairs[0]:
+        raise NoValueError("The signal visits only a few distinct states, so it has no scaling region.")
     saturated = np.interp(np.log1p(_SATURATION * sums.all_pairs), np.log1p(sums.pairs), log_radii)
     return np.linspace(lowest, max(saturated, narrowest), 12)
 

@@ -51,38 +51,57 @@ class Divergence:
         return Curve(time_s, self.log_distance[known], "Time (s)", "Mean ln distance", fit_range)
 
 
-def follow_neighbours(
-    states: States,
-    steps: Ints,
-    *,
-    whole_steps: int,
-    theiler: int,
-    neighbours: float,
-    period: float | None = None,
-) -> Divergence:
-    """Pair each state with its nearest neighbours and follow the pairs, never across a join.
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """States, and the rules by which each is paired with its nearest neighbours.
 
-    Only states that can be followed for `whole_steps` take part. So the same pairs make the curve up to
-    there, and short segments do not bend it. Beyond, pairs drop out as they reach a join.
+    `period` shapes the blocks of the interval. `across_flow` leaves out the distance along the path.
     """
-    from gaitvid.dynamics.pair_kernels import add_log_distances
 
-    starts = states.starts(whole_steps)
-    if len(starts) < _FEWEST_STARTS:
-        raise NoValueError(_TOO_SHORT)
-    references = thinned(np.arange(len(starts)), round(_MOST_PAIRS / neighbours))
-    pairs = starts[
-        nearest_pairs(states.points[starts], states.clock[starts], references, theiler, neighbours)
-    ]
-    if len(pairs) < _FEWEST_STARTS:
-        raise NoValueError("The signal is too short: too few states have a neighbour from another cycle.")
-    blocks = np.unique(label_blocks(states.lengths, period)[starts], return_inverse=True)[1]
-    count = int(blocks.max()) + 1
-    groups = blocks[np.searchsorted(starts, pairs)] @ np.array([count, 1], dtype=np.int64)
-    sums, counts = np.zeros((2, count * count, len(steps)))
-    add_log_distances(states.points, states.ahead, pairs, groups, steps, SAME_STATE, sums, counts)
-    sums, counts = sums.reshape(count, count, -1), counts.reshape(count, count, -1)
-    followed = counts.sum(axis=(0, 1))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = np.where(followed >= _FEWEST_STARTS, sums.sum(axis=(0, 1)) / followed, np.nan)
-        return Divergence(steps, mean, without_each_block(sums) / without_each_block(counts), len(pairs))
+    states: States
+    theiler: int
+    neighbours: float = 1
+    period: float | None = None
+    across_flow: bool = False
+
+    def follow(self, steps: Ints, whole_steps: int) -> Divergence:
+        """Follow the pairs for each of the rising `steps`, never across a join.
+
+        Only states that can be followed for `whole_steps` take part. So the same pairs make the curve up
+        to there, and short segments do not bend it. Beyond, pairs drop out as they reach a join.
+        """
+        from gaitvid.dynamics.pair_kernels import add_log_distances
+
+        states = self.states
+        starts = states.starts(whole_steps)
+        pairs = self._pairs_among(starts)
+        blocks = np.unique(label_blocks(states.lengths, self.period)[starts], return_inverse=True)[1]
+        count = int(blocks.max()) + 1
+        groups = blocks[pairs] @ np.array([count, 1], dtype=np.int64)
+        sums, counts = np.zeros((2, count * count, len(steps)))
+        tangents = self._tangents()
+        add_log_distances(
+            states.points, tangents, states.ahead, starts[pairs], groups, steps, SAME_STATE, sums, counts
+        )
+        sums, counts = sums.reshape(count, count, -1), counts.reshape(count, count, -1)
+        followed = counts.sum(axis=(0, 1))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            mean = np.where(followed >= _FEWEST_STARTS, sums.sum(axis=(0, 1)) / followed, np.nan)
+            return Divergence(steps, mean, without_each_block(sums) / without_each_block(counts), len(pairs))
+
+    def _pairs_among(self, starts: Ints) -> Ints:
+        if len(starts) < _FEWEST_STARTS:
+            raise NoValueError(_TOO_SHORT)
+        references = thinned(np.arange(len(starts)), round(_MOST_PAIRS / self.neighbours))
+        points, clock = self.states.points[starts], self.states.clock[starts]
+        pairs = nearest_pairs(points, clock, references, self.theiler, self.neighbours)
+        if len(pairs) < _FEWEST_STARTS:
+            raise NoValueError("The signal is too short: too few states have a neighbour from another cycle.")
+        return pairs
+
+    def _tangents(self) -> Floats:
+        if not self.across_flow:
+            return np.empty((len(self.states.points), 0))
+        return np.concatenate(
+            [np.gradient(part, axis=0) if len(part) > 1 else 0 * part for part in self.states.segments()]
+        )

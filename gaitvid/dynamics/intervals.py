@@ -41,12 +41,17 @@ def without_each_block(by_blocks: Floats) -> Floats:
     return by_blocks.sum(axis=(0, 1)) - by_blocks.sum(axis=0) - by_blocks.sum(axis=1) + own
 
 
+def standard_error(left_out: Floats) -> Floats:
+    """The jackknife's standard error, from the values (blocks, ...) without each block."""
+    return np.sqrt((len(left_out) - 1) * np.var(left_out, axis=0))
+
+
 def jackknife_interval(value: float, left_out: Floats, lowest: float = -np.inf) -> tuple[float, float] | None:
     """The 95 % interval (Student's t) from the values without each block; None if they are too few."""
     count = len(left_out)
     if count < _FEWEST_BLOCKS or not np.isfinite(left_out).all():
         return None
-    margin = float(special.stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * np.var(left_out)))
+    margin = float(special.stdtrit(count - 1, 0.975) * standard_error(left_out))
     return max(value - margin, min(lowest, value)), value + margin
 
 

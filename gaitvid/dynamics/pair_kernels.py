@@ -17,6 +17,7 @@ _compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 @_compiled
 def add_log_distances(
     points: Floats,
+    tangents: Floats,
     ahead: Ints,
     pairs: Ints,
     groups: Ints,
@@ -25,17 +26,26 @@ def add_log_distances(
     sums: Floats,
     counts: Floats,
 ) -> None:
-    """Add each pair's ln distance after each of the rising `steps` to its group's row, up to a join."""
+    """Add each pair's ln distance after each of the rising `steps` to its group's row, up to a join.
+
+    Where `tangents` has columns, the part of the distance along the pair's mean tangent is left out.
+    """
     for pair in range(len(pairs)):
         first, second, group = pairs[pair, 0], pairs[pair, 1], groups[pair]
         for column in range(len(steps)):
             step = steps[column]
             if step > ahead[first] or step > ahead[second]:
                 break
-            squared = 0.0
+            one, other = first + step, second + step
+            squared = along = tangent_squared = 0.0
             for axis in range(points.shape[1]):
-                gap = points[first + step, axis] - points[second + step, axis]
-                squared += gap * gap
+                squared += (points[one, axis] - points[other, axis]) ** 2
+            for axis in range(tangents.shape[1]):
+                tangent = tangents[one, axis] + tangents[other, axis]
+                along += tangent * (points[one, axis] - points[other, axis])
+                tangent_squared += tangent * tangent
+            if tangent_squared > 0:
+                squared -= along * along / tangent_squared
             if squared > floor * floor:
                 sums[group, column] += 0.5 * math.log(squared)
                 counts[group, column] += 1.0

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from gaitvid.core.errors import UsageError
 from gaitvid.core.types import Floats, Ints
-from gaitvid.dynamics.divergence import follow_neighbours
+from gaitvid.dynamics.divergence import Pairing
 from gaitvid.dynamics.embedding import delay_embedding
 from gaitvid.dynamics.measure import Measure, missing
 from gaitvid.dynamics.states import (
@@ -81,9 +81,7 @@ def _normalised(segments: list[Floats], cycle_starts: list[Floats], cycle_count:
 @gives_reason
 def _exponent(segments: list[Floats], steps: Ints, first: int, last: int) -> Measure:
     states, half = as_states(delay_embedding(segments, _DELAY, _DIMENSION)), _SAMPLES_A_CYCLE // 2
-    divergence = follow_neighbours(
-        states, steps, whole_steps=half - 1, theiler=half, neighbours=1, period=_SAMPLES_A_CYCLE
-    )
+    divergence = Pairing(states, half, period=_SAMPLES_A_CYCLE).follow(steps, whole_steps=half - 1)
     measure = divergence.slope(first, last, _SAMPLES_A_CYCLE)
     curve = measure.curve and replace(measure.curve, x_label="Time (strides)")
     return replace(measure, curve=curve, parameters={"cycles": sum(map(len, segments)) // _SAMPLES_A_CYCLE})
