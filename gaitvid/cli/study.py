@@ -149,6 +149,7 @@ def run(
 
 app.command()(study_outputs.status)
 app.command("list")(study_outputs.list_rows)
+app.command()(study_outputs.report)
 app.command()(study_outputs.export)
 app.command()(study_outputs.share)
 app.command()(study_changes.assign)

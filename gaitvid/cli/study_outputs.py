@@ -1,5 +1,6 @@
 """The `gaitvid study` commands that show, check or write out a study."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ import typer
 
 from gaitvid.cli import study_options as shared
 from gaitvid.cli.console import progress_bar, tell
-from gaitvid.core.errors import UsageError
+from gaitvid.core.errors import InputError, UsageError
 
 
 class Rows(StrEnum):
@@ -51,6 +52,38 @@ def list_rows(
     else:
         columns = LIST_COLUMNS[what.value]
         show_table(columns, ([getattr(row, name) for name in columns] for row in rows))
+
+
+def report(
+    folder: shared.Folder,
+    code: shared.Code,
+    out: Annotated[
+        Path, typer.Option("--out", metavar="FILE.pdf", help="The file, or a folder for it.")
+    ] = Path(),
+    visit: Annotated[
+        str | None, typer.Option("--visit", metavar="NAME", help="By default the latest.")
+    ] = None,
+    model: Annotated[
+        Path | None, typer.Option("--model", metavar="MODEL.json", help="Add this staging model's estimate.")
+    ] = None,
+) -> None:
+    """Write the report on a participant's visit, with follow-up and, given a model, a stage estimate."""
+    from gaitvid.cli.study_text import say
+    from gaitvid.cohort.model import load_model
+    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.targets import spare_inputs
+    from gaitvid.study.patient import patient_findings
+
+    study = shared.open_study(folder)
+    recorded = [one for one in shared.find_visits(study, code, visit) if one.status != "empty"]
+    if not recorded:
+        raise InputError(f"{code} has no recording there. Add one with `gaitvid study add`.")
+    found = patient_findings(study, recorded[-1].id, load_model(model) if model else None)
+    if out.suffix.lower() != ".pdf":
+        out /= re.sub(r"[^\w-]+", "_", f"report-{recorded[-1].participant}-{recorded[-1].name}") + ".pdf"
+    target = spare_inputs(out, [*study.input_paths(), *filter(None, [model])])
+    write_patient_report(found.analysis, target, found.details, found.prediction, found.follow_up)
+    say(f"The report on {recorded[-1].title} is {target}.")
 
 
 def export(

@@ -13,7 +13,7 @@ import numpy as np
 
 from gaitvid.analysis.results import Recording
 from gaitvid.core.types import SIDES, Progress, no_progress
-from gaitvid.simulate.camera import framed
+from gaitvid.simulate.camera import Camera
 from gaitvid.simulate.landmarks import random_spans, to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk
 from gaitvid.study.batch import run_batch
@@ -28,7 +28,9 @@ _SEVERITY_SD_BETWEEN_PEOPLE, _SEVERITY_SD_BETWEEN_DAYS = 0.06, 0.015
 _SEVERITY_OFF_MEDICATION, _SEVERITY_PER_YEAR = 0.13, 0.1
 _RETESTED, _OFF_MEDICATION, _FOLLOWED = 6, 6, 2
 _FIRST_DAY = datetime.date(2023, 1, 9)
-_STRIDES_A_LEG = 28
+_STEPS_A_PASS, _PASSES = 13, 6
+_CAMERA = Camera(distance_m=9.0, focal_px=1350.0, size=(1920, 1080))
+_RATE_HZ, _JITTER_PX = 30.0, 0.5
 _SIMULATING_SHARE = 0.1
 
 
@@ -125,7 +127,7 @@ def _later_visits(
 
     for first in everyone[2 :: len(everyone) // _RETESTED][:_RETESTED]:
         yield later(first, "2", 7, 0.0)
-    for first in patients[-_OFF_MEDICATION:]:
+    for first in patients[:: len(patients) // _OFF_MEDICATION]:
         yield replace(later(first, "1 off", 0, _SEVERITY_OFF_MEDICATION), medication="off")
     for first in patients[1 : 1 + _FOLLOWED]:
         for year in (1, 2):
@@ -138,15 +140,14 @@ def _bounded(severity: float) -> float:
 
 
 def _walked(plan: WalkPlan, seed: int) -> WalkPlan:
-    """Everyone walks about as many strides, or their number would tell the groups apart."""
-    strides_a_pass = plan.walkway_m / (2 * plan.step_m) - 1
-    return plan.changed(passes=max(2, round(_STRIDES_A_LEG / strides_a_pass)), seed=seed)
+    """Everyone takes as many steps, or the amount of data would tell the groups apart."""
+    return plan.changed(walkway_m=_STEPS_A_PASS * plan.step_m, passes=_PASSES, seed=seed)
 
 
 def _recording(visit: SimulatedVisit) -> Recording:
     walk, seed = simulate_walk(visit.plan), visit.plan.seed
     swaps = random_spans(walk, 0.02, seed=seed)
-    tracking = to_tracking(walk, framed(walk), 30.0, 1.0, swaps=swaps, outliers=0.002, seed=seed)
+    tracking = to_tracking(walk, _CAMERA, _RATE_HZ, _JITTER_PX, swaps=swaps, outliers=0.002, seed=seed)
     name = f"{visit.code}_{visit.name.replace(' ', '_')}_simulated"
     return Recording(
         name, tracking, hashlib.sha256(visit.plan.model_dump_json().encode()).hexdigest(), simulated=True

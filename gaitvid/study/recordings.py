@@ -13,6 +13,7 @@ from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.repair.edits import Edits, parse_edits
 from gaitvid.study.basis import FIXED, PER_RECORDING
 from gaitvid.study.database import fetch, insert, update
+from gaitvid.video.settings import VideoSettings
 
 # The corrections that a video setting invalidates: it renumbers the people, or moves the clock or pixels.
 _TIMED = ("swapped_legs", "moved_points", "wrong_points", "added_events", "deleted_events", "excluded")
@@ -103,26 +104,32 @@ def overlap(video: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     return bool(max(one.get("start_s", 0) for one in both) < min(one.get("end_s", math.inf) for one in both))
 
 
+def fitting_edits(edits: Edits, before: VideoSettings, after: VideoSettings) -> Edits:
+    """The corrections that still mean the same after a change of video settings."""
+    changed = [name for name in PER_RECORDING if getattr(before, name) != getattr(after, name)]
+    lost = {kind for name in changed for kind in _INVALIDATED_BY[name]}
+    return Edits.model_validate(edits.model_dump(exclude=lost))
+
+
 def set_video(
     connection: Connection, recording_id: int, values: Mapping[str, object], drop_edits: bool
 ) -> None:
     row = fetch(connection, "recordings", recording_id)
     before = json.loads(row["video"])
     text = video_text({**before, **values})
-    changed = [name for name in PER_RECORDING if json.loads(text).get(name) != before.get(name)]
-    if changed and row["landmarks_key"] == FIXED:
+    if json.loads(text) != before and row["landmarks_key"] == FIXED:
         raise InputError(
             f"{row['name']} has landmarks but no video. Exclude a range in its corrections instead."
         )
     edits = load_edits(connection, recording_id)
-    kept = edits.model_dump(exclude_defaults=True)
-    lost = [kind for kind in kept if any(kind in _INVALIDATED_BY[name] for name in changed)]
-    if lost and not drop_edits:
+    kept = fitting_edits(edits, VideoSettings(**before), VideoSettings.model_validate_json(text))
+    if kept != edits and not drop_edits:
+        lost = ", ".join(kind.replace("_", " ") for kind, value in edits if value != getattr(kept, kind))
         raise ConflictError(
-            f"{row['name']} has corrections that would no longer fit ({', '.join(lost).replace('_', ' ')}). "
-            "Confirm that they may be dropped (--drop-edits), or leave the setting as it is."
+            f"{row['name']} has corrections that would no longer fit ({lost}). Confirm that they may be "
+            "dropped (--drop-edits), or leave the setting as it is."
         )
-    save_edits(connection, recording_id, Edits(**{kind: kept[kind] for kind in kept if kind not in lost}))
+    save_edits(connection, recording_id, kept)
     update(connection, "recordings", recording_id, {"video": text})
 
 
