@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
-from gaitvid.core.types import SIDES, Floats
+from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.formats.clock import check_times, evenly_sampled, required_rate, unrounded
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.table import Table, column_key
@@ -25,6 +25,7 @@ _TIME_NAMES = (
     "tempo",
 )
 _FORCE_COLUMNS = 19
+_SENSOR_POSITIONS = (0, 0.25, 0.25, 0.5, 0.5, 0.75, 0.75, 1)
 _STRIDE_COLUMNS = {
     "left_stride_time_s": 1,
     "right_stride_time_s": 2,
@@ -101,16 +102,19 @@ def read_forces(table: Table, settings: ImportSettings) -> ForceRecord | None:
         next((names[s.format(side)] for s in spellings if s.format(side) in names), None) for side in SIDES
     ]
     if all(named):
-        time_s = table_times(table, settings)
         totals = np.column_stack([scaled(table, str(name), NEWTONS, "n") for name in named])
-    elif len(table.columns) == _FORCE_COLUMNS and _sensors_add_up(table):
-        values = _by_position(table)
-        time_s, totals = values[:, 0], values[:, 17:]
-    else:
+        time_s, totals = evenly_sampled(table.path, _checked(table, table_times(table, settings)), totals)
+        return ForceRecord(time_s, _by_side(totals), table.warnings)
+    if len(table.columns) != _FORCE_COLUMNS or not _sensors_add_up(table):
         return None
-    time_s, totals = evenly_sampled(table.path, _checked(table, time_s), totals)
-    forces = {side: totals[:, at].copy() for at, side in enumerate(SIDES)}
-    return ForceRecord(time_s, forces, table.warnings)
+    values = _by_position(table)
+    time_s, values = evenly_sampled(table.path, _checked(table, values[:, 0]), values)
+    sensors = _by_side(values[:, 1:17].reshape(-1, 2, 8))
+    return ForceRecord(time_s, _by_side(values[:, 17:]), table.warnings, sensors, np.array(_SENSOR_POSITIONS))
+
+
+def _by_side(values: Floats) -> dict[Side, Floats]:
+    return {side: values[:, at].copy() for at, side in enumerate(SIDES)}
 
 
 def _sensors_add_up(table: Table) -> bool:

@@ -1,0 +1,121 @@
+"""C3D files: markers and labelled events, on the file's own clock."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.landmarks import Tracking
+from gaitvid.core.records import Event, EventKind
+from gaitvid.core.types import Floats, Side
+from gaitvid.formats import c3d_worker
+from gaitvid.formats.body_points import Marker
+from gaitvid.formats.c3d_check import check_structure, damaged
+from gaitvid.formats.clock import check_times
+from gaitvid.formats.limits import MAX_C3D_BYTES
+from gaitvid.formats.markers import from_markers
+from gaitvid.formats.settings import ImportSettings
+from gaitvid.formats.text import read_bytes
+
+_BASE_SECONDS = 60
+_BYTES_PER_SECOND = 500_000
+# Model outputs are stored as points too; these parameters list them.
+_NOT_POSITIONS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+_EVENT_NAMES: dict[EventKind, re.Pattern[str]] = {
+    "heel_strike": re.compile(r"(left|right|l|r)?(footstrike|heelstrike|initialcontact|hs|fs|ic|on)\d*"),
+    "toe_off": re.compile(r"(left|right|l|r)?(footoff|toeoff|to|fo|off)\d*"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """What gaitvid uses of a C3D file. Frame 1 is at time 0, whichever frame is stored first."""
+
+    time_s: Floats
+    markers: list[Marker]
+    unit: str
+    events: tuple[Event, ...]
+    warnings: tuple[str, ...]
+
+
+def read_c3d(path: Path, settings: ImportSettings) -> Tracking:
+    capture = read_capture(path)
+    tracking = from_markers(path, "C3D", capture.time_s, capture.markers, capture.unit, settings)
+    return replace(tracking, warnings=capture.warnings + tracking.warnings)
+
+
+def read_capture(path: Path) -> Capture:
+    content = read_bytes(path, MAX_C3D_BYTES)
+    room = check_structure(path, content)
+    points, facts = _decode(path, content)
+    points = points[:room]
+    rate_hz = facts["frame_rate"]
+    if not 1 <= rate_hz <= 100_000:
+        raise damaged(path, "it states no frame rate")
+    # The rate is stored in single precision.
+    time_s = (facts["first_frame"] + np.arange(len(points))) / float(f"{rate_hz:.7g}")
+    check_times(path, time_s)
+    labels = [label for suffix in ("", 2, 3, 4) for label in _texts(facts, f"POINT:LABELS{suffix}")]
+    computed = {label for kind in _NOT_POSITIONS for label in _texts(facts, f"POINT:{kind}")}
+    named = zip(labels, points.swapaxes(0, 1), strict=False)
+    markers = [Marker(label, values) for label, values in named if label not in computed]
+    first, last = np.frombuffer(content, "<u2", 2, offset=6).astype(int)
+    warnings = ()
+    if len(points) < last - first + 1:
+        warnings = (f"{path.name} is cut short: {len(points)} of its {last - first + 1} frames are read.",)
+    return Capture(time_s, markers, "".join(_texts(facts, "POINT:UNITS")[:1]), _events(facts), warnings)
+
+
+def _texts(facts: dict[str, Any], name: str) -> list[str]:
+    # Labels are bytes in no stated encoding.
+    return [str(value).encode(errors="replace").decode().strip() for value in facts.get(name, [])]
+
+
+def _decode(path: Path, content: bytes) -> tuple[Floats, dict[str, Any]]:
+    """Points (frames, markers, 3) and parameters. The copy's plain name also spares ezc3d accented paths."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="gaitvid-") as folder:
+            Path(folder, "input.c3d").write_bytes(content)
+            subprocess.run(
+                [sys.executable, "-P", c3d_worker.__file__],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_BASE_SECONDS + len(content) / _BYTES_PER_SECOND,
+                check=True,
+            )
+            with np.load(Path(folder, "output.npz")) as output:
+                return output["points"], json.loads(str(output["facts"]))
+    except subprocess.SubprocessError as error:
+        raise damaged(path, "the C3D library cannot read it") from error
+    except OSError as error:
+        raise InputError(
+            f"Cannot unpack {path}: {error.strerror or error}. Check that the temporary folder has room."
+        ) from error
+
+
+def _events(facts: dict[str, Any]) -> tuple[Event, ...]:
+    """Foot events from the EVENT parameters, or else from the header."""
+    labels, contexts = _texts(facts, "EVENT:LABELS"), _texts(facts, "EVENT:CONTEXTS")
+    stamps = [value for value in facts.get("EVENT:TIMES", []) if not isinstance(value, str)]
+    times = [60 * minutes + seconds for minutes, seconds in zip(stamps[::2], stamps[1::2], strict=False)]
+    if not times:
+        labels, contexts, times = _texts(facts, "events_label"), [], facts.get("events_time", [])
+    listed = zip(times, labels, contexts + [""] * len(labels), strict=False)
+    return tuple(sorted(event for fields in listed if (event := _event(*fields))))
+
+
+def _event(time_s: float, label: str, context: str) -> Event | None:
+    for kind, form in _EVENT_NAMES.items():
+        if parts := form.fullmatch(re.sub(r"[\W_]", "", label.lower())):
+            sides: dict[str, Side] = {"l": "left", "r": "right"}
+            side = sides.get((parts[1] or context.lower())[:1])
+            return Event(time_s, side, kind) if side else None
+    return None
