@@ -20,7 +20,7 @@ from gaitvid.cohort.sample_values import compared_values
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Floats, Ints, Progress, no_progress
 
-_BACKGROUND: tuple[Role, ...] = ("clinical", "demographic", "recording", "other")
+_BACKGROUND: tuple[Role, ...] = ("clinical", "demographic", "recording", "other", "label")
 _FEW_PEOPLE = 5
 
 
@@ -140,7 +140,7 @@ def compare(
         left_out={name: reason for name, reason in sample.left_out.items() if name not in others},
         confounders=confounders,
         people=tuple(sample.people.codes[row] for row in sample.rows[first]),
-        rows=tuple(tuple(rows.tolist()) for _, rows in pd.Series(sample.rows).groupby(unit)),
+        rows=tuple(tuple(sample.rows[at].tolist()) for at in pd.Series(unit).groupby(unit).indices.values()),
         notes=(*sample.notes, *reference_notes, *matching_note(matched)),
         matched_settings=matched,
         warnings=(

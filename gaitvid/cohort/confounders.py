@@ -34,7 +34,7 @@ SUSPECTS = (
     Suspect(
         "stride count",
         (r"stride_count", r"(n|num|number_of)_?strides|strides"),
-        "Chaos descriptors drift with it: analyse the same number of strides for everyone.",
+        "Chaos and complexity measures drift with it: analyse equally many strides for everyone.",
     ),
     Suspect(
         "walking speed",

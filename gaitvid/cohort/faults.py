@@ -9,9 +9,16 @@ from gaitvid.core.types import Floats
 
 _MISSING_CODES = (-9999.0, -999.0, -99.0, 999.0, 9999.0)
 _TELLING_VALUES = 5
+_FEWEST_FOR_CLUSTERS = 12
+_UNIT_GAP = 30
 
 
-def coded_gaps(columns: Sequence[str], values: Floats) -> list[str]:
+def find_faults(columns: Sequence[str], values: Floats, codes: Sequence[str]) -> list[str]:
+    """Warnings about `values`, whose rows belong to the people `codes`."""
+    return [*(_coded_gaps(columns, values) or _mixed_units(columns, values)), *_twins(codes, values)]
+
+
+def _coded_gaps(columns: Sequence[str], values: Floats) -> list[str]:
     """Columns in which a number such as 999 seems to stand for a missing value."""
     coded = np.isin(values, _MISSING_CODES)
     largest_other = np.nanmax(np.abs(np.where(coded, 0, values)), axis=0, initial=0)
@@ -25,7 +32,22 @@ def coded_gaps(columns: Sequence[str], values: Floats) -> list[str]:
     ]
 
 
-def twins(codes: Sequence[str], values: Floats) -> list[str]:
+def _mixed_units(columns: Sequence[str], values: Floats) -> list[str]:
+    """Columns with two tight clusters of values far apart, as metres and centimetres give."""
+    found = []
+    for column, cells in zip(columns, values.T, strict=True):
+        known = cells[np.isfinite(cells)]
+        if len(known) < _FEWEST_FOR_CLUSTERS or known.min() <= 0 or known.max() < _UNIT_GAP * known.min():
+            continue
+        known.sort()
+        last = int(np.argmax(known[1:] / known[:-1]))
+        tight = known[last] < 4 * known[0] and known[-1] < 4 * known[last + 1]
+        if tight and known[last + 1] > _UNIT_GAP * known[last]:
+            found.append(f"{column} (near {known[last]:.3g} and near {known[last + 1]:.3g})")
+    return [f"Values seem to be in two units in {listing(found, 3)}. Convert them to one."] if found else []
+
+
+def _twins(codes: Sequence[str], values: Floats) -> list[str]:
     """Different people with the very same measurements: one recording filed twice."""
     fractional = (np.nan_to_num(values) % 1 != 0).sum(axis=1)
     owners: dict[bytes, dict[str, None]] = {}

@@ -62,7 +62,7 @@ def read_groups(labels: Sequence[str], order: Sequence[str] = (), ordered: bool 
     spelling: dict[float | str, str] = {}
     for label, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
         if (key := keys[label]) is not None:
-            spelling.setdefault(key, label)
+            spelling.setdefault(key, re.sub(r"^(\d+)[.,]0+$", r"\1", label))
     if order:
         ranked, natural = _given_order(order, spelling), True
     else:

@@ -83,7 +83,9 @@ def is_identifier(column: str) -> bool:
 
 
 def role_from_name(column: str) -> Role | None:
-    return next((role for role, pattern in _NAMED_ROLES.items() if pattern.fullmatch(words(column))), None)
+    # Capitals part words in HoehnYahr, but not in MoCA.
+    spellings = (words(column), words(column.casefold()))
+    return next((role for role, known in _NAMED_ROLES.items() if any(map(known.fullmatch, spellings))), None)
 
 
 def catalogue_name(column: str) -> str | None:

@@ -54,7 +54,8 @@ class RankTest:
 
 def independent_test(groups: Mapping[str, Floats], ordered: bool) -> RankTest | str:
     """Mann-Whitney for two groups, else Kruskal-Wallis with Dunn's test; or why there is no test."""
-    groups = {name: values for name, values in groups.items() if len(values)}
+    # Ranking and counting are several times faster on sorted runs.
+    groups = {name: np.sort(values) for name, values in groups.items() if len(values)}
     samples = list(groups.values())
     sizes = [len(values) for values in samples]
     if len(groups) < 2 or max(sizes) < 2:

@@ -20,6 +20,7 @@ ROLE_REASONS: dict[Role, str] = {
 
 # With this many of gaitvid's own features, a table is its output, and the rest was added from a sheet.
 _OWN_TABLE_FEATURES = 12
+_MOST_RECODED_VALUES = 8
 
 
 def column_roles(cohort: Cohort, columns: list[str]) -> dict[str, Role]:
@@ -48,10 +49,14 @@ def role_from_values(column: str, values: Floats, groups: Ints) -> Role:
     known = np.isfinite(values)
     if catalogue_name(column) or not known.any():
         return "gait"
-    distinct, codes = np.unique(values[known], return_inverse=True)
     in_order = (np.diff(values[known]) >= 0).all()
+    if not in_order and len(set(values[known][:100])) > _MOST_RECODED_VALUES:
+        return "gait"
+    distinct, codes = np.unique(values[known], return_inverse=True)
     if len(distinct) >= 15 and in_order and distinct[0] in (0, 1) and (np.diff(distinct) == 1).all():
         return "identifier"
-    one_group_each = len(np.unique(codes * (groups.max() + 1) + groups[known])) == len(distinct)
-    few = 2 <= len(distinct) <= len(np.unique(groups)) and known.sum() >= 4 * len(distinct)
-    return "label" if few and one_group_each else "gait"
+    combinations = len(np.unique(codes * (groups.max() + 1) + groups[known]))
+    # Either each value has one group, as stages within a diagnosis, or each group has one value.
+    nested = combinations in (len(distinct), len(np.unique(groups[known])))
+    few = 2 <= len(distinct) <= _MOST_RECODED_VALUES and known.sum() >= 4 * combinations
+    return "label" if few and nested and len(np.unique(groups[known])) > 1 else "gait"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid.cohort.data import Cohort, CohortLike, as_cohort, counted, listing, plain
-from gaitvid.cohort.faults import coded_gaps, twins
+from gaitvid.cohort.faults import find_faults
 from gaitvid.cohort.groups import Groups, label_key, read_groups
 from gaitvid.cohort.names import Role, first_named
 from gaitvid.cohort.people import People, find_people, time_order
@@ -108,8 +108,7 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
     roles = _roles(cohort, np.sort(rows), groups.codes, {label, *people.columns})
     features = choose_features(cohort, roles, selection)
     stored = [column for column in features if column in cohort.table.columns]
-    values = cohort.numbers(stored)[rows]
-    warnings += [*coded_gaps(stored, values), *twins([people.codes[row] for row in rows], values)]
+    warnings += find_faults(stored, cohort.numbers(stored)[rows], [people.codes[row] for row in rows])
     notes = [f"Only rows with {' and '.join(selection.where)} are used."] if selection.where else []
     (warnings if people.guessed else notes).insert(0, people.note)
     # Numbered by code, so that the order of the rows changes no result.

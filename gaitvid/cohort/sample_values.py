@@ -48,7 +48,8 @@ def compared_values(sample: Sample, columns: Sequence[str]) -> tuple[Floats, lis
     references = values.references(first[sample.group[first] == 0])
     chosen = [f"{sample.people.codes[sample.rows[row]]} for {signal}" for signal, row in references.items()]
     note = (
-        f"Renormalized and Kullback-Leibler entropies are against the most disordered spectrum of the "
-        f"group {sample.groups[0]} ({', '.join(chosen)}), whose own value is left out."
+        f"Renormalized and Kullback-Leibler entropies are against a reference person of the "
+        f"group {sample.groups[0]}, chosen by the rule of Afsar et al. ({', '.join(chosen)}). That "
+        "person's own value is left out."
     )
     return values.against(references), [note] if references else []

@@ -58,7 +58,9 @@ def score(groups: Ints, chances: Floats, person: Ints, names: tuple[str, ...], o
         Estimate("AUC", auc, auc_interval(auc, *sizes))
         if len(sizes) == 2
         else _estimate("AUC", auc, aucs_resampled),
-        _estimate("weighted kappa" if ordered else "kappa", _kappa(confusion, ordered), kappas),
+        _estimate(
+            "weighted kappa" if ordered and len(sizes) > 2 else "kappa", _kappa(confusion, ordered), kappas
+        ),
         float(hits.sum() / sizes.sum()),
         float(sizes.max() / sizes.sum()),
         tuple(map(tuple, confusion.tolist())),

@@ -24,7 +24,7 @@ def has_spectrum(spectra: Floats) -> np.ndarray:
 
 
 def reference_row(spectra: Floats, controls: Ints) -> int | None:
-    """The row of the most disordered spectrum among the rows `controls`; None if they have none."""
+    """Which of the rows `controls` has beta < 1 against most others; None if they have no spectrum."""
     candidates = controls[has_spectrum(spectra[controls])]
     return int(candidates[choose_reference(list(spectra[candidates]))]) if len(candidates) else None
 

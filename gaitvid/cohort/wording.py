@@ -10,12 +10,12 @@ from gaitvid.cohort.evaluation import Evaluation
 
 
 def p_text(p: float | None) -> str:
-    """Two digits, and more where rounding would carry it across 0.05."""
+    """Three decimals, and more where rounding would carry it across 0.05."""
     if p is None:
         return "-"
-    if p < 1e-4:
-        return "<0.0001"
-    return f"{p:.4f}" if 0.0495 <= p < 0.0505 else f"{p:#.2g}"
+    if p < 0.001:
+        return "<0.001"
+    return f"{min(p, 0.0499):.4f}" if 0.0495 <= p < 0.05 else f"{p:.3f}"
 
 
 def estimate_text(estimate: Estimate) -> str:
@@ -43,7 +43,13 @@ def differing_pairs(item: FeatureComparison) -> list[tuple[str, str, float]]:
 
 
 def pairs_text(item: FeatureComparison) -> str:
-    return "; ".join(f"{lower} < {higher}" for lower, higher, _ in differing_pairs(item))
+    """Such as "0 < 2, 3; 1 < 3" or "0 > 2"."""
+    place = {group.name: at for at, group in enumerate(item.groups)}
+    claims: dict[str, list[str]] = {}
+    for lower, higher, _ in differing_pairs(item):
+        claim, other = (f"{lower} <", higher) if place[lower] < place[higher] else (f"{higher} >", lower)
+        claims.setdefault(claim, []).append(other)
+    return "; ".join(f"{claim} {', '.join(others)}" for claim, others in claims.items())
 
 
 def comparison_summary(comparison: Comparison) -> str:

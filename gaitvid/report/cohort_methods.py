@@ -110,16 +110,14 @@ def comparison_paragraph(comparison: Comparison) -> str:
     unit = "The unit of analysis was the person"
     if any(len(rows) > 1 for rows in comparison.rows):
         unit += ", whose recordings within a group were reduced to their median"
-    sentences = [
-        f"{unit} (n = {len(set(comparison.people))}); missing values were omitted feature by feature."
-    ]
+    sentences = [f"{unit} (n = {len(set(comparison.people))}); each test omits missing values."]
     sentences += [text for test, text in _TESTS.items() if test in tests]
     if any(item.result.trend for item in items):
         order = ", ".join(comparison.groups)
         sentences.append(f"A trend over the order {order} was tested by the Jonckheere-Terpstra test.")
     if not comparison.paired and any(item.result.p_permutation is not None for item in items):
         sentences.append(
-            f"As a group had fewer than {permutation.SMALL_GROUP} people, permutation p-values are given too "
+            f"Where a group had fewer than {permutation.SMALL_GROUP} people, permutation p is also given "
             f"(exact, or from {permutation.DRAWS:,} random reassignments where there are more)."
         )
     sentences.append(
@@ -145,7 +143,7 @@ def evaluation_paragraph(evaluation: Evaluation) -> str:
         evaluation.shuffles
     )
     return (
-        f"The {evaluation.label} was estimated from {counted(len(evaluation.importance), 'feature')} by "
+        f"From {counted(len(evaluation.importance), 'feature')}, {evaluation.label} was estimated by "
         f"{_model(evaluation)}, with all groups weighted equally. Features were centred on the median, "
         "divided by the interquartile range and passed through asinh; missing values took the median. All "
         f"of this was learnt from the training people alone. Scores come from {evaluation.protocol} "

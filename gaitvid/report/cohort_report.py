@@ -21,10 +21,12 @@ _PLOT_CAPTION = (
     "interquartile ranges; under five people, only the median. Brackets join groups that differ (at most "
     "six): * adjusted p < 0.05, ** < 0.01, *** < 0.001."
 )
-_TEST_CAPTION = (
-    "Adjusted p controls the false-discovery rate over features. Trend is Kendall's tau with the stage, "
-    "starred where its adjusted p is below 0.05. Differs lists the groups that differ, lower values first."
-)
+_SYMBOLS = {"Mann-Whitney": "U", "Kruskal-Wallis": "H", "Wilcoxon signed-rank": "W", "Friedman": "Q"}
+_CAPTIONS = {
+    "Adj. p": "Adj. p controls the false-discovery rate over features.",
+    "Perm. p": "Perm. p is the exact or permutation p-value, unadjusted.",
+    "Trend": "Trend is Kendall's tau with the stage, starred where its adjusted p is below 0.05.",
+}
 
 
 def write_cohort_report(
@@ -89,8 +91,8 @@ def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> lis
     ]
     if comparison.warnings:
         story.append(pdf.notice("Before you rely on this", comparison.warnings, "caution"))
-    story += [*pdf.heading("Leading features"), _tests(_leading(comparison, _KEY_ROWS, _KEY_ROWS))]
-    story += [pdf.text(_TEST_CAPTION, "small"), *pdf.heading("Box plots", room_mm=70)]
+    story += [*pdf.heading("Leading features"), *_tests(_leading(comparison, _KEY_ROWS, _KEY_ROWS))]
+    story += pdf.heading("Box plots", room_mm=70)
     across = cohort_figures.plots_across(comparison)
     with pdf_figure.figure_style(users_text(comparison, plotted)):
         for start in range(0, len(plotted), across):
@@ -113,33 +115,39 @@ def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> lis
     ]
 
 
-def _tests(items: Sequence[FeatureComparison]) -> pdf.Flowable:
-    effects = {item.result.effect.name for item in items}
-    effect = "Effect" if len(effects) > 1 else next(iter(effects))
-    columns = {
-        ("Feature", 5.6): [item.title for item in items],
-        ("Statistic", 1.4): [
-            f"{_SYMBOLS[item.result.test]} {pdf.number(item.result.statistic)}" for item in items
+def _tests(items: Sequence[FeatureComparison]) -> list[pdf.Flowable]:
+    """Numbers get fixed widths, so that none is ever broken over two lines."""
+    numbers = {
+        ("Test", 46): [_statistic(item) for item in items],
+        ("p", 38): [wording.p_text(item.result.p) for item in items],
+        ("Adj. p", 38): [wording.p_text(item.p_adjusted) for item in items],
+        ("Perm. p", 42): [wording.p_text(item.result.p_permutation) for item in items],
+        ("Effect (95 %)", 100): [
+            wording.estimate_text(item.result.effect).replace("-", "−") for item in items
         ],
-        ("p", 1.3): [wording.p_text(item.result.p) for item in items],
-        ("Adjusted p", 1.5): [wording.p_text(item.p_adjusted) for item in items],
-        ("Permuted p", 1.6): [wording.p_text(item.result.p_permutation) for item in items],
-        (f"{effect[0].upper()}{effect[1:]} (95 %)", 3.1): [_effect(item, len(effects) > 1) for item in items],
-        ("Trend", 1.1): [_trend(item) for item in items],
-        ("Differs", 2.7): [wording.pairs_text(item) for item in items],
+        ("Trend", 37): [_trend(item) for item in items],
     }
-    filled = {key: cells for key, cells in columns.items() if key[0] == "Feature" or set(cells) - {"", "-"}}
-    header, shares = zip(*filled, strict=True)
-    right = [at for at, name in enumerate(header) if name not in ("Feature", "Differs")]
-    return pdf.table(header, list(zip(*filled.values(), strict=True)), shares, right)
+    filled = {key: cells for key, cells in numbers.items() if set(cells) - {"", "-"}}
+    names, widths = zip(*filled, strict=True)
+    differs = [wording.pairs_text(item) for item in items]
+    rest = pdf.WIDTH - sum(widths)
+    share = 0.5 if max(map(len, differs)) > 40 else 0.33
+    rows = list(zip([item.title for item in items], *filled.values(), differs, strict=True))
+    shares = [rest * (1 - share), *widths, rest * share]
+    tests = dict.fromkeys(
+        f"{_SYMBOLS[item.result.test]}: {item.result.test}, effect as {item.result.effect.name}."
+        for item in items
+    )
+    explained = [_CAPTIONS[name] for name in names if name in _CAPTIONS]
+    return [
+        pdf.table(["Feature", *names, "Differs"], rows, shares, range(1, len(names) + 1)),
+        pdf.text(" ".join([*tests, *explained]), "small"),
+    ]
 
 
-_SYMBOLS = {"Mann-Whitney": "U", "Kruskal-Wallis": "H", "Wilcoxon signed-rank": "W", "Friedman": "Q"}
-
-
-def _effect(item: FeatureComparison, named: bool) -> str:
-    text = wording.estimate_text(item.result.effect).replace("-", "−")
-    return f"{item.result.effect.name} {text}" if named else text
+def _statistic(item: FeatureComparison) -> str:
+    value = item.result.statistic
+    return f"{_SYMBOLS[item.result.test]} {pdf.number(value) if value < 1e6 else f'{value / 1e6:.2f}e6'}"
 
 
 def _trend(item: FeatureComparison) -> str:
@@ -160,7 +168,7 @@ def _medians(items: Sequence[FeatureComparison], with_p: bool = False) -> list[p
             + [wording.p_text(item.result.p)] * with_p
             for item in items
         ]
-        shares = [1.5, *[1.0] * len(shown), *[0.4] * with_p]
+        shares = [1.25, *[1.0] * len(shown), *[0.45] * with_p]
         tables += [pdf.table(header, rows, shares, range(1, len(header))), pdf.Spacer(1, 5)]
     return tables
 
@@ -169,13 +177,13 @@ def _quartiles(group: GroupValues, size: int) -> str:
     if group.quartiles is None:
         return pdf.UNKNOWN
     lower, median, upper = map(pdf.number, group.quartiles)
-    fewer = f" n = {len(group.values)}" if len(group.values) < size else ""
+    fewer = f"\nn = {len(group.values)}" if len(group.values) < size else ""
     return f"{median} ({lower}, {upper}){fewer}" if len(group.values) > 1 else f"{median}{fewer}"
 
 
 def _all_results(comparison: Comparison) -> list[pdf.Flowable]:
     items = list((comparison.features or comparison.background).values())
-    story = [*pdf.heading("All tests", room_mm=60), _tests(items)] if len(items) > _KEY_ROWS else []
+    story = [*pdf.heading("All tests", room_mm=60), *_tests(items)] if len(items) > _KEY_ROWS else []
     return [*story, *pdf.heading("All features: median (quartiles)", room_mm=40), *_medians(items)]
 
 
