@@ -1,0 +1,1 @@
+"""Group comparison, staging and follow-up."""

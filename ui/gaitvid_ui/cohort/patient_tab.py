@@ -1,0 +1,203 @@
+"""One person: where the model places them, and their course over the visits."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyqtgraph as pg
+
+from gaitvid.analysis.gait_reference import KEY_FEATURES
+from gaitvid.study.rows import Visit
+from gaitvid_ui.cohort import tasks
+from gaitvid_ui.cohort.job_page import JobPage
+from gaitvid_ui.cohort.reports import save_visit_report
+from gaitvid_ui.shell.workspace import Workspace
+from gaitvid_ui.widgets.basics import STRETCH, Choice, action, card, column, label, row, split, tool
+from gaitvid_ui.widgets.notices import Banner
+from gaitvid_ui.widgets.plot import Plot
+from gaitvid_ui.widgets.table import MISSING, Cell, Row, Table
+from gaitvid_ui.widgets.theme import theme, translucent
+from gaitvid_ui.widgets.values import number_cell, spec_of
+
+if TYPE_CHECKING:
+    from gaitvid.cohort.course import Course, FollowUp
+    from gaitvid.cohort.prediction import Driver, Prediction, StageEstimate
+
+_BEYOND = {True: Cell("yes", tone="warning"), False: Cell("no"), None: Cell(MISSING, tone="muted")}
+
+
+class PatientTab(JobPage):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("person", workspace.lanes.chores)
+        self._workspace, self._shelf = workspace, workspace.shelf
+        self._overview: tasks.Overview | None = None
+        self.patient: tasks.Patient | None = None
+        self.person, self.visit = Choice("Person", self._discard), Choice("Visit", self.refresh)
+        self.report = action(self, "Visit report…", self._save_report, picture="export")
+        self.add_toolbar(
+            row(label("Person"), self.person, label("Visit"), self.visit, STRETCH, tool(self.report))
+        )
+        self.estimate, self._detail, self.warnings = (
+            label(role="title", wrap=True),
+            label(role="muted", wrap=True),
+            Banner(),
+        )
+        self.chances, self.drivers = Plot(), Table("What drove the estimate", sortable=False)
+        self.course, self.courses, self._basis = (
+            Plot(),
+            Table("Course over the visits"),
+            label(role="small", wrap=True),
+        )
+        for table in (self.drivers, self.courses):
+            table.widest_column = 230
+        left = card(self.estimate, self._detail, (self.chances, 1), (self.drivers, 1), margin=10)
+        right = card((self.course, 1), self._basis, (self.courses, 1), margin=10)
+        self.set_content(column(self.warnings, (split((left, 1), (right, 1)), 1)))
+        self.courses.picked.connect(self._draw_course)
+        self._shelf.model_changed.connect(self._discard)
+
+    def use(self, overview: tasks.Overview | None) -> None:
+        self._overview = overview
+        if overview:
+            self.person.offer({code: code for code in overview.people if code})
+        self._discard()
+
+    def _discard(self) -> None:
+        self.abandon()
+        self.patient = None
+        self.invalidate()
+
+    def _visits(self) -> dict[int, Visit | None]:
+        """The person's rows, with their visits where the source is a study."""
+        overview, listing = self._overview, self._workspace.session.listing
+        if overview is None:
+            return {}
+        rows = [row for row, code in enumerate(overview.people) if code == self.person.value]
+        return {
+            row: listing.visits.get(overview.visit_ids[row]) if listing and overview.visit_ids else None
+            for row in rows
+        }
+
+    def refresh(self) -> None:
+        self._shelf.with_model()
+        visits = self._visits()
+        names = {row: visit.name if visit else f"row {row + 1}" for row, visit in visits.items()}
+        self.visit.offer(names, max(names, default=None))
+        self.report.setEnabled(visits.get(self.visit.value) is not None)
+        if self.patient:
+            self._show(self.patient)
+        elif visits and not self.working:
+            self.compute(
+                self.person.value,
+                tasks.patient,
+                self._shelf.source,
+                self.person.value,
+                self._shelf.model,
+                then=self._take,
+            )
+
+    def _take(self, patient: tasks.Patient) -> None:
+        self.patient = patient
+        self.invalidate()
+
+    def _show(self, patient: tasks.Patient) -> None:
+        prediction, course, warnings = patient.prediction, patient.course, []
+        if prediction is None or isinstance(prediction, str):
+            self._show_no_estimate(prediction or "Train or load a model in the Staging tab.")
+        else:
+            estimate = prediction.estimates[self.visit.currentIndex()]
+            self._show_estimate(prediction, estimate)
+            warnings = [
+                *estimate.warnings,
+                *[tasks.SEEN_IN_TRAINING] * patient.labelled,
+                *prediction.warnings,
+            ]
+        self._list_courses(course)
+        self.warnings.tell_first(
+            [*dict.fromkeys([*warnings, *(() if isinstance(course, str) else course.warnings)])]
+        )
+        self.show_content()
+
+    def _show_no_estimate(self, reason: str) -> None:
+        self.estimate.setText("No estimate")
+        self._detail.setText("")
+        self.chances.explain("", reason)
+        self.drivers.hide()
+
+    def _show_estimate(self, prediction: "Prediction", estimate: "StageEstimate") -> None:
+        if estimate.declined:
+            self._show_no_estimate(estimate.declined)
+            return
+        self.estimate.setText(f"Estimated {prediction.label}: {estimate.predicted}")
+        self._detail.setText(f"Not ruled out: {', '.join(estimate.not_ruled_out)}. {prediction.notice}")
+        percent, plot = [100 * chance for chance in estimate.probabilities.values()], self.chances
+        plot.reset("", prediction.label, "Probability (%)")
+        tints = [
+            theme.colours.accent if one in estimate.not_ruled_out else theme.colours.disabled
+            for one in prediction.groups
+        ]
+        plot.addItem(
+            pg.BarGraphItem(
+                x=range(len(percent)), height=percent, width=0.6, brushes=tints, pen=pg.mkPen(None)
+            )
+        )
+        for place, (name, value) in enumerate(zip(prediction.groups, percent, strict=True)):
+            plot.note(place, value, f"{value:.0f} %", anchor=(0.5, 1))
+            plot.keep_numbers(name, [place + 1], [value])
+        plot.name_ticks(prediction.groups)
+        plot.setRange(xRange=(-0.5, len(percent) - 0.5), yRange=(0, 115), padding=0)
+        rows = [_driver_row(one) for one in estimate.drivers]
+        self.drivers.show_rows(("What drove it", "Value", "Towards", "Percentile in each group"), rows)
+        self.drivers.show()
+
+    def _list_courses(self, course: "FollowUp | str") -> None:
+        courses = {} if isinstance(course, str) else course.courses
+        rows = [
+            _course_row(courses[name]) for name in dict.fromkeys([*KEY_FEATURES, *courses]) if name in courses
+        ]
+        self.courses.show_rows(("Feature", "First", "Latest", "Detectable", "Beyond error"), rows)
+        if self.courses.current_key is None and rows:
+            self.courses.select_key(rows[0].key)
+        self._draw_course(self.courses.current_key)
+
+    def _draw_course(self, name: str | None) -> None:
+        found, plot, colours = self.patient.course if self.patient else "", self.course, theme.colours
+        if isinstance(found, str) or name not in found.courses:
+            plot.explain("Course", found if isinstance(found, str) else "Select a feature.")
+            self._basis.setText("")
+            return
+        course = found.courses[name]
+        values, places = np.array(course.values, dtype=float), np.arange(len(course.values))
+        plot.reset(course.title, "Visit", spec_of(name).unit)
+        if course.detectable_change is not None:
+            first = np.full(2, values[np.isfinite(values)][0])
+            edges = first - course.detectable_change, first + course.detectable_change
+            plot.band([-0.5, len(values) - 0.5], *edges, translucent(colours.muted, 0.18))
+            plot.setYRange(
+                min(np.nanmin(values), edges[0][0]), max(np.nanmax(values), edges[1][0]), padding=0.15
+            )
+        plot.line(places, values, colours.accent, name)
+        plot.dots(places[np.isfinite(values)], values[np.isfinite(values)], colours.accent, size=10)
+        plot.name_ticks(found.visits)
+        plot.setXRange(-0.5, len(values) - 0.5, padding=0)
+        band = "Grey: what measurement error alone can do. " if course.detectable_change is not None else ""
+        self._basis.setText(band + found.error_basis)
+
+    def _save_report(self) -> None:
+        if visit := self._visits().get(self.visit.value):
+            save_visit_report(self, self._workspace, visit)
+
+
+def _driver_row(driver: "Driver") -> Row:
+    places = (f"{name}: {MISSING if at is None else round(at)}" for name, at in driver.percentiles.items())
+    cells = [Cell(driver.title), number_cell(driver.value), Cell(driver.towards), Cell(", ".join(places))]
+    return Row(driver.name, cells)
+
+
+def _course_row(course: "Course") -> Row:
+    known = [place for place, value in enumerate(course.values) if value is not None]
+    latest = course.values[known[-1]] if len(known) > 1 else None
+    numbers = map(number_cell, (course.values[known[0]], latest, course.detectable_change))
+    return Row(
+        course.name,
+        [Cell(course.title), *numbers, _BEYOND[None if latest is None else course.beyond_error[known[-1]]]],
+    )

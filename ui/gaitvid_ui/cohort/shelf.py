@@ -1,0 +1,84 @@
+"""What the cohort views work on: the open study or a table, and the staging model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from gaitvid_ui.cohort import tasks
+from gaitvid_ui.shell.chores import Chores
+from gaitvid_ui.study.listing import Listing
+from gaitvid_ui.study.queue import Queue
+from gaitvid_ui.study.session import Session
+
+if TYPE_CHECKING:
+    from gaitvid.cohort.model import StagingModel
+
+_MODEL_FILE = "staging-model.json"
+
+
+class Shelf(QObject):
+    """`changed` says that every result made from the source is out of date."""
+
+    changed = Signal()
+    model_changed = Signal()
+
+    def __init__(self, session: Session, queue: Queue, chores: Chores) -> None:
+        super().__init__(session)
+        self._session, self._chores = session, chores
+        self._listing: Listing | None = None
+        self.table: Path | None = None
+        self.model: StagingModel | None = None
+        self._looked_for_model = False
+        session.opened.connect(self._forget)
+        session.changed.connect(self._compare_listing)
+        queue.finished.connect(self.changed)
+
+    @property
+    def source(self) -> Path | None:
+        return self.table or (self._session.study.folder if self._session.study else None)
+
+    @property
+    def _model_path(self) -> Path | None:
+        return self._session.study.folder / _MODEL_FILE if self._session.study and not self.table else None
+
+    def use_table(self, path: Path | None) -> None:
+        self.table, self.model, self._looked_for_model = path, None, False
+        self.changed.emit()
+        self.model_changed.emit()
+
+    def use_model(self, model: "StagingModel") -> None:
+        self.model, self._looked_for_model = model, True
+        self.model_changed.emit()
+
+    def keep_model(self, model: "StagingModel") -> None:
+        """A newly trained model stays with its study."""
+        from gaitvid.cohort.model import save_model
+
+        self.use_model(model)
+        if path := self._model_path:
+            save_model(model, path)
+
+    def with_model(self, then: Callable[[], object] = lambda: None) -> None:
+        """Go on once the study's own model, if it has one, is loaded."""
+        path, looked, self._looked_for_model = self._model_path, self._looked_for_model, True
+        if looked or path is None or not path.is_file():
+            then()
+            return
+
+        def loaded(model: "StagingModel") -> None:
+            if path == self._model_path:
+                self.use_model(model)
+                then()
+
+        self._chores.run("Loading the study’s model", tasks.load_model, path, then=loaded)
+
+    def _forget(self) -> None:
+        self.use_table(None)
+
+    def _compare_listing(self) -> None:
+        if self._session.listing != self._listing:
+            self._listing = self._session.listing
+            if self.table is None:
+                self.changed.emit()

@@ -1,0 +1,180 @@
+"""Training a staging model, and how well it does on people whom it has not seen."""
+
+from typing import TYPE_CHECKING
+
+import pyqtgraph as pg
+from PySide6.QtWidgets import QCheckBox
+
+from gaitvid_ui.cohort import tasks
+from gaitvid_ui.cohort.grouping import Grouping
+from gaitvid_ui.cohort.job_page import JobPage
+from gaitvid_ui.shell.workspace import Workspace
+from gaitvid_ui.widgets import dialogs
+from gaitvid_ui.widgets.basics import (
+    STRETCH,
+    Choice,
+    action,
+    button,
+    card,
+    column,
+    label,
+    menu_button,
+    panel,
+    row,
+    split,
+    tooltip,
+)
+from gaitvid_ui.widgets.notices import Remarks
+from gaitvid_ui.widgets.plot import Plot
+from gaitvid_ui.widgets.saving import mark_simulated
+from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.theme import theme, translucent
+from gaitvid_ui.widgets.values import number_cell, spec_of
+
+if TYPE_CHECKING:
+    from gaitvid.cohort.evaluation import Evaluation
+    from gaitvid.cohort.model import StagingModel
+
+_METHODS = {
+    "ordinal": "Ordered stages (usual)",
+    "vote": "Chain-code vote",
+    "perceptron": "Recurrence perceptron",
+}
+_SHUFFLES = 199
+_MODEL_KIND = {".json": "Staging model"}
+
+
+class StagingTab(JobPage):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("cohort", workspace.lanes.chores)
+        self._workspace, self._shelf = workspace, workspace.shelf
+        self.grouping, self.method = Grouping("Estimate"), Choice("Kind of model", lambda: None, _METHODS)
+        self.thorough = QCheckBox("Extra checks")
+        self.thorough.setToolTip(
+            tooltip("Also train on shuffled labels, and without each family of features. This takes minutes.")
+        )
+        self.train = button("Train and evaluate", self._train, primary=True)
+        self._exports = [
+            action(self, "Save the model…", self._save),
+            action(self, "Save the report (PDF)…", self._save_report),
+        ]
+        self.model_menu = menu_button(
+            "Model", "export", [*self._exports, action(self, "Load a model…", self._load)]
+        )
+        self.add_toolbar(row(self.grouping, self.method, self.thorough, self.train, STRETCH, self.model_menu))
+        self.scores, self.weights = Table("Scores", sortable=False), Table("Features of the model")
+        self.confusion, self.remarks, self._protocol = Plot(), Remarks(), label(role="muted", wrap=True)
+        left = card(
+            label("On people the model has not seen", "heading"),
+            self._protocol,
+            self.scores,
+            (self.confusion, 1),
+            margin=10,
+        )
+        right = column(
+            (card(label("Read before you use it", "heading"), self.remarks, margin=10), 1),
+            (card(label("What it relies on", "heading"), self.weights, margin=10), 1),
+        )
+        self.set_content(column(split((left, 1), (panel(right), 1))))
+        self._shelf.model_changed.connect(self.invalidate)
+
+    def use(self, overview: tasks.Overview | None) -> None:
+        self.abandon()
+        if overview:
+            self.grouping.offer(overview)
+        self.invalidate()
+
+    def refresh(self) -> None:
+        self._shelf.with_model()
+        model = self._shelf.model
+        self.train.setEnabled(self.grouping.column.value is not None)
+        for command in self._exports:
+            command.setEnabled(model is not None)
+        if self.working:
+            return
+        if model is None:
+            text = (
+                "A model learns from your labelled people to place a new person among "
+                "the groups. It is tested "
+                "on people whom it has not seen. Choose the column above, then press Train and evaluate."
+            )
+            self.show_notice("No model yet", text, {"Load a model…": self._load})
+        else:
+            self._show(model.evaluation)
+
+    def _show(self, evaluation: "Evaluation") -> None:
+        from gaitvid.cohort.evaluation import RESEARCH_AID
+        from gaitvid.cohort.wording import evaluation_notes, group_sizes, score_rows
+
+        mark_simulated(self, evaluation.simulated)
+        self._protocol.setText(
+            f"{evaluation.label}: {group_sizes(evaluation.groups)}; {evaluation.protocol}."
+        )
+        scores = [Row(one[0], [Cell(text) for text in one]) for one in score_rows(evaluation)]
+        self.scores.show_rows(("Score", "Value (95 % interval)", "By chance"), scores)
+        self.scores.setFixedHeight((len(scores) + 1) * self.scores.verticalHeader().defaultSectionSize() + 6)
+        weights = [
+            Row(name, [Cell(spec_of(name).label), number_cell(share), Cell()])
+            for name, share in evaluation.importance.items()
+        ]
+        self.weights.widest_column = 440
+        self.weights.show_rows(("Feature", "Weight", ""), weights)
+        losses = [
+            f"Without {one.without}, the AUC falls by {one.auc_loss:z.3f}." for one in evaluation.ablations
+        ]
+        self.remarks.tell(
+            [*evaluation.cautions, *evaluation.warnings],
+            [RESEARCH_AID, *evaluation_notes(evaluation), *losses],
+        )
+        self._draw_confusion(evaluation)
+        self.show_content()
+
+    def _draw_confusion(self, evaluation: "Evaluation") -> None:
+        plot, names = self.confusion, list(evaluation.groups)
+        plot.reset(
+            "People by true and estimated group", f"Estimated {evaluation.label}", f"True {evaluation.label}"
+        )
+        plot.invertY(True)
+        for true, counts in enumerate(evaluation.scores.confusion):
+            tints = [
+                translucent(theme.colours.accent, 0.05 + 0.55 * count / max(sum(counts), 1))
+                for count in counts
+            ]
+            plot.addItem(
+                pg.BarGraphItem(
+                    x=range(len(counts)), y=true, width=0.97, height=0.94, brushes=tints, pen=pg.mkPen(None)
+                )
+            )
+            plot.keep_numbers(f"true {names[true]}", range(1, len(counts) + 1), counts)
+            for estimated, count in enumerate(counts):
+                plot.note(estimated, true, str(count)).setColor(theme.colours.text)
+        plot.name_for_saving("Confusion matrix", "estimated group number", "people")
+        plot.name_ticks(names)
+        plot.name_ticks(names, "left")
+        plot.setRange(xRange=(-0.5, len(names) - 0.5), yRange=(-0.5, len(names) - 0.5), padding=0.01)
+
+    def _train(self) -> None:
+        thorough = self.thorough.isChecked()
+        options = {"method": self.method.value, "shuffles": _SHUFFLES * thorough, "ablate": thorough}
+        arguments = (self._shelf.source, self.grouping.column.value, self.grouping.selection, options)
+        self.compute("Training", tasks.train, *arguments, then=self._keep)
+
+    def _keep(self, model: "StagingModel") -> None:
+        with dialogs.explained(self):
+            self._shelf.keep_model(model)
+
+    def _load(self) -> None:
+        if path := dialogs.choose_file(self, "Load a staging model", "Staging model (*.json)"):
+            self._workspace.chores.run(
+                "Loading the model", tasks.load_model, path, then=self._shelf.use_model
+            )
+
+    def _save(self) -> None:
+        if path := dialogs.choose_target(self, "Save the model", "staging model", _MODEL_KIND):
+            self._workspace.chores.export(path, tasks.save_model, self._shelf.model)
+
+    def _save_report(self) -> None:
+        if self._shelf.model and (
+            path := dialogs.choose_target(self, "Save the report", "evaluation", {".pdf": "PDF"})
+        ):
+            self._workspace.chores.export(path, tasks.write_report, None, self._shelf.model.evaluation)

@@ -1,0 +1,179 @@
+"""What workers do for the cohort views. A source is a study's folder or a table."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.core.errors import InputError
+from gaitvid.core.types import Progress
+from gaitvid.study.study import Study, is_study
+
+if TYPE_CHECKING:
+    from gaitvid.cohort.comparison import Comparison
+    from gaitvid.cohort.course import FollowUp
+    from gaitvid.cohort.data import Cohort
+    from gaitvid.cohort.evaluation import Evaluation
+    from gaitvid.cohort.model import StagingModel
+    from gaitvid.cohort.prediction import Prediction
+
+_MOST_GROUPS = 12
+SEEN_IN_TRAINING = (
+    "This person has a label of their own. If the model learnt from them, the estimate is closer to that "
+    "label than it would be for a new person."
+)
+
+
+@dataclass(frozen=True)
+class Overview:
+    """`groupings` has each column that can form groups, with its values. `people` and `visit_ids` have an
+    entry for each row; the ids are a study's."""
+
+    groupings: dict[str, tuple[str, ...]]
+    gapped: frozenset[str]
+    people: tuple[str, ...]
+    visit_ids: tuple[int, ...]
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Patient:
+    """`labelled` says that the person has the label which the model learnt, and so may have taught it."""
+
+    course: "FollowUp | str"
+    prediction: "Prediction | str | None"
+    labelled: bool
+
+
+def _read(source: Path) -> tuple["Cohort", tuple[int, ...]]:
+    from gaitvid.cohort.data import as_cohort
+    from gaitvid.study.tables import comparable
+
+    if not is_study(source):
+        return as_cohort(source), ()
+    study = Study.open(source)
+    with study.database.reading():
+        return as_cohort(study), tuple(visit.id for visit in comparable(study.visits(), skip_stale=False))
+
+
+def _codes(cohort: "Cohort") -> tuple[str, ...]:
+    import numpy as np
+
+    from gaitvid.cohort.people import find_people
+
+    return tuple(find_people(cohort, None, None, np.zeros(len(cohort.table), dtype=np.int64)).codes)
+
+
+def survey(source: Path, progress: Progress) -> Overview:
+    from gaitvid.cohort.names import PERSON_NAMES, first_named
+
+    cohort, visit_ids = _read(source)
+    person = first_named(cohort.columns, *PERSON_NAMES)
+    columns = {
+        name: cohort.texts(name) for name in cohort.columns if name not in CATALOGUE and name != person
+    }
+    values = {name: tuple(sorted(set(cells) - {""})) for name, cells in columns.items()}
+    gapped = frozenset(name for name, cells in columns.items() if "" in cells)
+    groupings = {
+        name: found for name, found in values.items() if 2 <= len(found) + (name in gapped) <= _MOST_GROUPS
+    }
+    return Overview(groupings, gapped, _codes(cohort), visit_ids, cohort.simulated)
+
+
+def compare(source: Path, by: str, selection: dict[str, Any], progress: Progress) -> "Comparison":
+    from gaitvid import cohort
+
+    return cohort.compare(_read(source)[0], by, selection=cohort.Selection(**selection), progress=progress)
+
+
+def train(
+    source: Path, label: str, selection: dict[str, Any], options: dict[str, Any], progress: Progress
+) -> "StagingModel":
+    from gaitvid import cohort
+
+    return cohort.train(
+        _read(source)[0], label, selection=cohort.Selection(**selection), progress=progress, **options
+    )
+
+
+def load_model(path: Path, progress: Progress) -> "StagingModel":
+    from gaitvid import cohort
+
+    return cohort.load_model(path)
+
+
+def save_model(model: "StagingModel", target: Path, progress: Progress) -> None:
+    from gaitvid import cohort
+
+    cohort.save_model(model, target)
+
+
+def patient(source: Path, code: str, model: "StagingModel | None", progress: Progress) -> Patient:
+    """A part that cannot be had is replaced by the reason."""
+    from gaitvid.cohort import follow_up, predict
+
+    cohort, _ = _read(source)
+    rows = [row for row, one in enumerate(_codes(cohort)) if one == code]
+    course: FollowUp | str
+    try:
+        course = follow_up(cohort, code)
+    except InputError as error:
+        course = str(error)
+    if model is None:
+        return Patient(course, None, labelled=False)
+    labelled = model.label in cohort.columns and any(cohort.texts(model.label)[row] for row in rows)
+    own = replace(
+        cohort,
+        table=cohort.table.iloc[rows].reset_index(drop=True),
+        spectra={name: one[rows] for name, one in cohort.spectra.items()},
+    )
+    try:
+        return Patient(course, predict(model, own), labelled)
+    except InputError as error:
+        return Patient(course, str(error), labelled)
+
+
+def write_report(
+    comparison: "Comparison | None", evaluation: "Evaluation | None", target: Path, progress: Progress
+) -> None:
+    from gaitvid.report.cohort_report import write_cohort_report
+
+    write_cohort_report(target, comparison, evaluation)
+
+
+def write_comparison(comparison: "Comparison", source: Path, target: Path, progress: Progress) -> None:
+    from gaitvid.report.cohort_files import write_comparison
+
+    write_comparison(comparison, target, inputs=[source])
+
+
+def write_visit_report(
+    folder: Path,
+    visit_id: int,
+    details: list[tuple[str, str]],
+    model: "StagingModel | None",
+    target: Path,
+    progress: Progress,
+) -> None:
+    """The pooled visit, with the estimate and the course where the study can give them."""
+    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.study.tasks import analyze_visit
+
+    study = Study.open(folder)
+    visit, analysis = study.visit(visit_id), analyze_visit(study, visit_id)
+    prediction = course = None
+    if visit.participant is not None and visit.status == "done":
+        theirs = [
+            one.id for one in study.visits() if one.participant == visit.participant and one.status == "done"
+        ]
+        found = patient(folder, visit.participant, model, progress)
+        course = None if isinstance(found.course, str) else found.course
+        if isinstance(found.prediction, str):
+            raise InputError(found.prediction)
+        if found.prediction:
+            estimate = found.prediction.estimates[theirs.index(visit_id)]
+            seen = (SEEN_IN_TRAINING,) * found.labelled
+            prediction = replace(
+                found.prediction, estimates=(estimate,), warnings=(*seen, *found.prediction.warnings)
+            )
+    write_patient_report(analysis, target, details, prediction, course)

@@ -1,0 +1,1 @@
+"""Phase portraits, and the curves behind each measure of dynamics."""

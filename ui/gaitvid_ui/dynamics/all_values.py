@@ -1,0 +1,58 @@
+"""Every measure of dynamics in one table."""
+
+from PySide6.QtWidgets import QLineEdit
+
+from gaitvid.analysis.catalogue import gait as gait_catalogue
+from gaitvid.core.features import FeatureValue
+from gaitvid_ui.dynamics.cards import ValueCards
+from gaitvid_ui.recording.document import Document
+from gaitvid_ui.widgets.basics import card, column, split
+from gaitvid_ui.widgets.page import LazyView
+from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
+
+_GAIT = {spec.name for spec in gait_catalogue.SPECS}
+_HEADERS = ("Measure", "Value", "Unit", "95 % interval", "Family", "Note")
+
+
+class AllValuesTab(LazyView):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.table, self.cards = Table("Measures of dynamics"), ValueCards()
+        self.table.widest_column = 440
+        self.search = QLineEdit(
+            placeholderText="Search, for example: left knee entropy", clearButtonEnabled=True
+        )
+        self.search.textChanged.connect(self.table.search)
+        self.table.picked.connect(self._explain)
+        self.setLayout(
+            column(split((card(self.search, self.table, margin=10), 7), (card(self.cards, margin=10), 3)))
+        )
+        document.changed.connect(self.invalidate)
+
+    def _values(self) -> dict[str, FeatureValue]:
+        return self._document.analysis.values if self._document.analysis else {}
+
+    def refresh(self) -> None:
+        self.table.show_rows(
+            _HEADERS, [_row(name, item) for name, item in self._values().items() if name not in _GAIT]
+        )
+        self._explain(self.table.current_key)
+
+    def _explain(self, name: str | None) -> None:
+        chosen = {name: self._values()[name]} if name and name in self._values() else {}
+        self.cards.show_values(chosen, "Select a measure to see what it means.")
+
+
+def _row(name: str, item: FeatureValue) -> Row:
+    spec = spec_of(name)
+    notes = (spec.unit, interval_text(item.interval), spec.family, caveats(item))
+    return Row(
+        name,
+        [
+            Cell(spec.label, tip=spec.meaning),
+            number_cell(item.value),
+            *(Cell(one, tone="muted") for one in notes),
+        ],
+    )

@@ -1,0 +1,1 @@
+"""Mean cycles, single strides and the spatiotemporal table."""

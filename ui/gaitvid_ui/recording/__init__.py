@@ -1,0 +1,1 @@
+"""The open recording: its corrections, results and playback."""

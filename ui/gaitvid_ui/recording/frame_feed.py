@@ -1,0 +1,117 @@
+"""The picture at the playhead, decoded in a thread."""
+
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QImage
+
+from gaitvid.core.errors import GaitvidError
+from gaitvid.video.settings import VideoSettings
+from gaitvid_ui.recording.document import Document
+
+if TYPE_CHECKING:
+    from gaitvid.video.seek import FrameReader
+
+
+class _Decoder(QObject):
+    """Serves only the latest request, so that slow decoding drops frames and never lags behind."""
+
+    decoded = Signal(object, float, object)
+    failed = Signal(object, str)
+
+    def __init__(self, path: Path, settings: VideoSettings) -> None:
+        super().__init__()
+        self._wanted_s: float | None = None
+        self._closed = False
+        self._wake = threading.Condition()
+        self._thread = threading.Thread(target=self._run, args=(path, settings), daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def request(self, time_s: float) -> None:
+        with self._wake:
+            self._wanted_s = time_s
+            self._wake.notify()
+
+    def close(self) -> None:
+        with self._wake:
+            self._closed = True
+            self._wake.notify()
+        self._thread.join()
+
+    def _next_request(self) -> float | None:
+        with self._wake:
+            self._wake.wait_for(lambda: self._closed or self._wanted_s is not None)
+            wanted_s, self._wanted_s = self._wanted_s, None
+            return None if self._closed else wanted_s
+
+    def _run(self, path: Path, settings: VideoSettings) -> None:
+        from gaitvid.video.seek import FrameReader
+
+        try:
+            with FrameReader(path, settings) as reader:
+                while (time_s := self._next_request()) is not None:
+                    self.decoded.emit(self, time_s, _picture(reader, time_s))
+        except GaitvidError as error:
+            self.failed.emit(self, str(error))
+
+
+def _picture(reader: "FrameReader", time_s: float) -> QImage:
+    pixels = reader.frame_at(time_s).rgb()
+    height, width = pixels.shape[:2]
+    view = QImage(pixels.data, width, height, pixels.strides[0], QImage.Format.Format_RGB888)
+    # Qt scales 32-bit pictures several times faster; the conversion also makes a copy that Qt owns.
+    return view.convertToFormat(QImage.Format.Format_RGB32)
+
+
+class FrameFeed(QObject):
+    """`time_s` is the time of `image`: a skeleton drawn for it always matches the picture."""
+
+    shown = Signal()
+    failed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._decoder: _Decoder | None = None
+        self.image: QImage | None = None
+        self.time_s = 0.0
+        self.problem: str | None = None
+        document.opened.connect(self._reopen)
+        document.playhead.moved.connect(self._follow)
+
+    def close(self) -> None:
+        if self._decoder:
+            self._decoder.close()
+        self._decoder = self.image = self.problem = None
+
+    def _reopen(self) -> None:
+        self.close()
+        inputs = self._document.inputs
+        if inputs and inputs.video:
+            self._decoder = _Decoder(inputs.video, inputs.settings.video)
+            self._decoder.decoded.connect(self._show)
+            self._decoder.failed.connect(self._give_up)
+            self._decoder.start()
+        self._follow(self._document.playhead.time_s)
+
+    def _follow(self, time_s: float) -> None:
+        if self._decoder:
+            self._decoder.request(time_s)
+        else:
+            self._show(None, time_s, None)
+
+    def _show(self, decoder: _Decoder | None, time_s: float, image: QImage | None) -> None:
+        if decoder is self._decoder:
+            self.time_s, self.image = time_s, image
+            self.shown.emit()
+
+    def _give_up(self, decoder: _Decoder, message: str) -> None:
+        if decoder is self._decoder:
+            self.close()
+            self.problem = message
+            self._follow(self._document.playhead.time_s)
+            self.failed.emit()

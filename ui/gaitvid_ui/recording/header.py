@@ -1,0 +1,123 @@
+"""The line above each view of a recording: its name and quality, and what can be done with it."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from gaitvid.study.recordings import fitting_edits
+from gaitvid_ui.recording.exports import EXPORTS, Export
+from gaitvid_ui.settings.form import SectionForm
+from gaitvid_ui.shell.workspace import Workspace
+from gaitvid_ui.widgets import dialogs
+from gaitvid_ui.widgets.basics import (
+    STRETCH,
+    ElidedLabel,
+    action,
+    centred,
+    label,
+    menu_button,
+    row,
+    set_tone,
+    simulated_badge,
+    tool,
+    tooltip,
+)
+from gaitvid_ui.widgets.values import VERDICT_TONES
+
+
+class Header(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._document = workspace, workspace.document
+        self.title, self.note = ElidedLabel(role="title"), ElidedLabel(role="muted")
+        self.simulated, self.quality = simulated_badge(), centred(label(role="badge"))
+        self._steps = [
+            tool(action(self, "Previous recording", partial(self._step, -1), "PgUp", "previous"), text=False),
+            tool(action(self, "Next recording", partial(self._step, 1), "PgDown", "next"), text=False),
+        ]
+        tip = "Trim or rotate the video, or give the filming rate of slow motion"
+        self.video = tool(
+            action(self, "Video options…", partial(ask_video_settings, workspace), picture="guide", tip=tip)
+        )
+        self._exports = {action(self, f"{one.title}…", partial(self._export, one)): one for one in EXPORTS}
+        self.export = menu_button("Export", "export", self._exports)
+        self.setLayout(
+            row(
+                self.title,
+                self.simulated,
+                self.quality,
+                self.note,
+                STRETCH,
+                *self._steps,
+                self.video,
+                self.export,
+            )
+        )
+
+    def refresh(self) -> None:
+        document, clip = self._document, self._workspace.clip
+        analysis, inputs = document.analysis, document.inputs
+        self.title.setText(document.origin.title if document.origin else "")
+        self.simulated.setVisible(document.simulated)
+        self.quality.setVisible(analysis is not None)
+        if analysis:
+            self.quality.setText(f"Quality: {analysis.quality.verdict}")
+            self.quality.setToolTip(tooltip("\n".join(analysis.warnings)))
+            set_tone(self.quality, VERDICT_TONES[analysis.quality.verdict])
+        self.note.setText(self._note())
+        for step in self._steps:
+            step.setVisible(clip is not None)
+        self.video.setVisible(bool(inputs and inputs.video))
+        has = {
+            "": True,
+            "video": bool(inputs and inputs.video),
+            "points": document.tracking is not None,
+            "angles": document.has_angles,
+        }
+        for command, export in self._exports.items():
+            command.setEnabled(has[export.needs])
+        self.export.setEnabled(document.complete and analysis is not None)
+
+    def _note(self) -> str:
+        document, clip = self._document, self._workspace.clip
+        if document.analysis and not document.complete and not document.failure:
+            return "Computing the dynamics…"
+        if clip and len(clip.visit.recording_ids) > 1:
+            return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
+        return next(iter(document.analysis.warnings), "") if document.analysis else ""
+
+    def _step(self, direction: int) -> None:
+        clip, listing = self._workspace.clip, self._workspace.session.listing
+        if clip and listing and clip.recording_id in listing.clips and len(listing.clips) > 1:
+            ids = list(listing.clips)
+            self._workspace.open_clip(ids[(ids.index(clip.recording_id) + direction) % len(ids)], page=None)
+
+    def _export(self, export: Export) -> None:
+        analysis, origin = self._document.analysis, self._document.origin
+        if analysis is None or origin is None or not self._document.complete:
+            return
+        if target := dialogs.choose_target(
+            self, export.title, f"{analysis.name} {export.ending}", export.kinds
+        ):
+            self._workspace.chores.export(target, export.task, analysis, origin.details())
+
+
+def ask_video_settings(workspace: Workspace) -> None:
+    document, window = workspace.document, workspace.window
+    if (origin := document.origin) is None:
+        return
+    before = origin.video_settings
+    form = SectionForm(before)
+
+    def accept() -> None:
+        after = form.read()
+        kept = fitting_edits(document.edits, before, after)
+        change = partial(document.change_video, after, kept)
+        if kept != document.edits:
+            text = "Some of your corrections would no longer fit the video. Drop them and go on?"
+            dialogs.confirm(window, text, "Drop them", change)
+        elif after != before:
+            change()
+
+    text = "These apply to this recording only. After a change, the video is tracked again."
+    dialogs.FormDialog(window, "Video", text, {"": form}, accept).open()

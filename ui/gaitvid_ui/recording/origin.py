@@ -1,0 +1,57 @@
+"""Where the open recording comes from, and where its corrections go."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from gaitvid.analysis.settings import Settings
+from gaitvid.repair.edits import Edits, edits_path, save_edits
+from gaitvid.video.settings import VideoSettings
+from gaitvid_ui.recording.tasks import Inputs, load_file
+
+
+class Origin(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def video_settings(self) -> VideoSettings: ...
+
+    def loader(self) -> Callable[..., Inputs]:
+        """A task that loads the recording in a worker."""
+
+    def details(self) -> list[tuple[str, str]]:
+        """Who and when, for the report."""
+
+    def save_edits(self, edits: Edits, replacing: Edits) -> None: ...
+
+    def save_video_settings(self, video: VideoSettings) -> None: ...
+
+
+@dataclass
+class LoneFile:
+    """A file outside any study. Its corrections lie beside it, where the command line finds them."""
+
+    path: Path
+    settings: Callable[[], Settings]
+    height_m: float | None
+    video_settings: VideoSettings
+
+    @property
+    def title(self) -> str:
+        return self.path.name
+
+    def loader(self) -> Callable[..., Inputs]:
+        settings = self.settings().model_copy(update={"video": self.video_settings})
+        return partial(load_file, self.path, settings, self.height_m)
+
+    def details(self) -> list[tuple[str, str]]:
+        return []
+
+    def save_edits(self, edits: Edits, replacing: Edits) -> None:
+        save_edits(edits, edits_path(self.path))
+
+    def save_video_settings(self, video: VideoSettings) -> None:
+        self.video_settings = video

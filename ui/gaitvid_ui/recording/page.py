@@ -1,0 +1,107 @@
+"""What the views of one recording share: the header, the warnings, and what they say while empty."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QLayout
+
+from gaitvid_ui.recording.header import Header, ask_video_settings
+from gaitvid_ui.shell.opener import Opener
+from gaitvid_ui.shell.workspace import Workspace
+from gaitvid_ui.widgets.basics import column
+from gaitvid_ui.widgets.notices import Banner, Remedies
+from gaitvid_ui.widgets.page import Page
+from gaitvid_ui.widgets.saving import mark_simulated
+
+
+class RecordingPage(Page):
+    """A subclass calls `set_body` once and implements `show_recording`."""
+
+    def __init__(
+        self, workspace: Workspace, opener: Opener, picture: str, needs_result: bool = False
+    ) -> None:
+        super().__init__(picture)
+        self.workspace, self.document, self._opener = workspace, workspace.document, opener
+        self._needs_result = needs_result
+        self.header, self.banner = Header(workspace), Banner()
+        for signal in (self.document.changed, workspace.feed.failed):
+            signal.connect(self.invalidate)
+
+    def set_body(self, body: QLayout) -> None:
+        layout = column(self.header, self.banner, (body, 1))
+        layout.setContentsMargins(12, 8, 12, 8)
+        self.set_content(layout)
+
+    def show_recording(self) -> None:
+        raise NotImplementedError
+
+    def leads_to(self, page: str) -> Remedies:
+        return {f"Go to {page}": partial(self.workspace.show_page, page)}
+
+    def refresh(self) -> None:
+        document = self.document
+        if document.origin is None:
+            self._invite()
+        elif document.step is not None:
+            text = "Finding the body’s points is done once; next time, this recording opens at once."
+            self.show_notice(
+                document.origin.title,
+                text if document.step.share else "",
+                {"Cancel": document.cancel},
+                document.step,
+            )
+        elif document.inputs is None:
+            self.show_notice(f"{document.origin.title} is not open", document.failure or "", self._ways_out())
+        elif document.analysis is None and (self._needs_result or document.tracking is None):
+            remedies = self.leads_to("Review") if document.tracking else self._ways_out()
+            self.show_notice(
+                "There is no result", document.outcome.problem or document.failure or "", remedies
+            )
+        else:
+            mark_simulated(self, document.simulated)
+            self.header.refresh()
+            self._warn()
+            self.show_content()
+            self.show_recording()
+
+    def _invite(self) -> None:
+        if self.workspace.session.study:
+            self.show_notice(
+                "No recording is open", "Double-click a recording in the study.", self.leads_to("Study")
+            )
+        else:
+            remedies = {"Open a video or file": self._opener.choose_file, "Try the demo": self._opener.demo}
+            self.show_notice(
+                "No recording is open", "Open a video of a walk, or drop one on this window.", remedies
+            )
+
+    def _ways_out(self) -> Remedies:
+        workspace, remedies = self.workspace, {"Try again": self.document.reload}
+        clip, listing = workspace.clip, workspace.session.listing
+        if clip and listing and clip.recording_id in listing.missing:
+            return {"Find the file…": workspace.intake.find_moved, **remedies}
+        others = self.leads_to("Study") if clip else {"Open another file": self._opener.choose_file}
+        return {**remedies, "Trim or rotate…": partial(ask_video_settings, workspace), **others}
+
+    def _warn(self) -> None:
+        """The one thing that matters most; the Quality tab has the rest."""
+        document, analysis = self.document, self.document.analysis
+        poor = [one.message for one in analysis.quality.remarks if one.verdict == "poor"] if analysis else []
+        if document.save_problem:
+            self.banner.tell(document.save_problem, "bad", {"Save again": document.save})
+        elif problem := document.outcome.problem or document.failure:
+            self.banner.tell(problem, "bad")
+        elif self._video_moved() and not self._needs_result:
+            text = (
+                "The video has been moved, renamed or changed, so only the skeleton shows. "
+                "Results and corrections are safe."
+            )
+            find = self.workspace.intake.find_moved if self.workspace.clip else self._opener.choose_file
+            self.banner.tell(text, "warning", {"Find the video…": find})
+        else:
+            self.banner.tell(" ".join(poor[:2]), "bad")
+
+    def _video_moved(self) -> bool:
+        inputs = self.document.inputs
+        return bool(
+            self.workspace.feed.problem or (inputs and inputs.recording.is_video and not inputs.video)
+        )

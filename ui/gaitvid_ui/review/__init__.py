@@ -1,0 +1,1 @@
+"""The video with its skeleton, curves, timeline and corrections."""

@@ -1,0 +1,61 @@
+"""The QApplication, set up for a program with threads and for errors that nobody foresaw."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from gaitvid_ui.shell.faults import Faults
+
+_COLLECTING_MS = 500
+# A busy thread then holds up the window for 1 ms at a time and not for 5.
+_SWITCH_INTERVAL_S = 0.001
+
+
+@contextmanager
+def application() -> Iterator[QApplication]:
+    """Yield the application; the process-wide changes are undone afterwards."""
+    app = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(app, QApplication)
+    app.setApplicationName("gaitvid")
+    app.setStyle("Fusion")
+    faults = Faults()
+    before = sys.excepthook, threading.excepthook, sys.getswitchinterval()
+    interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.excepthook = lambda _kind, error, _trace: faults.report_error(error)
+    threading.excepthook = lambda details: faults.report_error(details.exc_value)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        with _collecting_on_this_thread():
+            yield app
+    finally:
+        sys.excepthook, threading.excepthook = before[:2]
+        sys.setswitchinterval(before[2])
+        signal.signal(signal.SIGINT, interrupt)
+
+
+@contextmanager
+def _collecting_on_this_thread() -> Iterator[None]:
+    """Python collects garbage in whichever thread happens to allocate, but Qt objects must die in theirs."""
+
+    def collect() -> None:
+        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        if due[0]:
+            gc.collect(2 if due[2] else 1 if due[1] else 0)
+
+    timer = QTimer(interval=_COLLECTING_MS)
+    timer.timeout.connect(collect)
+    timer.start()
+    gc.disable()
+    try:
+        yield
+    finally:
+        timer.stop()
+        gc.unfreeze()
+        gc.collect()
+        gc.enable()

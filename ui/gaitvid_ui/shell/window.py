@@ -1,0 +1,169 @@
+"""The main window. It appears at once with the start view; the other views are built afterwards."""
+
+import gc
+import threading
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QMimeData, QSize, QTimer
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+
+from gaitvid_ui.shell.faults import Faults
+from gaitvid_ui.shell.menus import build_menus
+from gaitvid_ui.shell.opener import Opener
+from gaitvid_ui.shell.preferences import Preferences
+from gaitvid_ui.shell.rail import Rail
+from gaitvid_ui.shell.workspace import Workspace
+from gaitvid_ui.study.queue_panel import QueueStatus
+from gaitvid_ui.widgets import dialogs
+from gaitvid_ui.widgets.basics import action, panel, row
+from gaitvid_ui.widgets.icons import icon
+from gaitvid_ui.widgets.theme import theme
+
+# Each view's icon, and its module and class, which take the workspace and the opener.
+_PAGES = {
+    "Start": ("start", "start.view", "StartView"),
+    "Study": ("study", "study.view", "StudyView"),
+    "Review": ("review", "review.view", "ReviewView"),
+    "Gait": ("gait", "gait.view", "GaitView"),
+    "Dynamics": ("dynamics", "dynamics.view", "DynamicsView"),
+    "Cohort": ("cohort", "cohort.view", "CohortView"),
+    "Filming": ("guide", "start.guide", "GuideView"),
+    "Settings": ("settings", "settings.view", "SettingsView"),
+}
+_LOWER_PAGES = 2
+# What the first video and the first result would otherwise import while the user waits.
+_NEEDED_SOON = ("gaitvid.video.seek", "gaitvid.analysis.chaos", "gaitvid.analysis.complexity_findings")
+_USUAL_SIZE = QSize(1440, 860)
+_PAUSE_MS = 30
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        preferences = Preferences()
+        theme.apply(preferences.theme)
+        self.workspace = workspace = Workspace(self, preferences)
+        self.opener = Opener(workspace)
+        self._pages: dict[str, Any] = {}
+        self._stack = QStackedWidget()
+        self._leaving = self._closed = False
+        self.prepared = False
+        self._add_navigation()
+        self.statusBar().addWidget(workspace.chores, 1)
+        self.statusBar().addPermanentWidget(QueueStatus(workspace.queue))
+        self.statusBar().setSizeGripEnabled(False)
+        self.setAcceptDrops(True)
+        self.setWindowIcon(icon("gait"))
+        if not self.restoreGeometry(preferences.geometry):
+            self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.94))
+        workspace.lanes.faulted.connect(Faults(self).report)
+        workspace.page_requested.connect(self.show_page)
+        workspace.document.opened.connect(self._set_title)
+        workspace.session.opened.connect(self._set_title)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_colours)
+        self._set_title()
+        self.show_page("Start")
+        self._importer = threading.Thread(
+            target=lambda: [import_module(name) for name in _NEEDED_SOON], daemon=True
+        )
+        QTimer.singleShot(_PAUSE_MS, self, self._prepare)
+
+    def _add_navigation(self) -> None:
+        self._page_actions = {
+            name: action(self, name, partial(self.show_page, name), f"Ctrl+{number}", picture)
+            for number, (name, (picture, *_)) in enumerate(_PAGES.items(), start=1)
+        }
+        commands, group = list(self._page_actions.values()), QActionGroup(self)
+        for command in commands:
+            command.setCheckable(True)
+            group.addAction(command)
+        rail = Rail(commands[:-_LOWER_PAGES], commands[-_LOWER_PAGES:])
+        self.setCentralWidget(panel(row(rail, (self._stack, 1), spacing=0)))
+        build_menus(self, self.workspace, self.opener, commands)
+
+    def page(self, name: str) -> Any:
+        if name not in self._pages:
+            _, module, view = _PAGES[name]
+            self._pages[name] = getattr(import_module(f"gaitvid_ui.{module}"), view)(
+                self.workspace, self.opener
+            )
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    @property
+    def current_page(self) -> QWidget:
+        return self._stack.currentWidget()
+
+    def show_page(self, name: str) -> None:
+        self._stack.setCurrentWidget(self.page(name))
+        self._page_actions[name].setChecked(True)
+        self.current_page.setFocus()
+
+    def _prepare(self) -> None:
+        """Build one view at a time, with room for the user's clicks in between."""
+        if self._closed:
+            return
+        if name := next((name for name in _PAGES if name not in self._pages), None):
+            self.page(name).ensurePolished()
+        elif self._importer.ident is None:
+            self._importer.start()
+        elif not self._importer.is_alive():
+            gc.freeze()  # Later collections skip all that has been loaded, and stay short.
+            self.prepared = True
+            return
+        QTimer.singleShot(_PAUSE_MS, self, self._prepare)
+
+    def _follow_system_colours(self) -> None:
+        theme.apply(self.workspace.preferences.theme)
+
+    def _set_title(self) -> None:
+        origin = self.workspace.document.origin
+        name = self.workspace.session.name or (origin.title if origin else "")
+        # Qt takes "[*]" for its own mark of unsaved changes.
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} – gaitvid" if name else "gaitvid")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_paths(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        # Later, so that the file manager is not kept waiting by a dialog.
+        QTimer.singleShot(0, self, partial(self.opener.take, _local_paths(event.mimeData())))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._leaving and (unfinished := self._unfinished()):
+            event.ignore()
+            dialogs.confirm(self, "\n\n".join(unfinished), "Close anyway", self._leave, "Keep working")
+        elif not self._closed:
+            self._closed = True
+            self.workspace.preferences.geometry = self.saveGeometry()
+            self.hide()
+            self.workspace.close()
+
+    def _leave(self) -> None:
+        self._leaving = True
+        QTimer.singleShot(0, self, self.close)
+
+    def _unfinished(self) -> list[str]:
+        workspace, document = self.workspace, self.workspace.document
+        if document.save_problem:
+            document.save()
+        reasons = [document.save_problem] if document.save_problem else []
+        if workspace.queue.tracking:
+            reasons.append(
+                "The study is still being processed. Everything finished so far is saved, with your "
+                "corrections; next time, Process goes on from there."
+            )
+        if document.origin and document.step and not document.inputs:
+            reasons.append(
+                f"{document.origin.title} is still being processed. It starts again when you next open it."
+            )
+        return reasons + [f"Not finished yet: {title}." for title in workspace.chores.titles]
+
+
+def _local_paths(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]

@@ -1,0 +1,1 @@
+"""The start view and the guide to filming."""

@@ -1,0 +1,55 @@
+"""A study's recording as the origin of the open recording."""
+
+from collections.abc import Callable
+from functools import partial
+
+from gaitvid.repair.edits import Edits
+from gaitvid.study.rows import Visit
+from gaitvid.study.study import Study
+from gaitvid.study.tables import label_text
+from gaitvid.video.settings import VideoSettings
+from gaitvid_ui.recording.tasks import Inputs
+from gaitvid_ui.study.tasks import load_clip
+
+
+class StudyClip:
+    def __init__(self, study: Study, recording_id: int) -> None:
+        self.study, self.recording_id = study, recording_id
+        clip = study.recording(recording_id)
+        self.name, self.visit = clip.name, study.visit(clip.visit_id)
+
+    @property
+    def title(self) -> str:
+        return self.name if self.visit.participant is None else f"{self.visit.title}: {self.name}"
+
+    @property
+    def video_settings(self) -> VideoSettings:
+        return self.study.settings_for(self.recording_id).video
+
+    def loader(self) -> Callable[..., Inputs]:
+        return partial(load_clip, self.study.folder, self.recording_id)
+
+    def details(self) -> list[tuple[str, str]]:
+        return visit_details(self.visit)
+
+    def save_edits(self, edits: Edits, replacing: Edits) -> None:
+        self.study.save_edits(self.recording_id, edits, replacing)
+
+    def save_video_settings(self, video: VideoSettings) -> None:
+        self.study.set_video(self.recording_id, drop_edits=True, **video.model_dump())
+
+
+def visit_details(visit: Visit) -> list[tuple[str, str]]:
+    if visit.participant is None:
+        return []
+    details = {
+        "Participant": visit.participant,
+        "Visit": visit.name,
+        "Date": visit.date,
+        "Age": visit.age,
+        "Sex": visit.sex,
+        "Group": visit.group,
+        "Stage": visit.stage,
+        "Medication": visit.medication,
+    }
+    return [(name, label_text(value)) for name, value in details.items() if value is not None]

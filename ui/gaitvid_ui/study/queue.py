@@ -1,0 +1,141 @@
+"""Processing the open study in the background."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from gaitvid.study.tables import counted
+from gaitvid_ui.study import tasks
+from gaitvid_ui.study.session import Session
+from gaitvid_ui.work.lane import Job, Lane
+from gaitvid_ui.work.time_left import describe_time_left
+from gaitvid_ui.work.worker import Failure, Step
+
+if TYPE_CHECKING:
+    from gaitvid.study.batch import BatchReport
+
+# Corrections come in bursts; the stored result is brought up to date after the last one.
+_QUIET_MS = 1500
+_TRUSTED_SHARE = 0.03
+
+
+class Queue(QObject):
+    """`step` is set while it runs. `summary` tells how the latest run ended."""
+
+    changed = Signal()
+    finished = Signal()
+
+    def __init__(self, session: Session, lane: Lane) -> None:
+        super().__init__(session)
+        self._session, self._lane = session, lane
+        self._job: Job | None = None
+        self._next: dict[str, Any] | None = None
+        self._touched: set[int] = set()
+        self._seen: object = None
+        self.step: Step | None = None
+        self.summary = ""
+        self.tracking = False
+        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._quiet.timeout.connect(self._update_touched)
+
+    @property
+    def busy(self) -> bool:
+        return self.step is not None or bool(self._touched)
+
+    def start(self, retry: bool = False, recordings: Iterable[int] | None = None) -> None:
+        """Process what is waiting or out of date and, with `retry`, what has failed."""
+        options = {"retry_failed": retry, "recordings": None if recordings is None else list(recordings)}
+        if self.step is None:
+            self._run(options)
+        else:
+            self._next = (
+                options if self._next is None else {"retry_failed": retry or self._next["retry_failed"]}
+            )
+
+    def update_results(self, recordings: Iterable[int]) -> None:
+        """Soon analyse these recordings' visits again, if they have landmarks and are out of date."""
+        self._touched.update(recordings)
+        self._session.reread()
+        self._quiet.start()
+
+    def cancel(self) -> None:
+        self._touched.clear()
+        self._next = None
+        if self._job:
+            self._job.cancel()
+            self._end("Stopped. What was finished is saved; Process goes on from there.")
+
+    def forget(self) -> None:
+        self.cancel()
+        self.summary = ""
+
+    def describe(self) -> str:
+        if self.step is None:
+            return self.summary
+        state, listing = self.step.detail, self._session.listing
+        if state is None or listing is None:
+            return f"{self.step.label}…"
+        left = describe_time_left(state.left_s if _TRUSTED_SHARE < state.share < 1 else None)
+        now = "; ".join(
+            f"{listing.clips[one].name}: {doing.lower()}" + (f" {share:.0%}" if share else "")
+            for one, (doing, share) in state.running.items()
+            if one in listing.clips
+        )
+        return f"{', '.join(filter(None, (self.step.label, left)))}. {now}"
+
+    def _update_touched(self) -> None:
+        listing = self._session.listing
+        if self.step is not None or self._session.reading:
+            self._quiet.start()
+            return
+        due = [
+            visit.recording_ids[0]
+            for visit in (listing.visits.values() if listing else ())
+            if visit.status in ("stale", "waiting")
+            and self._touched.intersection(visit.recording_ids)
+            and all(
+                listing.clips[one].loaded or not listing.clips[one].included for one in visit.recording_ids
+            )  # type: ignore[union-attr]
+        ]
+        self._touched.clear()
+        if due:
+            # Without tracking, the lane's own process is quicker than starting others.
+            self._run({"retry_failed": False, "recordings": due, "workers": 0})
+        self.changed.emit()
+
+    def _run(self, options: dict[str, Any]) -> None:
+        if study := self._session.study:
+            self.step, self.tracking = Step("Starting", 0), "workers" not in options
+            job = Job(tasks.process, (study.folder, options), self._done, self._failed, self._stepped)
+            self._job = self._lane.submit(job)
+            self.changed.emit()
+
+    def _stepped(self, step: Step) -> None:
+        self.step, state = step, step.detail
+        if (seen := (state.finished, set(state.running))) != self._seen:
+            self._seen, self._session.running = seen, seen[1]
+            self._session.reread()
+        self.changed.emit()
+
+    def _done(self, report: "BatchReport") -> None:
+        failed = (
+            f" {counted(len(report.failed), 'recording')} failed; the table says why."
+            if report.failed
+            else ""
+        )
+        self._end(f"Finished: {counted(report.analysed, 'visit')} analysed.{failed}")
+        if report.analysed:
+            self.finished.emit()
+
+    def _failed(self, failure: Failure) -> None:
+        self._end(f"{failure.message} What was finished is saved.")
+
+    def _end(self, summary: str) -> None:
+        self._job = self.step = self._seen = None
+        self.summary, self.tracking, self._session.running = summary, False, ()
+        self._session.reread()
+        self.changed.emit()
+        if (options := self._next) is not None:
+            self._next = None
+            self._run(options)

@@ -1,0 +1,90 @@
+"""What workers do for a study. The library's heavy parts are imported only in the worker."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gaitvid.core.errors import InputError
+from gaitvid.core.types import Progress
+from gaitvid.study.study import Study
+from gaitvid_ui.recording.tasks import Inputs
+from gaitvid_ui.work.worker import Reporter
+
+if TYPE_CHECKING:
+    from gaitvid.study.adding import AddReport
+    from gaitvid.study.batch import BatchReport, BatchState
+    from gaitvid.study.relink import RelinkReport
+    from gaitvid.study.sharing import ShareReport
+    from gaitvid.study.sheet import SheetReport
+
+
+def load_clip(folder: Path, recording_id: int, progress: Progress) -> Inputs:
+    """A recording that is still waiting is tracked now, ahead of the queue."""
+    study = Study.open(folder)
+    if not study.recording(recording_id).loaded:
+        _track(study, recording_id, progress)
+    recording = study.load_recording(recording_id)
+    height_m = study.visit(study.recording(recording_id).visit_id).height_m
+    video = recording.path if recording.is_video else None
+    return Inputs(recording, study.settings_for(recording_id), study.edits(recording_id), height_m, video)
+
+
+def _track(study: Study, recording_id: int, progress: Progress) -> None:
+    from gaitvid.study.jobs import Failure
+    from gaitvid.study.tasks import load_task
+    from gaitvid.study.workers import core_count
+
+    task = load_task(study, recording_id, core_count())
+    if isinstance(task.job, Failure):
+        raise InputError(task.job.message)
+    task.save(study, task.job.run(progress))
+
+
+def process(folder: Path, options: dict[str, Any], progress: Reporter) -> "BatchReport":
+    from gaitvid.study.batch import run_batch
+
+    def watch(state: "BatchState") -> None:
+        progress(f"{state.finished} of {state.total} steps done", state.share, state)
+
+    return run_batch(Study.open(folder), watch=watch, **options)
+
+
+def add(folder: Path, paths: Sequence[Path], progress: Progress) -> "AddReport":
+    from gaitvid.study.adding import add_files
+
+    return add_files(Study.open(folder), paths, progress)
+
+
+def read_sheet(folder: Path, path: Path, options: dict[str, Any], progress: Progress) -> "SheetReport | str":
+    """The report, or why the sheet cannot be read with these options."""
+    from gaitvid.study.sheet import import_sheet
+
+    try:
+        return import_sheet(Study.open(folder), path, **options)
+    except InputError as error:
+        return str(error)
+
+
+def find_moved(folder: Path, place: Path, progress: Progress) -> "RelinkReport":
+    from gaitvid.study.relink import relink
+
+    return relink(Study.open(folder), [place], progress)
+
+
+def export_tables(folder: Path, target: Path, progress: Progress) -> None:
+    from gaitvid.study.export import export_study
+
+    export_study(Study.open(folder), target)
+
+
+def share(folder: Path, target: Path, progress: Progress) -> "ShareReport":
+    from gaitvid.study.sharing import share_study
+
+    return share_study(Study.open(folder), target, progress)
+
+
+def build_demo(folder: Path, progress: Progress) -> Path:
+    from gaitvid.simulate.cohort import build_demo_study
+
+    build_demo_study(folder, progress)
+    return folder

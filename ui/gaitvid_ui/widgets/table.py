@@ -1,0 +1,276 @@
+"""A table that can be sorted, searched, edited in place, copied and saved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMenu, QTableView
+
+from gaitvid_ui.widgets import dialogs
+from gaitvid_ui.widgets.basics import tooltip
+from gaitvid_ui.widgets.saving import TABLE_KINDS, save_table, shows_simulated
+from gaitvid_ui.widgets.theme import theme
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_ROWS_MEASURED = 24
+_LAST_COLUMN = 70
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """`number` is sorted and saved in place of `text`. `tone` names a colour of the theme."""
+
+    text: str = ""
+    number: float | None = None
+    tip: str = ""
+    tone: str = ""
+    editable: bool = False
+
+
+MISSING = "–"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`key` tells the owner which thing the row shows."""
+
+    key: Any
+    cells: Sequence[Cell]
+
+
+def _sort_key(cell: Cell) -> tuple[bool, float, str]:
+    return cell.number is None, cell.number or 0.0, cell.text.casefold()
+
+
+class _Model(QAbstractTableModel):
+    edited = Signal(object, int, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers: Sequence[str] = ()
+        self.rows: list[Row] = []
+        self.numeric: list[bool] = []
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.headers)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.headers):
+            return None
+        if role == _Role.TextAlignmentRole:
+            return _RIGHT if self.numeric[section] else _LEFT
+        return self.headers[section] if role == _Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        cell = self.rows[index.row()].cells[index.column()]
+        if role in (_Role.DisplayRole, _Role.EditRole):
+            return cell.text
+        if role == _Role.TextAlignmentRole:
+            return _RIGHT if self.numeric[index.column()] else _LEFT
+        if role == _Role.ForegroundRole and cell.tone:
+            return QColor(getattr(theme.colours, cell.tone))
+        return (
+            tooltip(cell.tip or (cell.text if len(cell.text) > 12 else ""))
+            if role == _Role.ToolTipRole
+            else None
+        )
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        editable = index.isValid() and self.rows[index.row()].cells[index.column()].editable
+        return usual | Qt.ItemFlag.ItemIsEditable if editable else usual
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        if value != self.data(index):
+            self.edited.emit(self.rows[index.row()].key, index.column(), value)
+        return True
+
+
+class Table(QTableView):
+    """`picked` and `opened` give the key of a selected and of a double-clicked row."""
+
+    picked = Signal(object)
+    opened = Signal(object)
+    widest_column = 300
+
+    def __init__(self, name: str, sortable: bool = True) -> None:
+        super().__init__()
+        self._name, self._search = name, ""
+        self._rows: Sequence[Row] = ()
+        self._order: tuple[int, bool] | None = None
+        self._arranging = self._postponed = False
+        self._model = _Model()
+        self.edited = self._model.edited
+        self.setModel(self._model)
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 11)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        if sortable:
+            header.sectionClicked.connect(self._sort_by)
+        self.selectionModel().currentRowChanged.connect(self._announce_current)
+        self.doubleClicked.connect(self._open)
+
+    @property
+    def rows(self) -> list[Row]:
+        """The rows that the search leaves, in the order shown."""
+        return self._model.rows
+
+    @property
+    def headers(self) -> Sequence[str]:
+        return self._model.headers
+
+    @property
+    def current_key(self) -> Any:
+        return self.rows[self.currentIndex().row()].key if self.currentIndex().isValid() else None
+
+    def selected_keys(self) -> list[Any]:
+        ranges = self.selectionModel().selection()
+        numbers = sorted({number for part in ranges for number in range(part.top(), part.bottom() + 1)})
+        return [self.rows[number].key for number in numbers]
+
+    def select_key(self, key: Any) -> None:
+        number = next((number for number, one in enumerate(self.rows) if one.key == key), None)
+        if number is not None:
+            self.setCurrentIndex(self._model.index(number, 0))
+
+    def show_rows(self, headers: Sequence[str], rows: Sequence[Row]) -> None:
+        """Replace the content, keeping order, selection and scroll position, and sparing an open editor."""
+        self._headers, self._rows = headers, rows
+        self._postponed = self.state() == QTableView.State.EditingState
+        if not self._postponed:
+            reshaped = headers != self._model.headers or len(rows) != len(self.rows)
+            self._arrange()
+            if reshaped:
+                self._fit_columns()
+
+    def search(self, text: str) -> None:
+        """Show only the rows that hold every word."""
+        self._search = text.casefold()
+        if self._rows:
+            self._arrange()
+
+    def closeEditor(self, editor: Any, hint: Any) -> None:
+        super().closeEditor(editor, hint)
+        if self._postponed:
+            self.show_rows(self._headers, self._rows)
+
+    def _arranged_rows(self) -> list[Row]:
+        rows = list(self._rows)
+        for word in self._search.split():
+            rows = [one for one in rows if any(word in cell.text.casefold() for cell in one.cells)]
+        if self._order and self._order[0] < len(self._headers):
+            place, descending = self._order
+            rows.sort(key=lambda one: _sort_key(one.cells[place]), reverse=descending)
+        return rows
+
+    def _arrange(self) -> None:
+        model, selection = self._model, self.selectionModel()
+        current, place, selected = self.current_key, self.currentIndex().column(), set(self.selected_keys())
+        scrolled = self.verticalScrollBar().value(), self.horizontalScrollBar().value()
+        self._arranging = True
+        model.beginResetModel()
+        model.headers, model.rows = self._headers, self._arranged_rows()
+        model.numeric = [
+            any(
+                one.cells[index].number is not None and not one.cells[index].editable
+                for one in self._rows[:200]
+            )
+            for index in range(len(self._headers))
+        ]
+        model.endResetModel()
+        for number, one in enumerate(model.rows):
+            if one.key == current:
+                selection.setCurrentIndex(
+                    model.index(number, max(place, 0)), selection.SelectionFlag.NoUpdate
+                )
+            if one.key in selected:
+                selection.select(
+                    model.index(number, 0), selection.SelectionFlag.Select | selection.SelectionFlag.Rows
+                )
+        self._arranging = False
+        self.verticalScrollBar().setValue(scrolled[0])
+        self.horizontalScrollBar().setValue(scrolled[1])
+
+    def _fit_columns(self) -> None:
+        """Qt's own fitting asks the model for every role of every cell, which takes long in Python."""
+        measure = self.fontMetrics().horizontalAdvance
+        for place, header in enumerate(self.headers):
+            texts = sorted({one.cells[place].text for one in self._rows[:500]}, key=len)[-_ROWS_MEASURED:]
+            # The last column takes the room that is left, so a long note needs no scrolling sideways.
+            widest = _LAST_COLUMN if place == len(self.headers) - 1 else self.widest_column
+            self.setColumnWidth(
+                place, max(min(max(map(measure, texts), default=0), widest), measure(header)) + 22
+            )
+
+    def _sort_by(self, place: int) -> None:
+        self._order = place, self._order == (place, False)
+        order = Qt.SortOrder.DescendingOrder if self._order[1] else Qt.SortOrder.AscendingOrder
+        self.horizontalHeader().setSortIndicatorShown(True)
+        self.horizontalHeader().setSortIndicator(place, order)
+        self._arrange()
+
+    def _announce_current(self) -> None:
+        if not self._arranging and self.currentIndex().isValid():
+            self.picked.emit(self.current_key)
+
+    def _open(self, index: QModelIndex) -> None:
+        if index.isValid() and not self.rows[index.row()].cells[index.column()].editable:
+            self.opened.emit(self.rows[index.row()].key)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self._copy()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.state() != self.State.EditingState:
+            if self.current_key is not None:
+                self.opened.emit(self.current_key)
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions(self.actions())
+        menu.addSeparator()
+        menu.addAction("Save table…", self.save)
+        menu.addAction("Copy table", self._copy)
+        menu.popup(event.globalPos())
+
+    def _copy(self) -> None:
+        """Copy the selected rows if there are several, otherwise all."""
+        selected = set(self.selected_keys())
+        rows = [one for one in self.rows if len(selected) < 2 or one.key in selected]
+        lines = [self.headers, *([cell.text for cell in one.cells] for one in rows)]
+        QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines))
+
+    def save(self) -> None:
+        if path := dialogs.choose_target(self, "Save table", self._name, TABLE_KINDS):
+            columns = {
+                header: [_saved(one.cells[place]) for one in self.rows]
+                for place, header in enumerate(self.headers)
+            }
+            with dialogs.explained(self):
+                save_table(columns, path, shows_simulated(self))
+
+
+def _saved(cell: Cell) -> float | str | None:
+    if cell.number is not None:
+        return cell.number
+    return None if cell.text in ("", MISSING) else cell.text

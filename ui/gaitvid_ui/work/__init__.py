@@ -1,0 +1,1 @@
+"""Slow work, kept in other processes so that the window stays responsive."""
