@@ -18,13 +18,12 @@ from gaitvid.analysis.chaos_spaces import (
 )
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.features import FeatureValue, Tier, unavailable
-from gaitvid.core.filters import savitzky_golay
 from gaitvid.core.types import SIDES, Floats, Side, other_side
 from gaitvid.dynamics.measure import Measure, missing
 from gaitvid.dynamics.stability import Stability, local_stability
 from gaitvid.dynamics.states import NoValueError
 from gaitvid.dynamics.surrogates import cycle_shuffles, rank_p
-from gaitvid.kinematics.walk import Walk
+from gaitvid.kinematics.walk import Stride, Walk
 
 _DESCRIPTORS = ("lle", "cordim", "apen", "sampen")
 
@@ -94,7 +93,7 @@ def _of_signal(
     dimension = choose_dimension(signal, delay, settings.chaos)
     spaces = {"differential": differential_space(signal, settings)}
     if delay.value is not None and dimension.value is not None:
-        spaces["delay"] = delay_space(signal, int(delay.value), int(dimension.value), settings)
+        spaces["delay"] = delay_space(signal, int(delay.value), int(dimension.value))
     measures = {f"delay_{name}": missing(dimension.reason or "") for name in _DESCRIPTORS}
     measures |= _measures(signal.segments, spaces, signal, settings)
     p_values = _surrogate_p_values(spaces, signal, settings)
@@ -121,7 +120,7 @@ def _measures(
     segments: list[Floats], spaces: dict[str, Space], signal: Signal, settings: Settings
 ) -> dict[str, Measure]:
     """The entropies of the signal itself and the descriptors in each space, by the ends of their names."""
-    found = entropies(segments, signal.noise_after(np.ones(1), settings), signal, settings.chaos)
+    found = entropies(segments, signal.noise_after(np.ones(1)), signal, settings.chaos)
     for label, space in spaces.items():
         in_space = descriptors(space.embed(segments), space.noise, signal, settings.chaos)
         found |= {f"{label}_{name}": measure for name, measure in in_space.items()}
@@ -134,22 +133,16 @@ def _surrogate_p_values(
     """Strides are shuffled before smoothing, and each copy is measured in the original's spaces."""
     if not settings.chaos.surrogates:
         return {}
-    window, order = settings.kinematics.smoothing_window, settings.kinematics.smoothing_order
-
-    def measured(unsmoothed: list[Floats]) -> dict[str, Measure]:
-        smooth = [savitzky_golay(part, window, order) for part in unsmoothed if len(part) >= window]
-        return _measures(smooth, spaces, signal, settings)
-
     shuffles = cycle_shuffles(
         signal.unsmoothed, signal.period, settings.chaos.surrogates, settings.chaos.seed
     )
     try:
-        copies = [measured(copy) for copy in shuffles]
+        copies = [_measures(signal.smoothed(copy), spaces, signal, settings) for copy in shuffles]
     except NoValueError:
         return {}
     return {
         name: rank_p(own.value, [copy[name].value for copy in copies])
-        for name, own in measured(signal.unsmoothed).items()
+        for name, own in _measures(signal.smoothed(signal.unsmoothed), spaces, signal, settings).items()
         if own.value is not None
     }
 
@@ -158,20 +151,26 @@ def _stability(walk: Walk, signal: Signal, count: int) -> Stability:
     """Over runs of successive used strides of the signal's own leg; for the trunk, of the leg with more."""
     own = [side for side in SIDES if signal.name.startswith(side)]
     side = max(own or SIDES, key=lambda side: len(walk.used_strides(side)))
-    strides = walk.used_strides(side)
     segments, strikes = [], []
-    for (one, run), values in zip(signal.stretches, signal.segments, strict=True):
-        start_s, end_s = one.time_s[run][[0, -1]]
-        runs: list[list[float]] = []
-        for stride in (
-            s for s in strides if s.pass_number == one.number and start_s <= s.start_s < s.end_s <= end_s
+    for one, run in signal.stretches:
+        time_s = one.time_s[run]
+        strides = [stride for stride in walk.used_strides(side) if stride.pass_number == one.number]
+        for strikes_s in _successive(
+            [s for s in strides if time_s[0] <= s.start_s and s.end_s <= time_s[-1]]
         ):
-            if not runs or runs[-1][-1] != stride.start_s:
-                runs.append([stride.start_s])
-            runs[-1].append(stride.end_s)
-        segments += [values] * len(runs)
-        strikes += [np.interp(times_s, one.time_s[run], np.arange(len(values))) for times_s in runs]
+            segments.append(one.angles[signal.name][run])
+            strikes.append(np.interp(strikes_s, time_s, np.arange(len(time_s))))
     return local_stability(segments, strikes, count)
+
+
+def _successive(strides: list[Stride]) -> list[list[float]]:
+    """The heel-strike times of each run of strides that follow one another."""
+    runs: list[list[float]] = []
+    for stride in strides:
+        if not runs or runs[-1][-1] != stride.start_s:
+            runs.append([stride.start_s])
+        runs[-1].append(stride.end_s)
+    return runs
 
 
 def _of_arm_and_leg(walk: Walk, side: Side, settings: Settings) -> dict[str, FeatureValue]:

@@ -1,5 +1,7 @@
 """How an arm swings with the opposite leg."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gaitvid.analysis.chaos_signals import Signal
@@ -17,7 +19,7 @@ _LEAST_LOCKING = 0.3
 def coordination(shoulder: Signal, hip: Signal, settings: Settings) -> dict[str, Measure]:
     """The descriptors in the space of both angles and their velocities, and the relative phase."""
     arm, leg = (differential_space(signal, settings, axes=2) for signal in (shoulder, hip))
-    hip_segments = [one.angles[hip.name][run] for one, run in shoulder.stretches]
+    hip_segments = replace(hip, stretches=shoulder.stretches).segments
     states = [
         np.hstack(pair) for pair in zip(arm.embed(shoulder.segments), leg.embed(hip_segments), strict=True)
     ]

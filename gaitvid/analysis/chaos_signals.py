@@ -8,10 +8,11 @@ from scipy import signal as filters
 from gaitvid.analysis.chaos_centre import CENTRE, with_centre_of_mass
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.features import Tier
-from gaitvid.core.filters import low_pass
+from gaitvid.core.filters import low_pass, savitzky_golay
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.dynamics.jitter import noise_level
 from gaitvid.dynamics.states import MIN_SAMPLES, NoValueError
+from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
 
 MIN_STRIDES, ADEQUATE_STRIDES = 4, 25
@@ -35,10 +36,21 @@ class Signal:
     stretches: list[tuple[Pass, slice]]
     noise: float
     white_noise: float
+    smoothing: KinematicsSettings
 
     @property
     def segments(self) -> list[Floats]:
-        return [one.angles[self.name][run] for one, run in self.stretches]
+        return self._inner([one.angles[self.name][run] for one, run in self.stretches])
+
+    def smoothed(self, unsmoothed: list[Floats]) -> list[Floats]:
+        """Other data, such as a surrogate, prepared as `segments` are."""
+        window, order = self.smoothing.smoothing_window, self.smoothing.smoothing_order
+        return self._inner([savitzky_golay(part, window, order) for part in unsmoothed])
+
+    def _inner(self, parts: list[Floats]) -> list[Floats]:
+        """Near an end the smoother sees one side only, and its output strays from the other strides'."""
+        edge = self.smoothing.smoothing_window // 2
+        return [part[edge:-edge] for part in parts]
 
     @property
     def unsmoothed(self) -> list[Floats]:
@@ -58,11 +70,9 @@ class Signal:
     def tier(self) -> Tier:
         return tier_of(self.strides)
 
-    def noise_after(self, weights: Floats, settings: Settings) -> float:
+    def noise_after(self, weights: Floats) -> float:
         """The share of noise in the SD of the smoothed signal after the filter `weights`."""
-        smoother = filters.savgol_coeffs(
-            settings.kinematics.smoothing_window, settings.kinematics.smoothing_order
-        )
+        smoother = filters.savgol_coeffs(self.smoothing.smoothing_window, self.smoothing.smoothing_order)
         filtered = [np.correlate(part, weights) for part in self.segments if len(part) >= len(weights)]
         spread = float(np.concatenate(filtered).std()) if filtered else 0.0
         return self.white_noise * float(np.linalg.norm(np.convolve(smoother, weights))) / (spread or np.inf)
@@ -83,8 +93,8 @@ def signal_of(walk: Walk, name: str, settings: Settings, together_with: tuple[st
     stretches = _enough(stretches, stride_time_s * walk.rate_hz, settings.chaos.stride_count)
     white_noise = _white_noise([one.unsmoothed[name][run] for one, run in stretches], name, walk, settings)
     noise = walk.noise_deg.get(name, white_noise)
-    signal = Signal(name, walk.rate_hz, stride_time_s, stretches, noise, white_noise)
-    if signal.noise_after(np.ones(1), settings) > _LARGEST_NOISE_SHARE:
+    signal = Signal(name, walk.rate_hz, stride_time_s, stretches, noise, white_noise, settings.kinematics)
+    if signal.noise_after(np.ones(1)) > _LARGEST_NOISE_SHARE:
         raise NoValueError(f"The {_in_words(name)} moves hardly more than it jitters.")
     return signal
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from gaitvid.analysis.chaos_settings import ChaosSettings
-from gaitvid.analysis.chaos_signals import Signal
+from gaitvid.analysis.chaos_signals import ADEQUATE_STRIDES, Signal
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
 from gaitvid.dynamics.dimension import correlation_dimension, noise_floor
@@ -32,16 +32,16 @@ class Space:
 def differential_space(signal: Signal, settings: Settings, axes: int = 3) -> Space:
     """Value, velocity and acceleration, or the first `axes` of them."""
     window = settings.chaos.derivative_window(signal.rate_hz)
-    shares = [signal.noise_after(weights, settings) for weights in derivative_weights(window).T[:axes]]
+    shares = [signal.noise_after(weights) for weights in derivative_weights(window).T[:axes]]
     return Space(
         lambda segments: [states[:, :axes] for states in differential_embedding(segments, window)],
         float(np.sqrt(np.mean(np.square(shares)))),
     )
 
 
-def delay_space(signal: Signal, delay: int, dimension: int, settings: Settings) -> Space:
+def delay_space(signal: Signal, delay: int, dimension: int) -> Space:
     embed = partial(delay_embedding, delay=delay, dimension=dimension)
-    return Space(embed, signal.noise_after(np.ones(1), settings))
+    return Space(embed, signal.noise_after(np.ones(1)))
 
 
 def choose_delay(signal: Signal, settings: ChaosSettings) -> Measure:
@@ -62,6 +62,7 @@ def choose_dimension(signal: Signal, delay: Measure, settings: ChaosSettings) ->
         theiler=_theiler(signal, settings),
         ratio=settings.false_neighbour_ratio,
         false_share=settings.false_neighbour_share,
+        pool=round(ADEQUATE_STRIDES * signal.period),
     )
     if settings.dimension is not None:
         return Measure(settings.dimension, curve=found.curve, parameters={"rule": "fixed"})

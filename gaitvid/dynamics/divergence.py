@@ -55,7 +55,8 @@ class Divergence:
 class Pairing:
     """States, and the rules by which each is paired with its nearest neighbours.
 
-    `period` shapes the blocks of the interval. `across_flow` leaves out the distance along the path.
+    With `period`, all phases weigh alike and blocks are whole cycles.
+    `across_flow` leaves out the distance along the path.
     """
 
     states: States
@@ -79,10 +80,9 @@ class Pairing:
         count = int(blocks.max()) + 1
         groups = blocks[pairs] @ np.array([count, 1], dtype=np.int64)
         sums, counts = np.zeros((2, count * count, len(steps)))
-        tangents = self._tangents()
-        add_log_distances(
-            states.points, tangents, states.ahead, starts[pairs], groups, steps, SAME_STATE, sums, counts
-        )
+        weights = states.phase_weights(whole_steps, self.period)[pairs[:, 0]]
+        tracks = (states.points, self._tangents(), states.ahead, starts[pairs])
+        add_log_distances(*tracks, groups, weights, steps, SAME_STATE, sums, counts)
         sums, counts = sums.reshape(count, count, -1), counts.reshape(count, count, -1)
         followed = counts.sum(axis=(0, 1))
         with np.errstate(invalid="ignore", divide="ignore"):

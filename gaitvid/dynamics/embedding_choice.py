@@ -1,5 +1,7 @@
 """The delay and the dimension that unfold a signal."""
 
+import math
+
 import numpy as np
 from scipy import ndimage, special
 
@@ -81,22 +83,29 @@ def embedding_dimension(
     ratio: float = 10.0,
     false_share: float = 0.1,
     max_dimension: int = 8,
+    pool: int | None = None,
 ) -> Measure:
     """The smallest dimension with under `false_share` of false nearest neighbours (Kennel et al.).
 
     A neighbour, more than `theiler` samples away in time, is false if the next coordinate adds over `ratio`
     times its distance. It is also false if it then lies over two SDs away: the thesis leaves out this
     second test of Kennel's, without which plain noise seems to unfold in four dimensions.
+    More data gives closer neighbours and so more false ones. With `pool`, neighbours come from successive
+    parts of at most that many states, and the answer no longer grows with the length.
     The curve is the percentage of false neighbours, up to one dimension beyond the answer.
     """
-    require_positive(delay=delay, ratio=ratio, false_share=false_share, max_dimension=max_dimension)
+    require_positive(
+        delay=delay, ratio=ratio, false_share=false_share, max_dimension=max_dimension, pool=pool
+    )
     states = signal_states(signal)
     shares: list[float] = []
     for dimension in range(1, max_dimension + 1):
         starts = states.starts(dimension * delay)
         if len(starts) < MIN_STATES or (len(shares) > 1 and shares[-2] < false_share):
             break
-        shares.append(_false_share(states, starts, np.arange(dimension + 1) * delay, theiler, ratio))
+        parts = np.array_split(starts, math.ceil(len(starts) / max(pool or len(starts), 2 * MIN_STATES)))
+        gaps = np.concatenate([_gaps(states, part, delay, dimension, theiler, len(parts)) for part in parts])
+        shares.append(_false_share(gaps, ratio))
     if not shares:
         raise NoValueError("The unbroken stretches are too short to find an embedding dimension.")
     curve = Curve(
@@ -110,12 +119,16 @@ def embedding_dimension(
     return Measure(int(unfolded[0]) + 1, curve=curve, parameters=parameters)
 
 
-def _false_share(states: States, starts: Ints, offsets: Ints, theiler: int, ratio: float) -> float:
-    extended = states.points[starts[:, None] + offsets, 0]
-    references = thinned(np.arange(len(starts)), _MOST_REFERENCES)
+def _gaps(states: States, starts: Ints, delay: int, dimension: int, theiler: int, parts: int) -> Floats:
+    """The differences between nearest neighbours in `dimension` coordinates, and in the next one."""
+    extended = states.points[starts[:, None] + delay * np.arange(dimension + 1), 0]
+    references = thinned(np.arange(len(starts)), math.ceil(_MOST_REFERENCES / parts))
     pairs = nearest_pairs(extended[:, :-1], states.clock[starts], references, theiler)
-    if not len(pairs):
+    return extended[pairs[:, 0]] - extended[pairs[:, 1]]
+
+
+def _false_share(gaps: Floats, ratio: float) -> float:
+    if not len(gaps):
         raise NoValueError("The signal is too short: no state has a neighbour from another time.")
-    gaps = extended[pairs[:, 0]] - extended[pairs[:, 1]]
     before, after = np.linalg.norm(gaps[:, :-1], axis=1), np.linalg.norm(gaps, axis=1)
     return float(np.mean((np.abs(gaps[:, -1]) > ratio * before) | (after > 2)))

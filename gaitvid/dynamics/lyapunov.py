@@ -41,8 +41,9 @@ def largest_lyapunov(
     states; if the curve is not straight there, there is no value.
 
     Beyond the source: several neighbours (Mehdizadeh 2019); segments, whose joins no pair is followed
-    across; and at most 20,000 pairs, spread over the data. `period`, in samples, makes the interval's
-    blocks whole cycles. `across_flow` leaves out the distance along the path. Use it for a flow with a
+    across; and at most 20,000 pairs, spread over the data. With the `period` of a cycle, in samples, all
+    its phases weigh alike however the segments are cut, and the interval's blocks are whole cycles.
+    `across_flow` leaves out the distance along the path. Use it for a flow with a
     steady rhythm, such as Rossler's, where that distance stays as it is and hides a fifth of the exponent.
     """
     require_positive(rate_hz=rate_hz, period=period)

@@ -21,12 +21,13 @@ def add_log_distances(
     ahead: Ints,
     pairs: Ints,
     groups: Ints,
+    weights: Floats,
     steps: Ints,
     floor: float,
     sums: Floats,
     counts: Floats,
 ) -> None:
-    """Add each pair's ln distance after each of the rising `steps` to its group's row, up to a join.
+    """Add each pair's weighted ln distance after the rising `steps` to its group's row, up to a join.
 
     Where `tangents` has columns, the part of the distance along the pair's mean tangent is left out.
     """
@@ -47,8 +48,8 @@ def add_log_distances(
             if tangent_squared > 0:
                 squared -= along * along / tangent_squared
             if squared > floor * floor:
-                sums[group, column] += 0.5 * math.log(squared)
-                counts[group, column] += 1.0
+                sums[group, column] += weights[pair] * 0.5 * math.log(squared)
+                counts[group, column] += weights[pair]
 
 
 @_compiled

@@ -19,7 +19,8 @@ def approximate_entropy(
 
     It uses the maximum norm and a tolerance of `r` SDs, and counts self-matches. The thesis prints
     0.2 times the variance and no self-matches, which depends on the unit and takes the logarithm of zero.
-    No template crosses a join. `period`, in samples, makes the interval's blocks whole cycles.
+    No template crosses a join. With the `period` of a cycle, in samples, all its phases weigh alike
+    however the segments are cut, and the interval's blocks are whole cycles.
     """
     return template_entropies(data, m, r, period)["apen"]
 
@@ -46,24 +47,25 @@ def _entropies(states: States, m: int, r: float, period: float | None) -> dict[s
     starts = states.starts(m)
     if len(starts) < MIN_STATES // 2:
         raise NoValueError("The unbroken stretches are too short to compare patterns.")
-    starts = starts[np.argsort(states.points[starts, 0])]
+    order = np.argsort(states.points[starts, 0])
+    starts, weights = starts[order], states.phase_weights(m, period)[order]
     axes = np.ascontiguousarray(np.hstack([states.points[starts + step] for step in range(m + 1)]).T)
     blocks = np.unique(label_blocks(states.lengths, period)[starts], return_inverse=True)[1].astype(np.int64)
     counts = _count_matches(axes, blocks, m, r)
     totals = counts.sum(axis=1)
     if totals[1].sum() - len(starts) < 2 * _FEWEST_MATCHES:
         raise NoValueError("Too few patterns of the signal recur. It needs more data.")
-    apen, sampen = _from_counts(totals)
+    apen, sampen = _from_counts(totals, weights)
     if len(states.lengths) == 1:
         apen += _last_template_term(states.points[-m:].ravel(), axes, totals[0], r)
-    others = [block for block in range(counts.shape[1]) if (blocks != block).any()]
-    left_out = np.array([_from_counts((totals - counts[:, b])[:, blocks != b]) for b in others]).reshape(
-        -1, 2
-    )
+    kept = [(block, blocks != block) for block in range(counts.shape[1]) if counts.shape[1] > 1]
+    left_out = [_from_counts((totals - counts[:, block])[:, rest], weights[rest]) for block, rest in kept]
     parameters: dict[str, float | int | str] = {"m": m, "r": r, "templates": len(starts)}
     return {
         name: Measure(value, parameters=parameters, interval=jackknife_interval(value, values, lowest=0.0))
-        for name, value, values in zip(("apen", "sampen"), (apen, sampen), left_out.T, strict=True)
+        for name, value, values in zip(
+            ("apen", "sampen"), (apen, sampen), np.reshape(left_out, (-1, 2)).T, strict=True
+        )
     }
 
 
@@ -79,10 +81,12 @@ def _count_matches(axes: Floats, blocks: Ints, m: int, r: float) -> NDArray[np.i
     return counts
 
 
-def _from_counts(counts: Ints) -> tuple[float, float]:
+def _from_counts(counts: Ints, weights: Floats) -> tuple[float, float]:
     """Both entropies from each template's matches (2, templates), itself included."""
-    shorter, longer = counts.sum(axis=1) - counts.shape[1]
-    return float(np.log(counts[0] / counts[1]).mean()), float(np.log(shorter / longer)) if longer else np.nan
+    # A pair counts with both of its weights, and templates that match share a phase.
+    shorter, longer = (counts - 1) @ weights**2
+    apen = float(np.average(np.log(counts[0] / counts[1]), weights=weights))
+    return apen, float(np.log(shorter / longer)) if longer else np.nan
 
 
 def _last_template_term(last: Floats, axes: Floats, counts: Ints, r: float) -> float:

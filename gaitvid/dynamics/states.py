@@ -91,6 +91,21 @@ class States:
         """The states that can be followed for `steps` without crossing a join."""
         return np.flatnonzero(self.ahead >= steps).astype(np.int64)
 
+    def phase_weights(self, steps: int, period: float | None) -> Floats:
+        """A weight for each of `starts(steps)`, by which every phase of a segment's cycle counts alike.
+
+        A segment of 2.5 cycles holds half of the phases three times and the rest twice. If all segments
+        begin at one phase, as passes after a turn can, a plain mean leans towards the first half.
+        """
+        weights = []
+        for length in self.lengths[self.lengths > steps] - steps:
+            if period is None or length <= period:
+                weights.append(np.ones(length))
+            else:
+                inverse = 1 / np.ceil((length - np.arange(length) % period) / period)
+                weights.append(inverse / inverse.mean())
+        return np.concatenate(weights)
+
     def segments(self) -> list[Floats]:
         return np.split(self.points, np.cumsum(self.lengths)[:-1])
 
