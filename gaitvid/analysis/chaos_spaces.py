@@ -61,6 +61,7 @@ def choose_dimension(signal: Signal, delay: Measure, settings: ChaosSettings) ->
         int(delay.value),
         theiler=_theiler(signal, settings),
         ratio=settings.false_neighbour_ratio,
+        farthest=None,
         false_share=settings.false_neighbour_share,
         pool=round(ADEQUATE_STRIDES * signal.period),
     )

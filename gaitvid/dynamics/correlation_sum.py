@@ -39,13 +39,15 @@ def correlation_sum(
     axes = np.ascontiguousarray(states.points[order].T)
     rows = thinned(np.arange(len(order), dtype=np.int64), most_references)
     stops = np.searchsorted(axes[0], axes[0, rows] + radii[-1], side="right")
-    blocks = label_blocks(states.lengths, period)[order]
-    counts = np.zeros((blocks.max() + 1, blocks.max() + 1, len(radii) + 1), dtype=np.int64)
+    blocks = label_blocks(states.lengths, period)[order].astype(np.uint64)
+    counts = np.zeros((int(blocks.max()) + 1,) * 2 + (len(radii),), dtype=np.int64)
+    squares = radii**2
     # Half a cell lower, so that rounding never skips the radius that holds a pair.
-    first_guess = np.searchsorted(radii, (np.arange(_LOOKUP_CELLS + 1) - 0.5) * radii[-1] / _LOOKUP_CELLS)
-    clock, bounded, scratch = states.clock[order], np.append(radii, np.inf), np.empty(len(order))
-    count_by_radius(axes, rows, stops, clock, blocks, int(theiler), bounded, first_guess, scratch, counts)
-    within = counts[..., :-1].cumsum(axis=-1).astype(float)
+    cells = (np.arange(_LOOKUP_CELLS + 1) - 0.5) * squares[-1] / _LOOKUP_CELLS
+    lookup = (squares, np.searchsorted(squares, cells).astype(np.uint64))
+    scratch = (np.empty(len(order)), np.empty(len(order), dtype=np.uint64))
+    count_by_radius(axes, rows, stops, states.clock[order], blocks, int(theiler), *lookup, *scratch, counts)
+    within = counts.cumsum(axis=-1).astype(float)
     all_pairs = _pairs_apart(states.lengths, theiler) * len(rows) / len(order)
     return CorrelationSum(radii, within.sum(axis=(0, 1)), without_each_block(within), all_pairs)
 

@@ -23,6 +23,7 @@ _ROUGHEST_PLATEAU = 0.25
 # From this share of all pairs on, the size of the attractor bends the curve.
 _SATURATION = 0.1
 _NARROWEST_SPAN = 2.5
+_HIGHEST_FLOOR = 0.56
 
 
 @gives_reason
@@ -40,8 +41,8 @@ def correlation_dimension(
     `theiler` samples apart do not count. Radii are in SDs of the states. The slope is fitted over:
 
     - `radii`, if given, with every pair counted;
-    - else from `floor` up to where a tenth of all pairs is reached, and at least to 2.5 times `floor`.
-      This suits noisy cycles such as gait, whose curve has no plateau;
+    - else from `floor`, or from where 100 pairs are reached, up to where a tenth of all pairs is, and over
+      a factor of 2.5 at least. This suits noisy cycles such as gait, whose curve has no plateau;
     - else the factor of four in radius over which the local slope is steadiest.
 
     `parameters["slope_spread"]` is the SD of the local slope there: a true power law has nearly none.
@@ -88,13 +89,16 @@ def _plateau(sums: CorrelationSum) -> Floats:
 
 def _above_floor(sums: CorrelationSum, floor: float) -> Floats:
     """Both ends move smoothly with the data, so that like recordings get like ranges."""
-    lowest, log_radii = np.log(floor), np.log(sums.radii)
+    log_radii = np.log(sums.radii)
+    filled, saturated = np.interp(
+        np.log1p([2 * _FEWEST_PAIRS, _SATURATION * sums.all_pairs]), np.log1p(sums.pairs), log_radii
+    )
+    lowest = max(np.log(floor), filled)
     narrowest = lowest + np.log(_NARROWEST_SPAN)
     if narrowest > log_radii[-1]:
-        raise NoValueError("The jitter is too large: no scaling region is left above the noise floor.")
+        raise NoValueError("No scaling region is left above the noise floor. It needs more or cleaner data.")
     if np.interp(narrowest, log_radii, sums.pairs) < 1.5 * sums.pairs[0]:
         raise NoValueError("The signal visits only a few distinct states, so it has no scaling region.")
-    saturated = np.interp(np.log1p(_SATURATION * sums.all_pairs), np.log1p(sums.pairs), log_radii)
     return np.linspace(lowest, max(saturated, narrowest), 12)
 
 
@@ -122,5 +126,8 @@ def _fitted(sums: CorrelationSum, log_radii: Floats, theiler: int) -> Measure:
 
 
 def noise_floor(noise: float, smallest_radius: float = 0.1) -> float:
-    """The `floor` for cycles whose axes carry noise of `noise` SDs: three times it, or a least radius."""
-    return float(np.hypot(smallest_radius, 3 * noise))
+    """The `floor` for cycles whose axes carry noise of `noise` SDs: three times it, or a least radius.
+
+    It stops where a range still fits below the attractor's size. From there on, noise raises the dimension.
+    """
+    return min(float(np.hypot(smallest_radius, 3 * noise)), _HIGHEST_FLOOR)

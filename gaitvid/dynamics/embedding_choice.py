@@ -81,6 +81,7 @@ def embedding_dimension(
     *,
     theiler: int = 0,
     ratio: float = 10.0,
+    farthest: float | None = 2.0,
     false_share: float = 0.1,
     max_dimension: int = 8,
     pool: int | None = None,
@@ -88,8 +89,8 @@ def embedding_dimension(
     """The smallest dimension with under `false_share` of false nearest neighbours (Kennel et al.).
 
     A neighbour, more than `theiler` samples away in time, is false if the next coordinate adds over `ratio`
-    times its distance. It is also false if it then lies over two SDs away: the thesis leaves out this
-    second test of Kennel's, without which plain noise seems to unfold in four dimensions.
+    times its distance. It is also false if it then lies over `farthest` SDs away. Without this second
+    test (None, as in the thesis), plain noise seems to unfold in four dimensions.
     More data gives closer neighbours and so more false ones. With `pool`, neighbours come from successive
     parts of at most that many states, and the answer no longer grows with the length.
     The curve is the percentage of false neighbours, up to one dimension beyond the answer.
@@ -105,7 +106,7 @@ def embedding_dimension(
             break
         parts = np.array_split(starts, math.ceil(len(starts) / max(pool or len(starts), 2 * MIN_STATES)))
         gaps = np.concatenate([_gaps(states, part, delay, dimension, theiler, len(parts)) for part in parts])
-        shares.append(_false_share(gaps, ratio))
+        shares.append(_false_share(gaps, ratio, farthest or np.inf))
     if not shares:
         raise NoValueError("The unbroken stretches are too short to find an embedding dimension.")
     curve = Curve(
@@ -127,8 +128,8 @@ def _gaps(states: States, starts: Ints, delay: int, dimension: int, theiler: int
     return extended[pairs[:, 0]] - extended[pairs[:, 1]]
 
 
-def _false_share(gaps: Floats, ratio: float) -> float:
+def _false_share(gaps: Floats, ratio: float, farthest: float) -> float:
     if not len(gaps):
         raise NoValueError("The signal is too short: no state has a neighbour from another time.")
     before, after = np.linalg.norm(gaps[:, :-1], axis=1), np.linalg.norm(gaps, axis=1)
-    return float(np.mean((np.abs(gaps[:, -1]) > ratio * before) | (after > 2)))
+    return float(np.mean((np.abs(gaps[:, -1]) > ratio * before) | (after > farthest)))

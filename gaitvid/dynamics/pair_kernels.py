@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from gaitvid.core.types import Floats, Ints
 
+# Unsigned, which spares each look-up the test for a negative index.
+Indices = NDArray[np.uint64]
+
 _compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
@@ -58,40 +61,42 @@ def count_by_radius(
     rows: Ints,
     stops: Ints,
     clock: Ints,
-    blocks: Ints,
+    blocks: Indices,
     theiler: int,
-    radii: Floats,
-    first_guess: Ints,
+    squared_radii: Floats,
+    first_guess: Indices,
     scratch: Floats,
+    in_range: Indices,
     counts: Ints,
 ) -> None:
     """Count pairs in `counts[block, block, k]`, where radius k is the smallest that holds the pair.
 
     `axes` (axes, states) is sorted along its first row, and each of `rows` is paired with the states
-    after it up to its stop. `radii` ends with infinity. `first_guess` maps equal cells of distance, up to
-    the largest finite radius, to the first radius that may hold them.
+    after it up to its stop. `first_guess` maps equal cells of squared distance, up to the largest
+    radius, to the first radius that may hold them.
     """
-    last_cell = len(first_guess) - 1.0
-    cells_per_unit = last_cell / radii[-2]
+    cells_per_unit = (len(first_guess) - 1) / squared_radii[-1]
     for position in range(len(rows)):
         row, stop = rows[position], stops[position]
-        distances = scratch[: stop - row - 1]
-        for k in range(len(distances)):
-            distances[k] = 0.0
+        squares = scratch[: stop - row - 1]
+        for k in range(len(squares)):
+            squares[k] = 0.0
         for axis in range(len(axes)):
             own, others = axes[axis, row], axes[axis, row + 1 : stop]
-            for k in range(len(distances)):
-                distances[k] += (others[k] - own) * (others[k] - own)
-        for k in range(len(distances)):
-            distances[k] = math.sqrt(distances[k])
-        times, other_blocks, own_counts = clock[row + 1 : stop], blocks[row + 1 : stop], counts[blocks[row]]
-        now = clock[row]
-        for k in range(len(distances)):
-            cell = distances[k] * cells_per_unit
-            radius = np.uint64(first_guess[np.uint64(cell if cell < last_cell else last_cell)])
-            while distances[k] > radii[radius]:
+            for k in range(len(squares)):
+                squares[k] += (others[k] - own) * (others[k] - own)
+        # Gathering the pairs in range without a branch costs less than guessing wrong at each.
+        times, now, count = clock[row + 1 : stop], clock[row], np.uint64(0)
+        for k in range(len(squares)):
+            in_range[count] = k
+            count += np.uint64((squares[k] <= squared_radii[-1]) & (abs(times[k] - now) > theiler))
+        other_blocks, own_counts = blocks[row + 1 : stop], counts[blocks[row]]
+        for found in range(count):
+            other = in_range[found]
+            radius = first_guess[np.uint64(squares[other] * cells_per_unit)]
+            while squares[other] > squared_radii[radius]:
                 radius += np.uint64(1)
-            own_counts[np.uint64(other_blocks[k]), radius] += abs(times[k] - now) > theiler
+            own_counts[other_blocks[other], radius] += 1
 
 
 @_compiled
