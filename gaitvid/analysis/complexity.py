@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 
-from gaitvid.analysis.catalogue.complexity import ANGLE_PLANES, SPECTRUM_JOINTS
+from gaitvid.analysis.catalogue.complexity import ANGLE_PLANES
 from gaitvid.analysis.complexity_findings import (
     ComplexityFindings,
     Support,
@@ -27,17 +27,20 @@ _MIN_SAMPLES, _MIN_STRIDES, _ADEQUATE_STRIDES = 200, 4, 25
 _PHASE_AXES = ("Angle (SD)", "Velocity (SD)", "Acceleration (SD)")
 
 
-def complexity_findings(walk: Walk, settings: Settings) -> ComplexityFindings:
-    """Every feature of `catalogue.complexity.WALK_SPECS`; one that the walk cannot support has a reason."""
+def complexity_findings(walk: Walk, settings: Settings, far_arm_hidden: bool = True) -> ComplexityFindings:
+    """Every feature of `catalogue.complexity.WALK_SPECS`; one that the walk cannot support has a reason.
+
+    `far_arm_hidden` says that a single camera saw the walk, so the far arm's points are only guesses.
+    """
     chosen = settings.complexity
     parts = [_angle_plane(walk, name, angles, chosen) for name, angles in ANGLE_PLANES.items()]
     for side in SIDES:
-        parts += [_phase_space(walk, f"{side}_{joint}", chosen) for joint in JOINTS]
-        parts += [_angle_spectrum(walk, f"{side}_{joint}", chosen) for joint in SPECTRUM_JOINTS]
+        parts += [_phase_space(walk, f"{side}_{joint}", settings) for joint in JOINTS]
+        parts += [_angle_spectrum(walk, f"{side}_{joint}", chosen) for joint in JOINTS]
         series = [stride_times(run) for run in _runs_by_pass(walk, side)]
         unbroken = [stride_times(run) for run in consecutive_strides(walk, side)]
         parts.append(stride_series_findings(f"{side}_stride_time", series, unbroken, chosen))
-    return merged([*parts, recurrence_findings(walk, chosen)])
+    return merged([*parts, recurrence_findings(walk, chosen, far_arm_hidden)])
 
 
 def _runs_by_pass(walk: Walk, side: Side) -> list[list[Stride]]:
@@ -54,13 +57,12 @@ def _angle_plane(
     return chain_findings(name, path, axes, settings.angle_cell_deg, settings, _support(walk, path, angles))
 
 
-def _phase_space(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:
+def _phase_space(walk: Walk, angle: str, settings: Settings) -> ComplexityFindings:
     segments = walk.segments(angle)
     support = _support(walk, segments, (angle,))
-    path = differential_embedding(segments)
-    return chain_findings(
-        f"{angle}_differential", path, _PHASE_AXES, settings.phase_cell_sd, settings, support
-    )
+    path = differential_embedding(segments, settings.chaos.derivative_window(walk.rate_hz))
+    chosen = settings.complexity
+    return chain_findings(f"{angle}_differential", path, _PHASE_AXES, chosen.phase_cell_sd, chosen, support)
 
 
 def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:

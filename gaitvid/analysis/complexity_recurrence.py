@@ -42,38 +42,50 @@ class _Window:
         return stacked if np.isfinite(stacked).all() else None
 
 
-def recurrence_findings(walk: Walk, settings: ComplexitySettings) -> ComplexityFindings:
+def recurrence_findings(walk: Walk, settings: ComplexitySettings, far_arm_hidden: bool) -> ComplexityFindings:
     """Each measure as its mean over the windows that give it."""
     windows = {side: _windows(walk, side, settings) for side in SIDES}
+    arm_seen = {
+        side: [one for one in windows[side] if not far_arm_hidden or one.strides[0].leg != "far"]
+        for side in SIDES
+    }
     # Sets with limbs of both sides follow one foot, chosen so that a mirrored walk gives the same result.
     leading = max(windows.values(), key=lambda found: (len(found), -found[0].time_s[0] if found else 0))
     no_window = (
-        f"Needs {settings.recurrence_strides} strides of one foot in a row, without a turn or a pause."
+        f"Needs {settings.recurrence_strides} strides of one foot in a row, without a turn or a pause. "
+        "Use a longer walkway."
     )
-    has_points = any(one.points is not None for one in walk.passes)
+
+    def lacking(part: str, found: list[_Window]) -> str:
+        if all(one.points is None for one in walk.passes):
+            return _NO_POINTS
+        return f"No window of strides shows the {part} clearly and throughout." if found else no_window
+
     parts = []
     for name, (side, members) in LIMB_SETS.items():
         of_set = windows[side] if side else leading
-        hidden = f"No window of strides shows every point of the {words(name)} throughout."
-        lacking = _NO_POINTS if not has_points else hidden if of_set else no_window
-        parts.append(_limb_set(name, members, of_set, settings, lacking))
+        seen = arm_seen[side] if side and name.endswith("_arm") else of_set
+        parts.append(_limb_set(name, members, seen, settings, lacking(words(name), of_set)))
     values = {"recurrence_step_period_s_per_m": _step_period(walk, leading, no_window)}
     for side in SIDES:
-        values |= _gait_measures(side, windows[side], no_window, has_points)
+        values |= _phase_spreads(side, windows[side], no_window)
+        ranges = [_arm_range(side, window) for window in arm_seen[side]]
+        values[f"{side}_recurrence_arm_range"] = _mean(ranges, lacking(f"{side} wrist", windows[side]))
     return merged([*parts, ComplexityFindings(values)])
 
 
 def _windows(walk: Walk, side: Side, settings: ComplexitySettings) -> list[_Window]:
-    size, windows = settings.recurrence_strides, []
-    for run in consecutive_strides(walk, side):
-        one = walk.pass_of(run[0])
-        relative = None if one.points is None else one.points - centre(one.points, "hip")[:, None]
-        for first in range(len(run) - size + 1):
-            strides = run[first : first + size]
-            time_s = np.arange(strides[0].start_s, strides[-1].end_s - 1e-9, 1 / settings.recurrence_rate_hz)
-            windows.append(
-                _Window(strides, time_s, None if relative is None else _at(time_s, one.time_s, relative))
-            )
+    size, runs = settings.recurrence_strides, consecutive_strides(walk, side)
+    groups = [run[first : first + size] for run in runs for first in range(len(run) - size + 1)]
+    spread = np.linspace(0, len(groups) - 1, min(len(groups), settings.recurrence_max_windows))
+    windows = []
+    for strides in (groups[round(index)] for index in spread):
+        one = walk.pass_of(strides[0])
+        time_s = np.arange(strides[0].start_s, strides[-1].end_s - 1e-9, 1 / settings.recurrence_rate_hz)
+        points = None if one.points is None else _at(time_s, one.time_s, one.points)
+        windows.append(
+            _Window(strides, time_s, None if points is None else points - centre(points, "hip")[:, None])
+        )
     return windows
 
 
@@ -125,9 +137,7 @@ def _step_period(walk: Walk, windows: list[_Window], no_window: str) -> FeatureV
     return _mean([float(period_s) / walk.leg_length_m for period_s in periods_s], no_window)
 
 
-def _gait_measures(
-    side: Side, windows: list[_Window], no_window: str, has_points: bool
-) -> dict[str, FeatureValue]:
+def _phase_spreads(side: Side, windows: list[_Window], no_window: str) -> dict[str, FeatureValue]:
     values = {}
     for phase in ("stance", "swing"):
         times = [
@@ -136,9 +146,6 @@ def _gait_measures(
         ]
         reason = "No window has a toe off in each of its strides." if windows else no_window
         values[f"{side}_recurrence_{phase}_sd_s"] = _mean([float(one.std()) for one in times], reason)
-    hidden = f"No window of strides shows the {side} wrist throughout."
-    reason = _NO_POINTS if not has_points else hidden if windows else no_window
-    values[f"{side}_recurrence_arm_range"] = _mean([_arm_range(side, window) for window in windows], reason)
     return values
 
 

@@ -68,6 +68,13 @@ class ComplexitySettings(Section):
         title="Recurrence window (strides)",
         description="Consecutive strides in one window; windows advance by one stride.",
     )
+    recurrence_max_windows: int = Field(
+        50,
+        ge=1,
+        le=10_000,
+        title="Most recurrence windows",
+        description="A walk with more windows for a foot is measured in this many, spread evenly.",
+    )
     recurrence_rule: Literal["entropy", "markov"] = Field(
         "entropy",
         title="Choice of the recurrence distance",

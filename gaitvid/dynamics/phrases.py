@@ -39,7 +39,7 @@ def phrase_count(code: Ints, joins: Ints) -> int:
 
 def entropy_density(codes: Sequence[Ints]) -> float:
     """h = C log2(N) / N, in bits a symbol."""
-    code, joins = _joined(codes)
+    code, joins = _joined(_in_fixed_order(codes))
     return float(phrase_count(code, joins) * np.log2(len(code)) / len(code))
 
 
@@ -55,15 +55,20 @@ def shuffling_gains(codes: Sequence[Ints], largest: int, seed: int) -> Floats:
 
     No block spans a join. The shuffled code is cut where the original is, so joins cost both the same.
     """
-    code, joins = _joined(codes)
+    code, joins = _joined(_in_fixed_order(codes))
     phrases = phrase_count(code, joins)
     random = np.random.default_rng(seed)
-    place = np.concatenate([np.arange(len(one)) for one in codes])
+    place = np.concatenate([np.arange(len(one)) for one in np.split(code, joins)])
     shuffled = [
         phrase_count(_shuffle_blocks(code, np.flatnonzero(place % size == 0), random), joins)
         for size in range(1, largest + 1)
     ]
     return np.abs(np.array(shuffled) - phrases) * np.log2(len(code)) / len(code)
+
+
+def _in_fixed_order(codes: Sequence[Ints]) -> list[Ints]:
+    """A parse depends a little on which segment comes first; the order of recording should not matter."""
+    return sorted(codes, key=lambda code: (-len(code), np.count_nonzero(np.diff(code)), code.tobytes()))
 
 
 def _joined(codes: Sequence[Ints]) -> tuple[Ints, Ints]:

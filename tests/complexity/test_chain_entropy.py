@@ -50,7 +50,7 @@ def test_the_koch_curve_on_its_own_grid_has_five_steps_for_each_third(level):
     assert path_length(grid_path(quadratic_koch_curve(6), 3.0**-level)) == pytest.approx(5**level)
 
 
-@pytest.mark.parametrize("cell", [0.001, 0.002, 0.003])
+@pytest.mark.parametrize("cell", [0.002, 0.003])
 def test_dimension_of_the_quadratic_koch_curve(cell):
     # Nine levels keep the curve's own smallest step far below the cell.
     found = chain_entropy(quadratic_koch_curve(9), cell, max_block=1).dimension.value

@@ -13,7 +13,6 @@ ANGLE_PLANES = {
     "knees": ("left_knee", "right_knee"),
     **{f"{side}_hip_knee": (f"{side}_hip", f"{side}_knee") for side in SIDES},
 }
-SPECTRUM_JOINTS = JOINTS
 DFA_NAMES = {1: "dfa_alpha", 2: "dfa2_alpha", 3: "dfa3_alpha", 4: "dfa4_alpha"}
 MOMENT_ORDERS = (2, 3, 4)
 
@@ -209,7 +208,7 @@ def _walk_specs() -> list[FeatureSpec]:
                 f"{side}_{joint}_differential", f"{_label(side)} {joint}, differential space", path, _ANGLES
             )
     caveat = " Short passes raise it, so compare walks on the same walkway."
-    specs += [_spectrum(f"{side}_{joint}", _ANGLES, caveat) for side in SIDES for joint in SPECTRUM_JOINTS]
+    specs += [_spectrum(f"{side}_{joint}", _ANGLES, caveat) for side in SIDES for joint in JOINTS]
     return [
         *specs,
         *_recurrence_specs(),
