@@ -81,7 +81,8 @@ def as_cohort(source: CohortLike) -> Cohort:
     if isinstance(source, Cohort):
         return source
     if isinstance(source, pd.DataFrame):
-        table = source.rename(columns=str).infer_objects()
+        named_index = all(source.index.names) and not set(source.index.names) & set(source.columns)
+        table = (source.reset_index() if named_index else source).rename(columns=str).infer_objects()
         if not table.columns.is_unique:
             twice = table.columns[table.columns.duplicated()]
             raise InputError(f"The table has two columns named {listing(twice)}. Rename one of them.")

@@ -4,12 +4,14 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from gaitvid.cohort.data import counted, listing
-from gaitvid.cohort.names import MEDICATION_NAMES, first_named, words
+from gaitvid.cohort.names import MEDICATION_NAMES, words
+from gaitvid.cohort.people import visit_dates
 from gaitvid.cohort.sample import Sample
 from gaitvid.core.errors import InputError, UsageError
-from gaitvid.core.types import Bools
+from gaitvid.core.types import Bools, Ints
 
 _CONDITION = re.compile(
     rf"{MEDICATION_NAMES}|(.*_)?(state|condition|visit|session|time|timepoint|task|surface|eyes|dbs|side)(_.*)?"
@@ -22,24 +24,23 @@ def settle_design(sample: Sample, paired: bool | None) -> tuple[Sample, bool]:
     first, _ = sample.units()
     groups_each = np.bincount(sample.person[first])
     if paired is None:
-        paired = _looks_paired(sample, float(np.mean(groups_each > 1)))
+        paired = _looks_paired(sample, groups_each, int(np.bincount(sample.group[first]).min()))
     if paired:
-        sample = _complete_people(sample, groups_each[sample.person] == len(sample.groups))
+        sample = _nearest_in_time(_complete_people(sample, groups_each[sample.person] == len(sample.groups)))
     elif groups_each.max() > 1:
         sample = _first_groups(sample, groups_each[sample.person] > 1)
     if len(sample.units()[0]) < len(sample.rows):
         note = "Several rows of one person in one group count once, as their median."
         sample = replace(sample, notes=(*sample.notes, note))
-    return replace(sample, warnings=(*sample.warnings, *_mixed_medication(sample))), paired
+    return sample, paired
 
 
-def _looks_paired(sample: Sample, share_in_several: float) -> bool:
+def _looks_paired(sample: Sample, groups_each: Ints, smallest_group: int) -> bool:
     levels = {words(name) for name in sample.groups}
     condition = _CONDITION.fullmatch(words(sample.label)) or levels in _CONDITION_LEVELS
-    if condition and share_in_several > 0:
-        # Controls, seen once, may outnumber the patients; but then they have no on and off state.
-        return share_in_several >= 0.5
-    if share_in_several >= 0.5 and sample.timed_by is None:
+    if condition and 2 * np.sum(groups_each == len(sample.groups)) >= smallest_group:
+        return True
+    if np.mean(groups_each > 1) >= 0.5 and sample.timed_by is None:
         person = "+".join(sample.people.columns)
         raise UsageError(
             f"Most codes in {sample.cohort.name} appear in more than one {sample.label}. If these are the "
@@ -80,9 +81,16 @@ def _first_groups(sample: Sample, changing: Bools) -> Sample:
     return replace(kept, warnings=(*sample.warnings, warning))
 
 
-def _mixed_medication(sample: Sample) -> list[str]:
-    column = first_named(list(sample.roles), MEDICATION_NAMES)
-    states = {words(text) for text in np.array(sample.cohort.texts(column))[sample.rows]} if column else set()
-    if {"on", "off"} <= states:
-        return [f"Rows on and off medication are mixed. To compare one state, add --where {column}=off."]
-    return []
+def _nearest_in_time(sample: Sample) -> Sample:
+    """Of a person seen for years, pair the visits nearest to their first in the rarest condition."""
+    dates = visit_dates(sample.cohort)
+    if dates is None or dates.iloc[sample.rows].isna().any():
+        return sample
+    rows = pd.DataFrame(
+        {"person": sample.person, "group": sample.group, "date": dates.to_numpy()[sample.rows]}
+    )
+    anchors = rows[rows["group"] == np.bincount(sample.group).argmin()].groupby("person")["date"].min()
+    apart = (rows["date"] - anchors.loc[rows["person"]].to_numpy()).abs()
+    nearest = (apart == apart.groupby([rows["person"], rows["group"]]).transform("min")).to_numpy()
+    note = "Where a person has several visits in a condition, those nearest in date are paired."
+    return sample if nearest.all() else replace(sample.only(nearest), notes=(*sample.notes, note))

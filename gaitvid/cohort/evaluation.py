@@ -20,7 +20,7 @@ from gaitvid.cohort.cross_validation import (
 from gaitvid.cohort.data import CohortLike, listing
 from gaitvid.cohort.examples import Examples, gather_examples
 from gaitvid.cohort.learning import Method
-from gaitvid.cohort.sample import AUTOMATIC, Selection, rows_where
+from gaitvid.cohort.sample import AUTOMATIC, Selection, as_texts, rows_where
 from gaitvid.cohort.scores import Scores, score
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Bools, Progress, no_progress
@@ -98,7 +98,7 @@ def evaluate(
     `shuffles` runs on shuffled labels give a p-value; `ablate` retrains without each feature or family.
     """
     examples = gather_examples(table, label, person, method, selection)
-    return evaluate_examples(examples, hold_out, shuffles, ablate, progress)[0]
+    return evaluate_examples(examples, as_texts(hold_out), shuffles, ablate, progress)[0]
 
 
 # The matrices are small, so threads only slow the solver, and their number would change the last digits.

@@ -8,11 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from gaitvid.cohort.data import listing, plain
-from gaitvid.cohort.names import words
+from gaitvid.cohort.data import Cohort, counted, listing, plain
+from gaitvid.cohort.names import GROUP_NAMES, STAGE_NAMES, first_named, words
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.types import Ints
-from gaitvid.formats.stage import parse_stage
+from gaitvid.formats.stage import STAGES, parse_stage
 
 _UNKNOWN = re.compile(r"(na|n_a|nan|n_d|null|unknown|missing|tbd|)")
 _CONTROL = re.compile(r"(healthy_)?control(e?s|e)?|co|ctrl?|ctl|hc|healthy|normal|nm|sanos?|kontrolle")
@@ -53,6 +53,32 @@ def label_key(label: str) -> float | str | None:
         return parse_stage(label)
     except InputError:
         return plain(label)
+
+
+def column_labels(cohort: Cohort, column: str, empty_label: str | None) -> tuple[list[str], list[str]]:
+    """Each row's label, or "", with a note if any was filled in. Sheets often give controls no stage."""
+    labels = [text if label_key(text) is not None else empty_label or "" for text in cohort.texts(column)]
+    diagnosis = first_named(cohort.columns, GROUP_NAMES)
+    if diagnosis is None or first_named([column], STAGE_NAMES) is None:
+        return labels, []
+    kinds = cohort.texts(diagnosis)
+    blank = [row for row, label in enumerate(labels) if not label and is_control(kinds[row])]
+    name = next((label for label in labels if is_control(label)), "0")
+    for row in blank:
+        labels[row] = name
+    note = f"Controls without a {column} ({counted(len(blank), 'row')}) were given the {column} {name}."
+    return labels, [note] if blank else []
+
+
+def stray_stages(column: str, names: Sequence[str]) -> list[str]:
+    """One "2-3" or "22" among stages makes a group of its own."""
+    stray = [name for name in names if label_key(name) not in STAGES and not is_control(name)]
+    if first_named([column], STAGE_NAMES) is None or not 0 < len(stray) < len(names) / 2:
+        return []
+    return [
+        f"In the column {column}, {listing(stray)} is no Hoehn and Yahr stage and forms a group of its own. "
+        "Correct it, or list the stages with --order."
+    ]
 
 
 def read_groups(labels: Sequence[str], order: Sequence[str] = (), ordered: bool | None = None) -> Groups:

@@ -38,6 +38,7 @@ class StagingModel:
 
     A row is declined beyond `distance_limit` or `missing_limit`. `conditions` has the range of the
     training recordings' frame rate and the like, and `references` the spectra behind the entropies.
+    `training_rows` are digests by which a recording that the model has seen is recognised.
     """
 
     __pydantic_config__: ClassVar[ConfigDict] = ConfigDict(allow_inf_nan=False)
@@ -56,6 +57,7 @@ class StagingModel:
     conditions: dict[str, tuple[float, float]] = field(default_factory=dict)
     references: dict[str, tuple[float, ...]] = field(default_factory=dict)
     settings: dict[str, Any] | None = None
+    training_rows: tuple[str, ...] = ()
 
 
 def save_model(model: StagingModel, path: Path | str) -> None:

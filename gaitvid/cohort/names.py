@@ -23,6 +23,7 @@ RECORDING_NAMES = r"(recording|record|file|video|clip)" + _CODE
 VISIT_NAMES = r"(visit[ae]?|session|sesion|time_?point|wave)" + _CODE
 DATE_NAMES = r"((visit|recording|session|exam)_)?(date|fecha|datum)(_of_visit)?"
 MEDICATION_NAMES = r"(medication|meds?|levodopa|medicacion)(_(state|status))?|on_off"
+GROUP_NAMES = r"group|grupo|gruppe|groupe|diagnosis|diagnostico|dx"
 STAGE_NAMES = r"stage|estadio|stadium|stade|(hoehn_?(and_)?yahr|h_?y)(_stage)?"
 _COUNTERS = (
     r"(trial|take|rep|repeat|repetition|replicate|run|pass|walk|window|segment|sample|row|fold|epoch)"

@@ -1,6 +1,7 @@
 """Whether a recording is enough like the training data for a model to speak about it."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gaitvid.cohort.model import ModelFeature, StagingModel
 from gaitvid.cohort.names import first_named
 from gaitvid.cohort.sample import Sample
 from gaitvid.cohort.scaling import standardise
+from gaitvid.cohort.spectral import entropy_names
 from gaitvid.core.types import Floats
 
 DISTANCE_MARGIN = 1.3
@@ -40,6 +42,14 @@ def distance_limit(features: Sequence[ModelFeature], rows: Floats) -> float:
 def missing_limit(features: Sequence[ModelFeature], rows: Floats) -> float:
     """As much as the training rows often lack, between 30 and 50 % of the model's weight."""
     return float(np.clip(np.percentile(_missing_weight(features, rows), 90), MISSING_WEIGHT, 0.5))
+
+
+def row_digests(features: Sequence[ModelFeature], references: Iterable[str], rows: Floats) -> list[str]:
+    """To five digits, so that a table saved again by a spreadsheet is still recognised."""
+    derived = set(entropy_names(references))
+    fractions, exponents = np.frexp(rows[:, [feature.name not in derived for feature in features]])
+    rounded = np.nan_to_num(np.ldexp(np.round(fractions, 5), exponents), nan=0.0) + 0.0
+    return [hashlib.sha256(row.astype("<f8").tobytes()).hexdigest()[:12] for row in rounded]
 
 
 def judge_row(model: StagingModel, values: Floats) -> tuple[str | None, list[str]]:

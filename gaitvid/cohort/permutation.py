@@ -53,7 +53,7 @@ def _null_distribution(sorted_ranks: bytes, sizes: tuple[int, ...]) -> Floats:
     return np.sort(_spread(np.frombuffer(sorted_ranks)[picks], sizes))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)
 def _all_assignments(sizes: tuple[int, ...]) -> NDArray[np.int16]:
     def deal(free: Sequence[int], hands: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         for hand in combinations(free, hands[0]):

@@ -11,7 +11,7 @@ from gaitvid.cohort.data import Cohort, CohortLike, as_cohort, listing
 from gaitvid.cohort.evaluation import RESEARCH_AID
 from gaitvid.cohort.model import StagingModel
 from gaitvid.cohort.names import feature_title
-from gaitvid.cohort.novelty import condition_doubts, condition_values, judge_row, standardised
+from gaitvid.cohort.novelty import condition_doubts, condition_values, judge_row, row_digests, standardised
 from gaitvid.cohort.people import row_names
 from gaitvid.cohort.provenance import changed_settings
 from gaitvid.cohort.sample import poor_rows, rows_where
@@ -47,7 +47,7 @@ class Driver:
 class StageEstimate:
     """For the table's row at position `row`. Either `predicted` or `declined`, the reason, is set.
 
-    `probabilities` take all groups as equally common. `not_ruled_out` holds the true group of at least
+    `probabilities` take all groups as equally common. `not_ruled_out` holds the true group of about
     nine in ten people of each group.
     """
 
@@ -87,7 +87,18 @@ def predict(
             doubts += condition_doubts(model, {name: found[row] for name, found in conditions.items()})
             estimate = replace(_estimated(estimate, model, values[row]), warnings=tuple(doubts))
         estimates.append(estimate)
-    return Prediction(model.label, model.groups, tuple(estimates), _warnings(model, cohort))
+    warnings = (*_seen_before(model, values[[one.row for one in estimates]]), *_warnings(model, cohort))
+    return Prediction(model.label, model.groups, tuple(estimates), warnings)
+
+
+def _seen_before(model: StagingModel, values: Floats) -> list[str]:
+    known = set(model.training_rows)
+    seen = sum(digest in known for digest in row_digests(model.features, model.references, values))
+    which = "this very recording" if len(values) == 1 else f"{seen} of these {len(values)} recordings"
+    warning = (
+        f"The model was trained on {which}, with the label, so agreement with that label proves nothing."
+    )
+    return [warning] if seen else []
 
 
 def _model_values(model: StagingModel, cohort: Cohort) -> Floats:

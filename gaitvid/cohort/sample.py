@@ -10,8 +10,8 @@ import pandas as pd
 
 from gaitvid.cohort.data import Cohort, CohortLike, as_cohort, counted, listing, plain
 from gaitvid.cohort.faults import find_faults
-from gaitvid.cohort.groups import Groups, label_key, read_groups
-from gaitvid.cohort.names import Role, first_named
+from gaitvid.cohort.groups import Groups, column_labels, label_key, read_groups, stray_stages
+from gaitvid.cohort.names import MEDICATION_NAMES, Role, first_named
 from gaitvid.cohort.people import People, find_people, time_order
 from gaitvid.cohort.roles import ROLE_REASONS, column_roles, role_from_values
 from gaitvid.cohort.spectral import entropy_names
@@ -40,6 +40,15 @@ class Selection:
     ordered: bool | None = None
     empty_label: str | None = None
     keep_poor: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("features", "include", "exclude", "where", "order"):
+            object.__setattr__(self, name, as_texts(getattr(self, name)))
+
+
+def as_texts(items: Sequence[object]) -> tuple[str, ...]:
+    """One string is a list of one, not of its letters."""
+    return (items,) if isinstance(items, str) else tuple(map(str, items))
 
 
 AUTOMATIC = Selection()
@@ -94,9 +103,7 @@ def unit_medians(values: Floats, unit: Ints) -> Floats:
 def select_sample(table: CohortLike, label: str, person: str | None, selection: Selection) -> Sample:
     cohort = as_cohort(table)
     label = cohort.find(label)
-    labels = [
-        text if label_key(text) is not None else selection.empty_label or "" for text in cohort.texts(label)
-    ]
+    labels, notes = column_labels(cohort, label, selection.empty_label)
     groups = read_groups(labels, selection.order, selection.ordered)
     people = find_people(cohort, person, label, groups.codes)
     keep, warnings = _usable_rows(cohort, label, labels, groups, people, selection)
@@ -109,7 +116,8 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
     features = choose_features(cohort, roles, selection)
     stored = [column for column in features if column in cohort.table.columns]
     warnings += find_faults(stored, cohort.numbers(stored)[rows], [people.codes[row] for row in rows])
-    notes = [f"Only rows with {' and '.join(selection.where)} are used."] if selection.where else []
+    warnings += [*stray_stages(label, names), *_mixed_medication(cohort, label, rows)]
+    notes += [f"Only rows with {' and '.join(selection.where)} are used."] if selection.where else []
     (warnings if people.guessed else notes).insert(0, people.note)
     # Numbered by code, so that the order of the rows changes no result.
     who = np.unique([plain(people.codes[row]) for row in rows], return_inverse=True)[1]
@@ -122,7 +130,7 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
 def rows_where(cohort: Cohort, conditions: Sequence[str]) -> Bools:
     """The rows that meet every condition: COLUMN=VALUE, COLUMN=A|B or COLUMN!=VALUE."""
     keep = np.ones(len(cohort.table), dtype=bool)
-    for condition in conditions:
+    for condition in as_texts(conditions):
         match = re.fullmatch(r"(.+?)(!?=)(.*)", condition)
         if match is None:
             raise UsageError(f"'{condition}' is no condition. Write COLUMN=VALUE or COLUMN!=VALUE.")
@@ -161,6 +169,14 @@ def _usable_rows(
             warnings.append(f"Left out {counted(len(dropped), 'row')} {reason}: {listing(who)}.")
         keep = keep & ~faulty
     return keep, warnings
+
+
+def _mixed_medication(cohort: Cohort, label: str, rows: Ints) -> list[str]:
+    column = first_named(cohort.columns, MEDICATION_NAMES)
+    states = set(map(plain, np.array(cohort.texts(column))[rows])) if column else set()
+    if column == label or not {"on", "off"} <= states:
+        return []
+    return [f"Rows on and off medication are mixed. To leave out one state, add --where {column}!=off."]
 
 
 def _check_groups(cohort: Cohort, label: str, names: tuple[str, ...]) -> None:

@@ -8,7 +8,7 @@ from gaitvid.cohort.evaluation import evaluate_examples
 from gaitvid.cohort.examples import Examples, Fit, fit_units, gather_examples
 from gaitvid.cohort.learning import Method
 from gaitvid.cohort.model import ModelFeature, StagingModel
-from gaitvid.cohort.novelty import condition_ranges, distance_limit, missing_limit
+from gaitvid.cohort.novelty import condition_ranges, distance_limit, missing_limit, row_digests
 from gaitvid.cohort.sample import AUTOMATIC, Selection, unit_medians
 from gaitvid.core.types import Floats, Progress, no_progress
 from gaitvid.core.version import __version__
@@ -35,7 +35,7 @@ def train(
         fit = fit_units(examples, np.arange(len(examples.groups)), np.random.default_rng(0))
     sample, groups = examples.sample, examples.groups[unseen.units]
     features, rows = _features(examples, fit), fit.rows[:, fit.scaling.kept]
-    settings = sample.cohort.settings
+    settings, stored = sample.cohort.settings, sum(f.name in sample.cohort.table.columns for f in features)
     return StagingModel(
         version=__version__,
         label=sample.label,
@@ -57,6 +57,8 @@ def train(
             for signal, row in fit.references.items()
         },
         settings=settings.model_dump(mode="json") if settings else None,
+        # With fewer features, a new person may match by chance.
+        training_rows=tuple(sorted(row_digests(features, fit.references, rows))) if stored >= 3 else (),
     )
 
 

@@ -14,9 +14,10 @@ from gaitvid.cohort.data import Cohort
 from gaitvid.cohort.examples import fit_units, gather_examples
 from gaitvid.cohort.learning import fit_vote
 from gaitvid.cohort.ordinal import balanced_weights, ordinal_path
+from gaitvid.cohort.spectral import reference_entropies
 from gaitvid.cohort.splits import balanced_third, person_folds, shuffled_groups
 from gaitvid.core.errors import Cancelled, InputError, UsageError
-from gaitvid.dynamics.relative_entropy import renormalized_entropy
+from gaitvid.dynamics.relative_entropy import kl_entropy, renormalized_entropy
 from tests.cohort.tables import mentions, people_table
 
 STAGES = {0: 40, 1: 30, 2: 30}
@@ -319,3 +320,23 @@ def test_a_model_takes_its_reference_from_its_training_people(with_spectra, tmp_
         "0",
         "2",
     ]
+
+
+def test_a_training_recording_is_recognised(model):
+    table = people_table(STAGES, effect=1.5)
+    assert mentions(predict(model, table.round(9)).warnings, "trained on 100 of these 100")
+    assert not mentions(predict(model, people_table(seed=9)).warnings, "trained on")
+
+
+@pytest.mark.parametrize("roughness", [0.01, 1, 8])
+def test_entropies_of_many_spectra_equal_those_computed_one_by_one(roughness):
+    rng = np.random.default_rng(0)
+    spectra = np.exp(roughness * np.cumsum(rng.normal(0, 0.1, (60, 513)), axis=1))
+    spectra[1:3] = spectra[0] ** 0.5, spectra[0] ** 1.5 * (1 + 0.01 * np.cos(np.arange(513)))
+    found = reference_entropies("knee", spectra, spectra[0])
+    expected = [renormalized_entropy(spectrum, spectra[0]).value for spectrum in spectra]
+    assert min(expected) < 0 < max(expected)
+    assert found["knee_renormalized_entropy"] == pytest.approx(expected, rel=1e-7, abs=1e-12)
+    assert found["knee_kl_entropy"] == pytest.approx(
+        [kl_entropy(one, spectra[0]) for one in spectra], abs=1e-12
+    )

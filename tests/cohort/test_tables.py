@@ -277,3 +277,26 @@ def test_results_beside_features_csv_give_quality_and_settings(tmp_path):
     assert mentions(
         compare(tmp_path / "features.csv", "stage").warnings, "different settings", "chaos.delay_s"
     )
+
+
+def test_controls_without_a_stage_are_stage_0_and_a_stray_stage_is_named():
+    table = people_table().astype({"stage": object})
+    table = table.assign(
+        group=np.where(table.stage == 0, "Control", "PD"), stage=table.stage.replace(0, None)
+    )
+    table.loc[37, "stage"] = "2-3"
+    found = compare(table.set_index("participant"), "stage")
+    assert found.groups == {"0": 20, "1": 6, "2": 3, "3": 8, "2-3": 1}
+    assert mentions(found.warnings, "2-3 is no Hoehn and Yahr stage")
+
+
+def test_a_few_visits_off_medication_are_paired_with_the_nearest_visits_on_it():
+    on = people_table({2: 18}).assign(medication="on", date="2023-01-10")
+    off = on[:6].assign(medication="off", date="2023-01-11", signal_0=on.signal_0[:6] - 0.1)
+    years_later = on[:6].assign(date="2026-01-10", signal_0=-50.0)
+    table = pd.concat([on, off, years_later])
+    found = compare(table, "medication")
+    assert (found.paired, found.groups) == (True, {"off": 6, "on": 6})
+    assert found.features["signal_0"].result.effect.value == 1
+    mixed = compare(table.assign(sex=np.resize(["f", "m"], 30)), "sex")
+    assert mentions(mixed.warnings, "on and off medication are mixed")

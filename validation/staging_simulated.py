@@ -1,0 +1,73 @@
+"""On simulated tables: chance-level scores, false discoveries, and how often a true stage is ruled out.
+
+python validation/staging_simulated.py [--runs 100]
+"""
+
+import argparse
+
+import numpy as np
+import pandas as pd
+
+from gaitvid.cohort import compare, evaluate, predict, train
+
+THESIS_SIZES = (20, 6, 3, 9)
+
+
+def table(sizes: tuple[int, ...], effect: float, rows: int, seed: int) -> pd.DataFrame:
+    """30 features, of which 3 rise by `effect` SDs a stage. A person's rows are nearly identical."""
+    rng = np.random.default_rng(seed)
+    stage = np.repeat(np.arange(len(sizes)), sizes)
+    values = rng.normal(size=(len(stage), 30))
+    values[:, :3] += effect * stage[:, None]
+    person = np.repeat(np.arange(len(stage)), rows)
+    features = pd.DataFrame(values[person] + rng.normal(0, 0.01, (len(person), 30))).add_prefix("feature_")
+    return features.assign(participant=[f"P{n:03d}" for n in person], stage=stage[person])
+
+
+def unrelated_labels(sizes: tuple[int, ...], runs: int) -> None:
+    tables = [table(sizes, 0, 10, seed) for seed in range(runs)]
+    scores = [evaluate(one, "stage").scores for one in tables]
+    aucs, accuracies = np.array([(one.auc.value, one.balanced_accuracy.value) for one in scores]).T
+    claimed = np.mean([one.auc.interval is not None and one.auc.interval[0] > 0.5 for one in scores])
+    found = np.mean(
+        [min(f.p_adjusted for f in compare(one, "stage").features.values()) < 0.05 for one in tables]
+    )
+    print(f"Unrelated labels, groups of {sizes}, 10 rows a person, {runs} tables:")
+    print(f"    AUC {aucs.mean():.3f} (SD {aucs.std():.3f}); interval wholly above 0.5 in {claimed:.0%}")
+    print(
+        f"    balanced accuracy {accuracies.mean():.3f} (SD {accuracies.std():.3f}), chance {1 / len(sizes)}"
+    )
+    print(f"    a comparison finds any difference in {found:.0%}", flush=True)
+
+
+def new_people(sizes: tuple[int, ...], runs: int) -> None:
+    new = table((50,) * len(sizes), 0.8, 1, seed=10_000)
+    rows = []
+    for seed in range(runs):
+        model = train(table(sizes, 0.8, 1, seed), "stage")
+        for stage, one in zip(new["stage"].astype(str), predict(model, new).estimates, strict=True):
+            rows.append(
+                {"stage": stage, "declined": bool(one.declined), "right": one.predicted == stage}
+                | {"kept": stage in one.not_ruled_out, "claimed": model.evaluation.balanced_accuracy}
+            )
+    results = pd.DataFrame(rows)
+    placed = results[~results["declined"]].groupby("stage")[["right", "kept"]].mean()
+    print(f"New people, {runs} models trained on groups of {sizes}:")
+    print(
+        f"    declined {results['declined'].mean():.1%}; true stage kept {placed['kept'].round(2).tolist()}"
+    )
+    print(f"    balanced accuracy {placed['right'].mean():.3f}, evaluated as {results['claimed'].mean():.3f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=100)
+    runs = parser.parse_args().runs
+    for sizes in ((20, 20), THESIS_SIZES):
+        unrelated_labels(sizes, runs)
+    for sizes in (THESIS_SIZES, (30, 30, 30)):
+        new_people(sizes, max(runs // 4, 1))
+
+
+if __name__ == "__main__":
+    main()
