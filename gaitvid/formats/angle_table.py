@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import AngleRecord
-from gaitvid.core.types import Floats, Ints
+from gaitvid.core.types import SIDES, Floats, Ints
 from gaitvid.formats.clock import check_times, unrounded
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.signals import named_columns, scaled, table_times
@@ -24,11 +24,14 @@ def read_angles(table: Table, settings: ImportSettings) -> AngleRecord | None:
     """Any of the angle columns, in degrees; None if the table has none."""
     angles = {}
     for name, column in _angle_columns(table, settings).items():
-        values = scaled(table, column, DEGREES, "deg")
+        values = scaled(table, column, DEGREES, "deg", largest=360)
         if np.isfinite(values).any():
             angles[name] = values
     if not angles:
         return None
+    for side in SIDES:
+        if f"{side}_thigh" in angles:
+            angles.setdefault(f"{side}_hip", angles.pop(f"{side}_thigh"))
     time_s, passes = table_times(table, settings), _pass_numbers(table)
     warnings = table.warnings
     if passes is not None and (np.diff(time_s)[np.diff(passes) != 0] <= 0).any():

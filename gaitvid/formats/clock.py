@@ -9,14 +9,20 @@ from gaitvid.core.types import Floats
 from gaitvid.formats.limits import MAX_DURATION_S, check_limit
 from gaitvid.formats.settings import ImportSettings
 
+# Far beyond any calendar clock, and far below any sampling step.
+_LATEST_S, _SHORTEST_STEP_S = 1e12, 1e-7
+
 
 def check_times(path: Path, time_s: Floats, lines: list[int] | None = None) -> None:
     """Refuse times that are too few, missing, out of order or absurdly far apart."""
     if len(time_s) < 2:
         raise InputError(f"{path} has fewer than two rows of data. Export the whole recording.")
     for faulty, fault in (
-        (~np.isfinite(time_s), "is missing"),
-        (np.diff(time_s, prepend=-np.inf) <= 0, "does not come after the one before it"),
+        (~(np.abs(time_s) < _LATEST_S), "is missing"),
+        (
+            np.append(False, time_s[1:] <= time_s[:-1] + _SHORTEST_STEP_S),
+            "does not come after the one before it",
+        ),
     ):
         if faulty.any():
             row = int(np.argmax(faulty))

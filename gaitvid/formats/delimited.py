@@ -10,7 +10,7 @@ from statistics import median_low
 
 from gaitvid.core.errors import InputError
 from gaitvid.formats.grid import Grid
-from gaitvid.formats.limits import MAX_CELLS, MAX_ROWS, check_limit, check_table_size
+from gaitvid.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit, check_table_size
 from gaitvid.formats.numbers import looks_numeric
 from gaitvid.formats.text import read_text
 
@@ -37,6 +37,9 @@ def split_text(path: Path, text: str, separator: str | None = None, warnings: tu
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], text[declared.end() :]
     separator = separator or _find_separator(text[:2_000_000])
+    if separator == ONE_COLUMN:
+        # This is how programs keep the empty cell of a lone column from looking like an empty line.
+        text = re.sub(r'(?m)^""$', "NA", text)
     if separator != SPACES:
         check_limit(path, text.count(separator), MAX_CELLS, "cells")
     rows: list[list[str]] = []
@@ -61,7 +64,8 @@ def split_text(path: Path, text: str, separator: str | None = None, warnings: tu
 def _rows(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
     if separator == SPACES:
         for number, line in enumerate(text.split("\n"), 1):
-            yield number, [cell.strip('"') for cell in line.split()] if '"' in line else line.split()
+            cells = line.split(maxsplit=MAX_COLUMNS)
+            yield number, [cell.strip('"') for cell in cells] if '"' in line else cells
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
     for row in reader:

@@ -27,8 +27,8 @@ def from_drawings(path: Path, drawings: list[Drawing], settings: ImportSettings)
         raise InputError(f"{path} has no trajectories. Track the points in Kinovea, then export again.")
     time, rows = _common_clock(path, drawings)
     seconds, warnings = _seconds_per_unit(path, time, drawings[0].time_unit, settings)
+    check_times(path, time * seconds)
     time_s = unrounded(time * seconds)
-    check_times(path, time_s)
     warnings += _check_origins(path, drawings)
     tracks, angles = [], {}
     for drawing, at in zip(drawings, rows, strict=True):

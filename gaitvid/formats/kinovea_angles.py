@@ -13,7 +13,7 @@ from gaitvid.formats.clock import check_times, unrounded
 from gaitvid.formats.grid import listed
 from gaitvid.formats.marker_names import find_angle
 from gaitvid.formats.settings import ImportSettings
-from gaitvid.formats.signals import table_times, time_column
+from gaitvid.formats.signals import measured, table_times, time_column
 from gaitvid.formats.table import Table
 
 # The lowest and highest angle of any walk, and the least range, in degrees.
@@ -33,7 +33,7 @@ def read_angle_plot(table: Table, settings: ImportSettings) -> AngleRecord | Non
     time_s = table_times(table, settings)
     check_times(table.path, time_s, list(table.lines))
     drawn = {
-        name: table.numbers(name)
+        name: measured(table, name)
         for name in others
         if table.is_numeric(name) or find_angle(name, settings.markers)
     }

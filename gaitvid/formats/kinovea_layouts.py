@@ -42,6 +42,9 @@ def is_kinovea_text(head: str) -> bool:
 def text_drawings(path: Path) -> list[Drawing]:
     """Blocks of `T X Y`, set apart by empty lines or a `# name`. Unnamed ones are called 1, 2, ..."""
     grid = split_text(path, read_text(path)[0], SPACES)
+    for line, row in zip(grid.lines, grid.rows, strict=True):
+        if not (_is_data(row) or row[0].startswith("#")):
+            raise InputError(f"In {path}, line {line} is not a time and a position. Export the file again.")
     starts = [
         at
         for at, row in enumerate(grid.rows)
@@ -77,7 +80,7 @@ def sheet_drawings(grid: Grid) -> list[Drawing]:
     """The blocks of a spreadsheet export; none if the grid is not one."""
     drawings = []
     for at, row in enumerate(grid.rows):
-        if at < 2 or len(row) < 3 or _is_data(row):
+        if at < 2 or len(row) < 3 or not row[0][:1].isalpha():
             continue
         cells = [cell.strip().lower() for cell in row if cell.strip()]
         if cells == ["x", "y", "t"] and grid.rows[at - 1][0].lower().startswith("coords"):

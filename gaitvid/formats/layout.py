@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from gaitvid.core.errors import InputError
 from gaitvid.formats.grid import Grid, listed
@@ -51,6 +52,8 @@ def find_layout(grid: Grid) -> Layout:
     width = _width(grid, body, grid.rows[header_at] if header_at is not None else [])
     if grid.sheet is None:
         notes += _mend_short_rows(grid, body, len(header) or width)
+    if width == 1 and (gaps := [after - 1 for line, after in pairwise(body) if after > line + 1]):
+        notes.append(f"empty rows ({_places(grid, gaps)}) are skipped; write NA where a value is unknown")
     rows = [row if len(row) == width else _fitted(row, width) for row in body.values()]
     warnings = tuple(f"In {grid.path.name}, {note}." for note in notes)
     return Layout(
@@ -152,6 +155,8 @@ def _outranks(grid: Grid, later: int, earlier: int, numeric: set[int]) -> bool:
 
 
 def _is_units_row(row: Row, numeric: set[int]) -> bool:
+    if set(_filled(row)) == {"-"}:
+        return True
     cells = [cell for cell in _filled(row) if not is_missing_number(cell)]
     over_numbers = [row[column] for column in numeric if column < len(row) and _is_word(row[column])]
     if not over_numbers or any(map(looks_numeric, cells)):

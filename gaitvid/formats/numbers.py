@@ -26,7 +26,6 @@ _MISSING_NUMBER = (
 )
 
 _PLAIN_CHARACTERS = str.maketrans("", "", "0123456789+-.eE\n")
-_NUMERIC = re.compile(r"\(?[-+−–]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+−]?\d+)?[-)]?")
 _SIMPLE = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
@@ -61,8 +60,7 @@ class _Reading:
 
 
 def looks_numeric(cell: str) -> bool:
-    cell = cell.strip()
-    return bool(_NUMERIC.fullmatch(cell)) and _read(cell) is not None
+    return _read(cell.strip()) is not None
 
 
 def is_missing_number(cell: str) -> bool:

@@ -24,6 +24,8 @@ _TIME_NAMES = (
     "tiempo",
     "tempo",
 )
+_LARGEST_VALUE = 1e18
+_LONGEST_STEP_S = 0.25
 _FORCE_COLUMNS = 19
 _SENSOR_POSITIONS = (0, 0.25, 0.25, 0.5, 0.5, 0.75, 0.75, 1)
 _STRIDE_COLUMNS = {
@@ -36,6 +38,7 @@ _STRIDE_COLUMNS = {
     "double_support_time_s": 11,
 }
 _USUAL_STRIDE_S = (0.5, 3.5)
+_INTERVAL_NAME = re.compile(r"stride|interval|cycle|^(isi|si|x|values?)(_s)?$")
 _STRIDE_NAME = re.compile(
     r"(?:(left|right)_)?(stride|swing|stance|double_support)(?:_?(?:time|interval|duration))?s?"
 )
@@ -46,7 +49,20 @@ def named_columns(table: Table) -> dict[str, str]:
     return {column_key(split_unit(name)[0]): name for name in reversed(table.columns)}
 
 
-def scaled(table: Table, column: str, sizes: dict[str, float], usual: str | None) -> Floats:
+def measured(table: Table, column: str, largest: float = _LARGEST_VALUE) -> Floats:
+    """A column's numbers; a code for "unknown", such as -999 among angles, is refused."""
+    values = table.numbers(column)
+    if len(rows := np.flatnonzero(np.abs(values) > largest)):
+        raise InputError(
+            f"In {table.path}, {values[rows[0]]:g} ({table.place(rows[0])}, column {column}) cannot be a "
+            "measurement. Leave the cell empty where the value is unknown."
+        )
+    return values
+
+
+def scaled(
+    table: Table, column: str, sizes: dict[str, float], usual: str | None, largest: float = _LARGEST_VALUE
+) -> Floats:
     """A column in the base unit of `sizes`. `usual` is the unit of a column that names none."""
     unit = table.unit(column) or usual
     if unit not in sizes:
@@ -54,7 +70,7 @@ def scaled(table: Table, column: str, sizes: dict[str, float], usual: str | None
             f"In {table.path}, the column {column} has no unit that fits it. End its name with one of "
             f"{', '.join(f'({name})' for name in sizes)}."
         )
-    return table.numbers(column) * sizes[unit]
+    return measured(table, column, largest) * sizes[unit]
 
 
 def time_column(table: Table) -> str | None:
@@ -64,12 +80,17 @@ def time_column(table: Table) -> str | None:
 
 def table_times(table: Table, settings: ImportSettings) -> Floats:
     """The time of each row: the table's own, or else from the frame rate in the settings."""
-    if column := time_column(table):
-        time_s = scaled(table, column, SECONDS, "s")
-    else:
+    column = time_column(table)
+    if column is None:
         frames = table.get("frame", "frame_number", "sample")
-        counts = table.numbers(frames) if frames else np.arange(len(table), dtype=float)
-        time_s = counts / required_rate(table.path, settings, "rows without a time_s column")
+        counts = measured(table, frames) if frames else np.arange(len(table), dtype=float)
+        return counts / required_rate(table.path, settings, "rows without a time_s column")
+    time_s = scaled(table, column, SECONDS, "s")
+    if len(time_s) > 2 and (step_s := np.median(np.diff(time_s))) > _LONGEST_STEP_S:
+        raise InputError(
+            f"In {table.path}, the rows are {step_s:g} s apart, too far to show movement. If the column "
+            f"{column} is in milliseconds, name it time_ms; if it counts frames, name it frame."
+        )
     return time_s
 
 
@@ -79,7 +100,7 @@ def _checked(table: Table, time_s: Floats) -> Floats:
 
 
 def _by_position(table: Table) -> Floats:
-    return np.column_stack([table.numbers(name) for name in table.columns])
+    return np.column_stack([measured(table, name) for name in table.columns])
 
 
 def _mostly(holds: np.ndarray) -> bool:
@@ -186,10 +207,14 @@ def _positional_strides(table: Table) -> _Strides | None:
     if table.has_header and not all(map(table.is_numeric, table.columns)):
         return None
     values = _by_position(table)
+    if table.has_header and width < 13 and not _INTERVAL_NAME.search(column_key(table.columns[-1])):
+        return None
     if width == 1:
-        return (None, {"stride_time_s": values[:, 0]}) if _is_interval_series(table, values[:, 0]) else None
+        return (None, {"stride_time_s": values[:, 0]}) if _is_interval_series(values[:, 0]) else None
     # What marks a stride series is that its clock advances by each row's stride.
     step_s, stride_s = np.diff(values[:, 0]), values[:, 1]
+    if width == 2 and (step_s == 1).all() and _is_interval_series(stride_s):
+        return None, {"stride_time_s": stride_s}
     ends, starts = (np.abs(step_s - part) < 0.15 * part for part in (stride_s[1:], stride_s[:-1]))
     if not (_mostly(ends | starts) or (width == 13 and np.mean(ends) > 0.5)):
         return None
@@ -197,13 +222,9 @@ def _positional_strides(table: Table) -> _Strides | None:
     return values[:, 0], {name: values[:, at] for name, at in places.items()}
 
 
-def _is_interval_series(table: Table, values: Floats) -> bool:
+def _is_interval_series(values: Floats) -> bool:
     """Whether a lone column varies as stride times do: a little, and not smoothly like a signal."""
     values = values[np.isfinite(values)]
-    if table.has_header and not re.search(
-        r"stride|interval|^(isi|si|x|values?)$", column_key(table.columns[0])
-    ):
-        return False
     if len(values) < 2 or not _mostly(np.abs(values - np.median(values)) < 0.4 * np.median(values)):
         return False
     return len(values) < 30 or bool(np.std(np.diff(values)) >= 0.2 * np.std(values))

@@ -267,7 +267,20 @@ def _without_unit(cell: str, unit: str) -> str:
 
 
 def _is_numeric(column: Column) -> bool:
-    return not isinstance(column.values, Refusal) and not _CODE.search("\n".join(["", *column.cells, ""]))
+    if isinstance(column.values, Refusal):
+        return False
+    if np.isnan(column.values).all():
+        # Without any number beside it, "none" is a word.
+        return all(cell.lower() in MISSING_TEXT or not cell.isalpha() for cell in column.cells)
+    return not _CODE.search("\n".join(["", *column.cells, ""]))
+
+
+def _respelt_label(cells: Sequence[str]) -> list[str]:
+    """The spellings of the first label that has several, such as `PD`, `pd` and `PD.`."""
+    spellings: dict[str, list[str]] = {}
+    for cell in dict.fromkeys(cells):
+        spellings.setdefault(unicodedata.normalize("NFKC", cell).casefold().rstrip("."), []).append(cell)
+    return next((found for label, found in spellings.items() if label and len(found) > 1), [])
 
 
 def _remark(table: Table, column: Column) -> str | None:
@@ -275,7 +288,14 @@ def _remark(table: Table, column: Column) -> str | None:
     if isinstance(column.values, Refusal):
         filled = [cell for cell in column.cells[:200] if not is_missing_number(cell)]
         nearly = sum(bool(_NEARLY_NUMBER.fullmatch(cell[:60])) for cell in filled)
-        return table.complaint(column) if filled and 2 * nearly >= len(filled) else None
+        if filled and 2 * nearly >= len(filled):
+            return table.complaint(column)
+        spellings = _respelt_label(column.cells)
+        return (
+            f"the column {column.name} spells one label in several ways: {listed(spellings)}."
+            if spellings
+            else None
+        )
     failed = [row for row in np.flatnonzero(np.isnan(column.values)) if is_failed_result(column.cells[row])]
     if failed:
         where = f"{table.place(failed[0])}, column {column.name}"

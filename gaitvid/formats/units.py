@@ -46,7 +46,7 @@ def split_unit(name: str) -> tuple[str, str | None]:
         unit = standard_unit(bracketed[2])
         if unit in _KNOWN:
             return bracketed[1], unit
-    if (suffixed := re.fullmatch(r"(.+)[\s_]([^\s_]+)", name.strip())) and standard_unit(
+    if (suffixed := re.fullmatch(r"(.+)(?<![\s_]per)[\s_]([^\s_\d]+)", name.strip())) and standard_unit(
         suffixed[2]
     ) in _KNOWN:
         return suffixed[1], standard_unit(suffixed[2])

@@ -14,6 +14,7 @@ from typing import Any
 from gaitvid.core.errors import InputError
 from gaitvid.formats.grid import Grid, StoredNumber
 from gaitvid.formats.limits import (
+    MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,
     MAX_TEXT_BYTES,
@@ -61,9 +62,11 @@ def read_workbook(path: Path) -> list[Grid]:
 
 
 def _grid(path: Path, sheet: str, cells: Iterable[list[str]]) -> Grid:
-    rows, lines, width = [], [], 0
+    rows, lines, width, count = [], [], 0, 0
     for line, row in enumerate(cells, 1):
+        count += len(row)
         check_limit(path, line, MAX_ROWS, "rows")
+        check_limit(path, count, MAX_CELLS, "cells")
         while row and not row[-1]:
             row.pop()
         if any(map(str.strip, row)):
@@ -115,6 +118,7 @@ def _check_archive(path: Path, content: bytes) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 sheet = archive.read(name)
+                check_limit(path, sheet.count(b"<c "), MAX_CELLS, "cells")
                 if b"<f>" in sheet and (formula := _UNCALCULATED.search(sheet)):
                     raise InputError(
                         f"{path} has a formula without a result in cell {formula[1].decode()}. Open the "
