@@ -17,6 +17,7 @@ from reportlab.platypus import (
     CondPageBreak,
     Flowable,
     Frame,
+    KeepInFrame,
     KeepTogether,
     PageBreak,
     PageTemplate,
@@ -29,7 +30,7 @@ from gaitvid.core.files import atomic_path
 from gaitvid.core.version import __version__
 from gaitvid.report.pdf_fonts import BOLD, REGULAR, is_plain, markup, register_fonts
 
-__all__ = ["Flowable", "KeepTogether", "PageBreak", "Spacer"]
+__all__ = ["CondPageBreak", "Flowable", "KeepTogether", "PageBreak", "Spacer"]
 
 MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN
@@ -150,6 +151,11 @@ def notice(title: str, lines: Sequence[str] = (), tone: Tone = "info") -> Table:
         ("LINEBEFORE", (0, 0), (0, -1), 2.5, edge),
     ]
     return Table([[[lead, *content]]], [WIDTH], style=style, splitInRow=1, spaceBefore=4, spaceAfter=2)
+
+
+def one_page(story: Sequence[Flowable]) -> Flowable:
+    """The story on a page of its own, made smaller if it must be."""
+    return KeepInFrame(WIDTH, HEIGHT, [item for item in story if not isinstance(item, CondPageBreak)])
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -1,0 +1,129 @@
+"""The charts of the patient report."""
+
+import numpy as np
+
+from gaitvid.analysis.chaos_portrait import portrait
+from gaitvid.analysis.results import Analysis
+from gaitvid.core.palette import SIDE_COLOURS
+from gaitvid.core.types import JOINTS, SIDES, Floats, Side
+from gaitvid.dynamics.measure import Curve
+from gaitvid.kinematics.cycles import mean_cycle
+from gaitvid.kinematics.normative import normative_band
+from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.report import pdf
+from gaitvid.report.pdf_chart import Band, Chart, Line, joined
+
+SIDE_KEYS = [(side.capitalize(), SIDE_COLOURS[side]) for side in SIDES]
+_POSITIVE = {"hip": "Flexion (°)", "knee": "Flexion (°)", "ankle": "Dorsiflexion (°)"}
+SHOWN_S = 30.0
+
+
+def cycle_charts(walk: Walk) -> list[Chart]:
+    """Each joint's mean cycle against the reference band; none if no stride has angles."""
+    charts = []
+    for joint in JOINTS:
+        cycles = {side: cycle for side in SIDES if (cycle := mean_cycle(walk, side, joint))}
+        if not cycles:
+            continue
+        normal = normative_band(joint)
+        bands = [Band(normal.percent, normal.mean - normal.sd, normal.mean + normal.sd, opacity=0.28)]
+        bands += [
+            Band(one.percent, one.mean - one.sd, one.mean + one.sd, SIDE_COLOURS[side], 0.16)
+            for side, one in cycles.items()
+        ]
+        lines = [
+            Line(one.percent, one.mean, SIDE_COLOURS[side], 1.3, dashed=side == "left")
+            for side, one in cycles.items()
+        ]
+        charts.append(
+            Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 135, bands, (0, 100))
+        )
+    return charts
+
+
+def shown_passes(walk: Walk) -> list[Pass]:
+    """The passes on one clock: those of the clip with the most walking."""
+    with_angles = [one for one in walk.passes if one.angles]
+    clips = [
+        [one for one in with_angles if one.clip == clip] for clip in sorted({one.clip for one in with_angles})
+    ]
+    return max(clips, key=lambda passes: sum(len(one.time_s) for one in passes), default=[])
+
+
+def angle_charts(walk: Walk) -> list[Chart]:
+    passes = shown_passes(walk)
+    if not passes:
+        return []
+    start_s = passes[0].time_s[0]
+    span = (start_s, min(passes[-1].time_s[-1], start_s + SHOWN_S))
+    numbers = {one.number for one in passes}
+    halts = [(one.start_s, one.end_s) for one in walk.hesitations if one.pass_number in numbers]
+    charts = []
+    for joint in JOINTS:
+        lines = [
+            Line(one.time_s[shown], one.angles[f"{side}_{joint}"][shown], SIDE_COLOURS[side], 0.7)
+            for one in passes
+            for side in SIDES
+            if f"{side}_{joint}" in one.angles and (shown := one.time_s <= span[1]).any()
+        ]
+        if any(np.isfinite(line.y).any() for line in lines):
+            charts.append(
+                Chart(
+                    joint.capitalize(), lines, "Time (s)", _POSITIVE[joint], 100, x_range=span, shaded=halts
+                )
+            )
+    return charts
+
+
+def stride_time_chart(times_s: dict[str, Floats]) -> Chart:
+    """`times_s` holds the stride times of `left` and `right`, or of an unnamed leg."""
+    colours = {label.lower(): colour for label, colour in SIDE_KEYS}
+    lines = [
+        Line(np.arange(1.0, len(times) + 1), times, colours.get(side, pdf.ACCENT), 0.5, dots=len(times) < 150)
+        for side, times in times_s.items()
+    ]
+    return Chart("Stride time", lines, "Stride", "Seconds", 100)
+
+
+def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
+    """The first two axes of each joint's phase space, left and right together."""
+    signals = analysis.chaos.signals if analysis.chaos else {}
+    charts = []
+    for joint in JOINTS:
+        lines, labels = [], ("", "")
+        for side in SIDES:
+            found = signals.get(f"{side}_{joint}")
+            delay = int(found.delay.value) if found and found.delay.value else None
+            drawn = portrait(walk, f"{side}_{joint}", space, analysis.settings, delay)
+            if drawn.traces:
+                x, y = (joined([trace.points[:, axis] for trace in drawn.traces]) for axis in (0, 1))
+                lines.append(Line(x, y, SIDE_COLOURS[side], 0.3))
+                # Each side has its own delay.
+                labels = (
+                    drawn.axis_labels[0],
+                    "One delay later (°)" if space == "delay" else drawn.axis_labels[1],
+                )
+        if lines:
+            charts.append(Chart(f"{joint.capitalize()}, {space} space", lines, *labels, 135))
+    return charts
+
+
+def fit_chart(title: str, curves: dict[Side, Curve]) -> Chart:
+    """Curves that a slope was read from, thick where it was fitted."""
+    lines = [line for side, curve in curves.items() for line in _fitted(curve, SIDE_COLOURS[side])]
+    first = next(iter(curves.values()))
+    return Chart(title, lines, first.x_label, first.y_label, 105)
+
+
+def curve_chart(title: str, curve: Curve) -> Chart:
+    if title.endswith("spectrum"):
+        line = Line(curve.x, np.log10(np.where(curve.y > 0, curve.y, np.nan)))
+        return Chart(title, [line], curve.x_label, f"{curve.y_label} (log10)", 105)
+    return Chart(title, _fitted(curve, pdf.ACCENT), curve.x_label, curve.y_label, 105)
+
+
+def _fitted(curve: Curve, colour: str) -> list[Line]:
+    if curve.fit_range is None:
+        return [Line(curve.x, curve.y, colour)]
+    fitted = (curve.x >= curve.fit_range[0] - 1e-9) & (curve.x <= curve.fit_range[1] + 1e-9)
+    return [Line(curve.x, curve.y, colour, 0.5), Line(curve.x[fitted], curve.y[fitted], colour, 1.6)]
