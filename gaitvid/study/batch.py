@@ -4,20 +4,21 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from itertools import count
 from typing import Literal, NamedTuple
 
 import filelock
 
-from gaitvid.core.errors import GaitvidError
+from gaitvid.core.errors import GaitvidError, UsageError
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.study import tasks
 from gaitvid.study.database import RemovedError
 from gaitvid.study.jobs import Analysed, Failure, Outcome
 from gaitvid.study.listing import VisitState
 from gaitvid.study.rows import Clip
-from gaitvid.study.sources import LANDMARKS_FOLDER, Packed
+from gaitvid.study.sources import LANDMARKS_FOLDER, LandmarksLostError, Packed
 from gaitvid.study.study import Study
 from gaitvid.study.workers import InProcess, LocalWorkers, Runner, Step, core_count
 
@@ -76,15 +77,27 @@ def run_batch(
     with _only_batch(study):
         runner: Runner
         if scheduler is not None:
-            from gaitvid.study.cluster import Cluster
-
-            runner = Cluster(scheduler, send_files)
+            runner = _cluster(scheduler, send_files)
         else:
             runner = LocalWorkers(cores) if cores else InProcess(batch.note_step)
         with closing(runner):
             batch.run(runner, retry_failed, redo)
-    failed = [clip for state in batch.states() for clip in state.clips if clip.status == "failed"]
+    failed = [clip for state in batch.states() for clip in _failed_clips(state)]
     return BatchReport(batch.loaded, batch.analysed, tuple(failed))
+
+
+def _cluster(address: str, send_files: bool) -> Runner:
+    if find_spec("distributed") is None:
+        raise UsageError("A cluster needs Dask. Install gaitvid again with its `cluster` extra.")
+    from gaitvid.study.cluster import Cluster
+
+    return Cluster(address, send_files)
+
+
+def _failed_clips(state: VisitState) -> list[Clip]:
+    if state.visit.status == "done" and state.visit.message:
+        return [replace(clip, message=state.visit.message) for clip in state.clips if clip.included]
+    return [clip for clip in state.clips if clip.status == "failed"]
 
 
 @contextmanager
@@ -172,7 +185,7 @@ class _Batch:
         for state in self.states():
             unloaded = [clip for clip in state.clips if clip.included and not clip.loaded]
             loads = [clip.id for clip in unloaded if retry_failed or not clip.load_failed]
-            if loads or state.visit.status in due:
+            if loads or state.visit.status in due or (retry_failed and state.visit.message):
                 items += [_Item("load", state.visit.id, recording_id) for recording_id in loads]
                 items.append(_Item("visit", state.visit.id))
                 self.blocked[state.visit.id] = set(loads)
@@ -198,11 +211,12 @@ class _Batch:
             if item.kind == "load":
                 return tasks.load_task(self.study, item.recording_id, self.threads)
             return tasks.visit_task(self.study, item.visit_id)
-        except tasks.LandmarksLostError as error:
-            if error.recording_id in self.lost:  # the disk does not keep what is written
-                raise
+        except LandmarksLostError as error:
+            # Only once: a disk that does not keep what is written must not make the batch go round.
+            if error.recording_id in self.lost or not tasks.track_again(self.study, error.recording_id):
+                basis = self.study.states(item.visit_id)[0].basis.text()
+                return tasks.VisitTask(item.visit_id, Failure(str(error)), basis, ())
             self.lost.add(error.recording_id)
-            tasks.forget_landmarks(self.study, error.recording_id)
         except RemovedError:
             pass
         return None

@@ -17,10 +17,7 @@ def check_study(study: Study, progress: Progress = no_progress) -> list[str]:
     for index, (recording_id, name, landmarks) in enumerate(rows):
         progress("Checking", index / len(rows))
         if landmarks and sources.fetch(study.folder, landmarks) is None:
-            problems.append(
-                f"The landmarks of {name} are missing or damaged. Copy the study again, or process it with "
-                "--redo while the recording's file is at hand."
-            )
+            problems.append(str(sources.LandmarksLostError(recording_id, name)))
         try:
             study.edits(recording_id)
         except InputError as error:

@@ -6,13 +6,14 @@ same file, checked by its hash, at the same path.
 
 import socket
 import threading
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import distributed
+
 from gaitvid.core import version
-from gaitvid.core.errors import GaitvidError, UsageError
+from gaitvid.core.errors import GaitvidError
 from gaitvid.study.jobs import Failure, Job, LoadJob, Outcome
 from gaitvid.study.workers import LocalWorkers, Report
 
@@ -27,12 +28,6 @@ class Cluster:
 
     def __init__(self, address: str, send_files: bool) -> None:
         try:
-            import distributed
-        except ImportError as error:
-            raise UsageError(
-                'A cluster needs Dask. Install it with `pip install "gaitvid[cluster]"`.'
-            ) from error
-        try:
             self._client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise GaitvidError(
@@ -41,6 +36,7 @@ class Cluster:
         self._address, self._send_files = address, send_files
         self._futures: dict[int, Any] = {}
         self._names: dict[int, str] = {}
+        self._news = threading.Event()
 
     @property
     def slots(self) -> int:
@@ -59,14 +55,13 @@ class Cluster:
                 job = replace(job, sent=_contents(Path(job.path)))
         self._names[ticket] = job.name
         self._futures[ticket] = self._client.submit(_run_remotely, [job], version.__version__, pure=False)
+        self._futures[ticket].add_done_callback(lambda future: self._news.set())
 
     def collect(self, timeout_s: float) -> list[Report]:
-        import distributed
-
         if self._client.status != "running":
             raise self._lost()
-        with suppress(TimeoutError):
-            distributed.wait(list(self._futures.values()), timeout_s, return_when="FIRST_COMPLETED")
+        self._news.wait(timeout_s)
+        self._news.clear()
         finished = [ticket for ticket, future in self._futures.items() if future.done()]
         return [
             (ticket, self._outcome(self._futures.pop(ticket), self._names.pop(ticket))) for ticket in finished
@@ -118,7 +113,16 @@ def _run_remotely(boxed: list[Job], release: str) -> Outcome:
         _this_thread.workers = LocalWorkers(1)
     workers: LocalWorkers = _this_thread.workers
     workers.submit(0, job)
-    while True:
-        for _, news in workers.collect(1.0):
+    while _is_wanted():
+        for _, news in workers.collect(0.5):
             if not isinstance(news, tuple):
                 return news
+    workers.close()
+    raise distributed.Reschedule
+
+
+def _is_wanted() -> bool:
+    """Dask cannot interrupt a running task, so it looks whether its batch or its worker has stopped."""
+    worker = distributed.get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is not None and task.state != "cancelled" and worker.status.name not in ("closing", "closed")

@@ -84,7 +84,11 @@ def _loading(row: sqlite3.Row, keys: Keys) -> _Loading:
 def _visit_status(row: sqlite3.Row, basis: Basis) -> tuple[Status, str]:
     current = basis.text()
     if row["basis"] == current:
-        return "done", ""
+        repeat_failed = row["failure_basis"] == current
+        return (
+            "done",
+            f"Analysing it again failed, so the earlier result stands. {row['failure']}" * repeat_failed,
+        )
     if row["failure_basis"] == current:
         return "failed", row["failure"]
     return ("waiting", "") if row["basis"] is None else ("stale", basis.changes_since(row["basis"]))

@@ -122,7 +122,7 @@ def _by_pattern(connection: Connection, row: Row, pattern: Pattern) -> int:
     if not name and not telling:
         visit_id = people.ensure_visit(connection, code, None)
     else:
-        fitting = [v for v in _visits_of(connection, code) if is_called(v, name) and _has(v, telling)]
+        fitting = [v for v in visits_of(connection, code) if is_called(v, name) and _has(v, telling)]
         if len(fitting) > 1:
             raise InputError(
                 f"{code} has several such visits. Put {{date}} or {{medication}} in the pattern."
@@ -147,7 +147,7 @@ def _has(visit: Row, details: Mapping[str, str | None]) -> bool:
     return all(visit[field] == value for field, value in details.items())
 
 
-def _visits_of(connection: Connection, code: str) -> list[Row]:
+def visits_of(connection: Connection, code: str) -> list[Row]:
     query = """SELECT v.*, EXISTS (SELECT 1 FROM recordings WHERE visit_id = v.id) AS has_recordings,
             EXISTS (SELECT 1 FROM listed_files WHERE visit_id = v.id) AS has_list
         FROM visits v WHERE participant_id = ?"""
@@ -165,7 +165,7 @@ def _only_code(codes: Codes, row: Row) -> str:
 
 def _into_visits(connection: Connection, code: str, rows: Sequence[Row]) -> dict[int, str]:
     """Assign one participant's recordings, and return the reasons of those that are left."""
-    visits = _visits_of(connection, code)
+    visits = visits_of(connection, code)
     reasons: dict[int, str] = {}
     claims: dict[int | Hints, list[Row]] = defaultdict(list)
     for row in rows:
@@ -174,17 +174,21 @@ def _into_visits(connection: Connection, code: str, rows: Sequence[Row]) -> dict
         except InputError as error:
             reasons[row["id"]] = str(error)
     for target, claimants in claims.items():
-        # Files in different folders, or whose names tell of different occasions, may be different visits.
-        kinds = {
-            (names.hints_in(r["found_as"], code), PurePosixPath(r["found_as"]).parent) for r in claimants
-        }
+        kinds = {_kind(row["found_as"], code) for row in claimants}
         if len(kinds) > 1 or (isinstance(target, Hints) and target == Hints() and len(claims) > 1):
-            reasons |= {r["id"]: f"The files of {code} may be of different visits." for r in claimants}
+            reasons |= {
+                r["id"]: f"The files of {code} may be of different visits or tasks." for r in claimants
+            }
             continue
         visit_id = _new_visit(connection, code, target) if isinstance(target, Hints) else target
         for row in claimants:
             recordings.move(connection, row["id"], visit_id)
     return reasons
+
+
+def _kind(found_as: str, code: str) -> tuple[object, ...]:
+    """Files pool unasked only if they share a folder and their names differ by no more than a count."""
+    return PurePosixPath(found_as).parent, names.hints_in(found_as, code), names.telling_words(found_as, code)
 
 
 def _claim(row: Row, code: str, visits: Sequence[Row]) -> int:

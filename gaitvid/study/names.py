@@ -1,7 +1,7 @@
 """What the name of a file, and of its folders, says about whose it is."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -14,6 +14,10 @@ _DATE = r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]?\d([-_.])[0-3]?\d
 _OCCASION = re.compile(
     r"\b(?:(?:v|visit|visita|s|ses|session|week|month|year|day) ?(\d{1,3})"
     r"|baseline|follow ?up|pre|post|before|after|retest)\b"
+)
+_PLAIN_WORD = re.compile(
+    r"(?!(?:19|20)\d\d$)(?:[a-elr]|lr|rl|left|right|back|forth|to|side|walk|gait|clip|pass|trial|take|part"
+    r"|rep|cam|img|vid|video|mvi|dsc|gopr)?\d*"
 )
 
 
@@ -46,22 +50,33 @@ class Codes:
         self._lengths = {len(words) for words in self._by_words} - {0}
 
     def found_in(self, found_as: str) -> list[str]:
-        found = []
-        for part in parts_of(found_as):
-            for words in dict.fromkeys((words_of(re.sub(_DATE, " ", part)), words_of(part))):
-                found += self._among(words, dated=words == words_of(part) and bool(re.search(_DATE, part)))
-        return list(dict.fromkeys(found))
+        parts = parts_of(found_as)
+        sure, doubtful = [], []
+        for depth, part in enumerate(parts):
+            words = words_of(re.sub(_DATE, " ", part))
+            # Under a numbered folder, a bare number may count clips or months instead of people.
+            above = " ".join(words_of(re.sub(_DATE, " ", " ".join(parts[len(words) > 1 : depth]))))
+            numbered = bool(re.search(r"\d", _OCCASION.sub("", above)))
+            for run, codes in self._among(words):
+                if not _is_weak(run):
+                    sure += codes
+                elif words[: len(run)] == run:
+                    (doubtful if numbered else sure).extend(codes)
+            sure += [
+                code for run, codes in self._among(words_of(part)) if not _is_weak(run) for code in codes
+            ]
+        return list(dict.fromkeys(sure + doubtful)) if sure else []
 
-    def _among(self, words: tuple[str, ...], dated: bool) -> list[str]:
-        found = []
-        for length in self._lengths:
+    def _among(self, words: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], list[str]]]:
+        for length in sorted(self._lengths):
             for start in range(len(words) - length + 1):
-                run = words[start : start + length]
-                # A bare number or letter elsewhere in a name counts clips more often than people.
-                weak = "".join(run).isdigit() or len("".join(run)) == 1
-                if not weak or (start == 0 and not dated):
-                    found += self._by_words.get(run, [])
-        return found
+                if codes := self._by_words.get(run := words[start : start + length]):
+                    yield run, codes
+
+
+def _is_weak(code: tuple[str, ...]) -> bool:
+    """A bare number or letter is a code only at the start of a name; elsewhere it counts clips."""
+    return "".join(code).isdigit() or len("".join(code)) == 1
 
 
 def rest_of(found_as: str, code: str) -> str:
@@ -77,6 +92,12 @@ def hints_in(found_as: str, code: str) -> Hints:
     occasions = {str(int(match[1])) if match[1] else match[0] for match in _OCCASION.finditer(rest)}
     # Several of a kind are kept together: they then equal no visit's, and the file is left to the user.
     return Hints(*(" and ".join(sorted(found)) or None for found in (dates, states, occasions)))
+
+
+def telling_words(found_as: str, code: str) -> frozenset[str]:
+    """The words of a name that do more than count clips or give their direction."""
+    rest = _OCCASION.sub("", rest_of(found_as, code))
+    return frozenset(word for word in rest.split() if not _PLAIN_WORD.fullmatch(word))
 
 
 def occasion_of(visit_name: str) -> str | None:

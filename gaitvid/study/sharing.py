@@ -22,7 +22,6 @@ from gaitvid.study.details import fold
 from gaitvid.study.listing import VisitState
 from gaitvid.study.rows import Clip, Result, Visit
 from gaitvid.study.study import Study
-from gaitvid.study.tasks import LandmarksLostError
 
 DAYS_COLUMN = "days_since_first_visit"
 _KEPT_DETAILS = ("group", "stage", "updrs", "medication", "height_m")
@@ -138,7 +137,7 @@ def _copy_clip(study: Study, clip: Clip, copy: Study, visit_id: int, name: str, 
     with study.database.reading() as connection:
         row = fetch(connection, "recordings", clip.id)
     if (content := sources.fetch(study.folder, row["landmarks"])) is None:
-        raise LandmarksLostError(clip)
+        raise sources.LandmarksLostError(clip.id, clip.name)
     source = sources.unpack(content)
     content = sources.pack(replace(source, warnings=tuple(map(scrub, source.warnings))))
     values = {

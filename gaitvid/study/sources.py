@@ -36,6 +36,17 @@ class Packed:
     simulated: bool
 
 
+class LandmarksLostError(InputError):
+    """The file with a recording's landmarks is missing or damaged."""
+
+    def __init__(self, recording_id: int, name: str) -> None:
+        super().__init__(
+            f"The stored landmarks of {name} are missing or damaged. Copy the study's whole folder again, "
+            "or use `gaitvid study run --redo` with the recording's file at hand."
+        )
+        self.recording_id = recording_id
+
+
 def pack(source: Source) -> bytes:
     if not isinstance(source, Tracking):
         return _pack_record(source)

@@ -227,6 +227,8 @@ class Study:
         with self.database.reading() as connection:
             clip, row = self.recording(recording_id), fetch(connection, "recordings", recording_id)
             content = sources.fetch(self.folder, row["landmarks"]) if clip.loaded else None
+        if content is None and clip.loaded:
+            raise sources.LandmarksLostError(clip.id, clip.name)
         if content is None:
             reason = clip.message if clip.status == "failed" else "Process it first."
             raise InputError(f"The study has no current landmarks of {clip.name}. {reason}")

@@ -75,17 +75,6 @@ class VisitTask:
                     )
 
 
-class LandmarksLostError(InputError):
-    """The file with a recording's landmarks is missing or damaged."""
-
-    def __init__(self, clip: Clip) -> None:
-        super().__init__(
-            f"The stored landmarks of {clip.name} are missing or damaged. Copy the study's whole folder "
-            "again, or process the study with the recording's file at hand."
-        )
-        self.recording_id = clip.id
-
-
 def load_task(study: Study, recording_id: int, threads: int) -> LoadTask:
     with study.database.reading() as connection:
         row, settings = fetch(connection, "recordings", recording_id), study.settings_for(recording_id)
@@ -123,9 +112,13 @@ def analyze_visit(study: Study, visit_id: int) -> Analysis:
     return task.job.analyze()[0]
 
 
-def forget_landmarks(study: Study, recording_id: int) -> None:
+def track_again(study: Study, recording_id: int) -> bool:
+    """Give up lost landmarks if the file is at hand. If not, keep their name: they may be copied yet."""
     with study.database.writing() as connection:
+        if study.locate(recording_id) is None:
+            return False
         update(connection, "recordings", recording_id, {"landmarks": None})
+        return True
 
 
 def _visit_job(study: Study, state: VisitState) -> VisitJob | Failure:
@@ -147,7 +140,7 @@ def _stored(study: Study, clip: Clip) -> StoredClip:
         row = fetch(connection, "recordings", clip.id)
     content = sources.fetch(study.folder, row["landmarks"])
     if content is None:
-        raise LandmarksLostError(clip)
+        raise sources.LandmarksLostError(clip.id, clip.name)
     packed = Packed(content, bool(row["is_video"]), clip.simulated)
     return StoredClip(
         clip.id, clip.name, clip.sha256, packed, study.edits(clip.id), study.settings_for(clip.id)
