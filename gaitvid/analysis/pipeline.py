@@ -141,7 +141,8 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         from gaitvid.analysis.chaos import chaos_findings
         from gaitvid.analysis.complexity import complexity_findings
 
-        chaos, complexity = chaos_findings(walk, empty.settings), complexity_findings(walk, empty.settings)
+        chaos = chaos_findings(walk, empty.settings)
+        complexity = complexity_findings(walk, empty.settings, far_arm_hidden=one_camera)
         values |= chaos.values | complexity.values
     order = {name: index for index, name in enumerate(CATALOGUE)}
     return replace(

@@ -135,14 +135,14 @@ def _prepare_folder(out: Path) -> None:
 
 def _expanded(inputs: list[Path]) -> list[Path]:
     """A folder with videos stands for them. Any other folder is one recording, as OpenPose writes it."""
+    from gaitvid.formats.openpose import is_openpose_folder
     from gaitvid.video.probe import VIDEO_SUFFIXES
 
     paths = []
     for path in inputs:
         children = sorted(path.glob("[!.]*")) if path.is_dir() else []
-        keypoints = any(child.name.endswith("_keypoints.json") for child in children)
-        videos = [] if keypoints else [child for child in children if child.suffix.lower() in VIDEO_SUFFIXES]
-        paths += videos or [path]
+        videos = [child for child in children if child.suffix.lower() in VIDEO_SUFFIXES]
+        paths += videos if videos and not is_openpose_folder(path) else [path]
     return list(dict.fromkeys(paths))
 
 

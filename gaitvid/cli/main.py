@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gaitvid.cli import analyze, demo, settings, simulate, study, window
+from gaitvid.cli import analyze, compare, demo, series, settings, simulate, stage, study, window
 from gaitvid.cli.console import tell
 from gaitvid.core.errors import GaitvidError, UsageError
 from gaitvid.core.faults import report_fault
@@ -22,6 +22,9 @@ app = typer.Typer(
 app.command("window")(window.window)
 app.command()(demo.demo)
 app.command()(analyze.analyze)
+app.command()(series.series)
+app.command()(compare.compare)
+app.add_typer(stage.app, name="stage")
 app.add_typer(study.app, name="study")
 app.command()(settings.settings)
 app.command()(simulate.simulate)
