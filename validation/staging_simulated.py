@@ -63,10 +63,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
     runs = parser.parse_args().runs
-    for sizes in ((20, 20), THESIS_SIZES):
-        unrelated_labels(sizes, runs)
-    for sizes in (THESIS_SIZES, (30, 30, 30)):
-        new_people(sizes, max(runs // 4, 1))
+    unrelated_labels((20, 20), runs)
+    unrelated_labels(THESIS_SIZES, runs)
+    new_people(THESIS_SIZES, max(runs // 4, 1))
+    new_people((30, 30, 30), max(runs // 4, 1))
 
 
 if __name__ == "__main__":

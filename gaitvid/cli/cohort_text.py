@@ -61,7 +61,7 @@ def show_comparison(comparison: Comparison) -> None:
         if items:
             _feature_table(title, items[:_SHOWN])
         if len(items) > _SHOWN:
-            _say(f"These are the {_SHOWN} of {len(items)} with the least p; --out or --json gives all.")
+            _say(f"These are the first {_SHOWN} of {len(items)}; --out or --json gives all.")
     _say(*wording.comparison_notes(comparison))
     _warn(comparison.warnings)
 

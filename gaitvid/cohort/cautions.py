@@ -30,7 +30,9 @@ def find_cautions(examples: Examples, scores: Scores, importance: dict[str, floa
         )
     if sample.people.guessed:
         cautions.append("No column was named as the person's, so the split by person rests on a guess.")
-    cautions += [confounder.warning for confounder in check_confounders(sample) if confounder.warning]
+    # Slowness is part of what a model should see.
+    confounders = [found for found in check_confounders(sample) if found.name != "walking speed"]
+    cautions += [confounder.warning for confounder in confounders if confounder.warning]
     return tuple(cautions)
 
 

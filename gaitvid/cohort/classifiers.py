@@ -4,7 +4,10 @@ Each takes standardised features, one row a recording. `pushes` gives each featu
 log-odds of a group, relative to the training median; for `Ordinal`, in the log-odds of a higher stage.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -28,18 +31,33 @@ class Ordinal:
 
 
 @dataclass(frozen=True)
-class EachAgainstRest:
-    """For groups without an order: one logistic model a group."""
+class Pairwise:
+    """For groups without an order: a logistic model for each pair, coupled as by Price et al. (1994).
+
+    One model a group against the rest could never pick a group that lies between two others.
+    """
 
     members: tuple[Ordinal, ...]
-    kind: Literal["each against the rest"] = "each against the rest"
+    kind: Literal["pairwise"] = "pairwise"
+
+    @property
+    def _count(self) -> int:
+        return round((1 + math.sqrt(1 + 8 * len(self.members))) / 2)
+
+    def _pairs(self) -> Iterator[tuple[tuple[int, int], Ordinal]]:
+        return zip(combinations(range(self._count), 2), self.members, strict=True)
 
     def probabilities(self, features: Floats) -> Floats:
-        claims = np.column_stack([member.probabilities(features)[:, 1] for member in self.members])
+        odds_against = np.zeros((len(features), self._count))
+        for pair, member in self._pairs():
+            chances = member.probabilities(features)
+            odds_against[:, pair] += chances[:, ::-1] / chances
+        claims = 1 / (1 + odds_against)
         return claims / claims.sum(axis=1, keepdims=True)
 
     def pushes(self, features: Floats, group: int) -> Floats:
-        return self.members[group].pushes(features, 1)
+        own = [(member, 1 if group == pair[1] else -1) for pair, member in self._pairs() if group in pair]
+        return np.mean([sign * member.pushes(features, 1) for member, sign in own], axis=0)
 
 
 @dataclass(frozen=True)
@@ -86,7 +104,7 @@ class Perceptron:
         return features @ np.array(self.layers[-1].weights) + self.layers[-1].biases
 
 
-Classifier = Ordinal | EachAgainstRest | Vote | Perceptron
+Classifier = Ordinal | Pairwise | Vote | Perceptron
 
 
 def importance(classifier: Classifier, features: Floats, group_count: int) -> Floats:

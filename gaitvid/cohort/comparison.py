@@ -21,7 +21,7 @@ from gaitvid.core.errors import InputError
 from gaitvid.core.types import Floats, Ints, Progress, no_progress
 
 _BACKGROUND: tuple[Role, ...] = ("clinical", "demographic", "recording", "other", "label")
-_FEW_PEOPLE = 5
+_FEW_PEOPLE, _FEW_PAIRS = 5, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +120,7 @@ def compare(
     if not tested:
         raise InputError(_nothing_to_compare(sample, unavailable))
     features = _adjusted([item for name, item in tested.items() if name not in others])
+    background = _adjusted([item for name, item in tested.items() if name in others])
     sizes = dict(
         zip(
             sample.groups,
@@ -135,7 +136,7 @@ def compare(
         ordered=sample.ordered,
         paired=paired,
         features=features,
-        background=_adjusted([item for name, item in tested.items() if name in others]),
+        background={name: background[name] for name in others if name in background},
         unavailable=unavailable,
         left_out={name: reason for name, reason in sample.left_out.items() if name not in others},
         confounders=confounders,
@@ -146,7 +147,7 @@ def compare(
         warnings=(
             *sample.warnings,
             *(confounder.warning for confounder in confounders if confounder.warning),
-            *_thin_groups(sizes, list(features.values())),
+            *_thin_groups(sizes, list(features.values()), paired),
         ),
         settings=sample.cohort.settings,
         simulated=sample.cohort.simulated,
@@ -194,9 +195,14 @@ def _false_discovery(p: dict[str, float]) -> dict[str, float]:
     return dict(zip(p, adjusted, strict=True))
 
 
-def _thin_groups(sizes: dict[str, int], features: Sequence[FeatureComparison]) -> list[str]:
+def _thin_groups(sizes: dict[str, int], features: Sequence[FeatureComparison], paired: bool) -> list[str]:
     warnings = []
-    if small := [f"{name} (n = {size})" for name, size in sizes.items() if size < _FEW_PEOPLE]:
+    if paired and (people := min(sizes.values())) < _FEW_PAIRS:
+        warnings.append(
+            f"With {people} people, no p between two conditions can be below {2.0 ** (1 - people):.2g}, so "
+            "even a large change may not survive the correction. Name fewer features beforehand."
+        )
+    elif small := [f"{name} (n = {size})" for name, size in sizes.items() if size < _FEW_PEOPLE]:
         warnings.append(
             f"Very few people are in the {'group' if len(small) == 1 else 'groups'} {listing(small, 12)}. "
             "Read the permutation p-values, and take no finding of equality from a large p."

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -73,7 +73,7 @@ class StudyLike(Protocol):
     def left_out(self) -> list[str]: ...
 
 
-CohortLike = Cohort | StudyLike | pd.DataFrame | Path | str
+CohortLike: TypeAlias = Cohort | StudyLike | pd.DataFrame | Path | str
 
 
 def as_cohort(source: CohortLike) -> Cohort:

@@ -51,16 +51,24 @@ def cliffs_delta(first: Floats, second: Floats) -> Estimate:
 
 
 def paired_rank_biserial(differences: Floats) -> Estimate:
-    """From -1 to 1; positive for a rise. The interval is on Fisher's z scale."""
+    """From -1 to 1; positive for a rise.
+
+    The interval is Wilson's for the positive ranks' share of the rank sum, with continuity correction, so
+    it excludes 0 where the signed-rank test is significant. Fisher's z is far too narrow for few pairs.
+    """
     moved = differences[differences != 0]
     count = len(moved)
+    if not count:
+        return Estimate("paired rank-biserial r", 0.0, None)
     total = count * (count + 1) / 2
-    value = float(np.sign(moved) @ stats.rankdata(np.abs(moved))) / total if count else 0.0
-    if not count or abs(value) == 1:
-        return Estimate("paired rank-biserial r", value, None)
-    margin = Z_95 * math.sqrt(count * (count + 1) * (2 * count + 1) / 6) / total
-    centre = math.atanh(value)
-    return Estimate("paired rank-biserial r", value, (math.tanh(centre - margin), math.tanh(centre + margin)))
+    value = float(np.sign(moved) @ stats.rankdata(np.abs(moved))) / total
+    width = Z_95**2 * (2 * count + 1) / (3 * total)
+
+    def limit(side: int) -> float:
+        shifted = min(max(value + side / total, -1), 1)
+        return (shifted + side * math.sqrt(width * (1 + width - shifted**2))) / (1 + width)
+
+    return Estimate("paired rank-biserial r", value, (max(limit(-1), -1), min(limit(1), 1)))
 
 
 def eta_squared(statistic: float, group_count: int, people: int) -> Estimate:

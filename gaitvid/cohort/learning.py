@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from gaitvid.cohort.classifiers import Classifier, EachAgainstRest, Layer, Ordinal, Perceptron, Vote
+from gaitvid.cohort.classifiers import Classifier, Layer, Ordinal, Pairwise, Perceptron, Vote
 from gaitvid.cohort.ordinal import balanced_weights, ordinal_path
 from gaitvid.cohort.scaling import fit_scaling
 from gaitvid.cohort.splits import person_folds
@@ -62,19 +62,21 @@ def tune(
 def _path(
     features: Floats, groups: Ints, ordered: bool, emphasis: int, penalties: Sequence[float]
 ) -> Iterator[Classifier]:
-    weights = balanced_weights(groups)
     if ordered or groups.max() == 1:
-        return _ordinal_path(features, groups, weights, emphasis, penalties)
-    paths = [
-        _ordinal_path(features, (groups == group).astype(np.int64), weights, emphasis, penalties)
-        for group in range(groups.max() + 1)
-    ]
-    return (EachAgainstRest(members) for members in zip(*paths, strict=True))
+        return _ordinal_path(features, groups, emphasis, penalties)
+    paths = []
+    for first, second in combinations(range(groups.max() + 1), 2):
+        both = np.isin(groups, (first, second))
+        paths.append(
+            _ordinal_path(features[both], (groups[both] == second).astype(np.int64), emphasis, penalties)
+        )
+    return (Pairwise(members) for members in zip(*paths, strict=True))
 
 
 def _ordinal_path(
-    features: Floats, groups: Ints, weights: Floats, emphasis: int, penalties: Sequence[float]
+    features: Floats, groups: Ints, emphasis: int, penalties: Sequence[float]
 ) -> Iterator[Ordinal]:
+    weights = balanced_weights(groups)
     gains = (_correlations(features, groups, weights) + 1e-6) ** emphasis
     gains /= np.linalg.norm(gains)
     for found, thresholds in ordinal_path(features * gains, groups, weights, penalties):
@@ -85,7 +87,7 @@ def _correlations(features: Floats, groups: Ints, weights: Floats) -> Floats:
     """The size of each feature's weighted correlation with the group's number."""
     shares = weights / weights.sum()
     x, y = features - shares @ features, groups - shares @ groups
-    return np.abs((shares * y) @ x) / np.sqrt((shares @ x**2) * (shares @ y**2))
+    return np.abs((shares * y) @ x) / np.sqrt((shares @ x**2) * (shares @ y**2) + 1e-24)
 
 
 def fit_vote(features: Floats, groups: Ints) -> Vote:

@@ -100,5 +100,9 @@ def feature_title(name: str) -> str:
     """The catalogue's label with its unit, or the column's own name."""
     spec = CATALOGUE.get(catalogue_name(name) or "")
     if spec is None:
-        return name
+        cohort_level = re.fullmatch(r"(\w+)_(renormalized|kl)_entropy", name)
+        if cohort_level is None:
+            return name
+        kind = "Kullback-Leibler" if cohort_level[2] == "kl" else "renormalized"
+        return f"{cohort_level[1].replace('_', ' ').capitalize()} {kind} entropy (nats)"
     return f"{spec.label} ({spec.unit})" if spec.unit else spec.label

@@ -63,7 +63,7 @@ def comparison_summary(comparison: Comparison) -> str:
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
-    notes = list(comparison.notes)
+    notes = [*comparison.notes, *_order_note(comparison.groups, comparison.ordered) * (not comparison.paired)]
     if unchecked := [confounder.name for confounder in comparison.confounders if confounder.column is None]:
         notes.append(f"Not checked as confounders, for lack of data: {listing(unchecked)}.")
     return [
@@ -71,6 +71,14 @@ def comparison_notes(comparison: Comparison) -> list[str]:
         *by_reason("Not tested", comparison.unavailable),
         *by_reason("Left out", comparison.left_out),
     ]
+
+
+def _order_note(groups: dict[str, int], ordered: bool) -> list[str]:
+    if len(groups) == 2:
+        return []
+    if ordered:
+        return [f"The groups are taken as stages in the order {', '.join(groups)}."]
+    return ["The groups are taken to have no order. If they are stages, list them with --order."]
 
 
 def by_reason(lead: str, reasons: dict[str, str], limit: int = 12) -> list[str]:
@@ -113,6 +121,8 @@ def confusion_rows(evaluation: Evaluation) -> list[list[str]]:
 def evaluation_notes(evaluation: Evaluation) -> list[str]:
     used = f"Learnt from {counted(len(evaluation.importance), 'feature')}, by weight"
     notes = [*evaluation.notes, f"{used}: {listing(evaluation.importance, 8)}."]
-    if evaluation.ordered and len(evaluation.groups) > 2:
-        notes.append(f"The groups are taken as stages in the order {', '.join(evaluation.groups)}.")
-    return [*notes, *by_reason("Left out", evaluation.left_out)]
+    return [
+        *notes,
+        *_order_note(evaluation.groups, evaluation.ordered),
+        *by_reason("Left out", evaluation.left_out),
+    ]

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ from gaitvid.report.pdf_figure import WIDTH_INCHES
 
 # Okabe and Ito's colours.
 _COLOURS = ("#0072B2", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#56B4E9")
-_ROW_INCHES = 2.25
+_ROW_INCHES = 2.3
 _MOST_BRACKETS = 6
 _FEWEST_FOR_A_BOX = 5
 
@@ -29,10 +30,13 @@ def box_plots(comparison: Comparison, items: Sequence[FeatureComparison]) -> Fig
     """One panel a feature: every person as a point, and brackets over the pairs that differ."""
     across = plots_across(comparison)
     rows = -(-len(items) // across)
-    figure = Figure((WIDTH_INCHES, _ROW_INCHES * rows), layout="constrained")
+    letters = 108 // across
+    height = _ROW_INCHES + (0 if _names_fit(list(comparison.groups), letters) else 0.5)
+    figure = Figure((WIDTH_INCHES, height * rows), layout="constrained")
     panels = figure.subplots(rows, across, squeeze=False).ravel()
     for axes, item in zip(panels, items, strict=False):
-        _box_plot(axes, item, comparison.paired, 108 // across)
+        _box_plot(axes, item, comparison.paired, letters)
+        axes.set_xlabel(pdf.shortened(comparison.by, letters), fontsize=6.5, labelpad=1)
     for axes in panels[len(items) :]:
         axes.set_axis_off()
     return figure
@@ -40,7 +44,11 @@ def box_plots(comparison: Comparison, items: Sequence[FeatureComparison]) -> Fig
 
 def _box_plot(axes: Axes, item: FeatureComparison, paired: bool, letters: int) -> None:
     crowd = max(len(group.values) for group in item.groups)
-    dots = {"s": float(np.clip(400 / crowd, 1.5, 11)), "alpha": 0.8 if crowd < 100 else 0.35, "lw": 0}
+    dots: dict[str, Any] = {
+        "s": float(np.clip(400 / crowd, 1.5, 11)),
+        "alpha": 0.8 if crowd < 100 else 0.35,
+        "lw": 0,
+    }
     places = []
     for at, group in enumerate(item.groups):
         places.append(at + np.random.default_rng(0).uniform(-0.2, 0.2, len(group.values)))
@@ -54,7 +62,8 @@ def _box_plot(axes: Axes, item: FeatureComparison, paired: bool, letters: int) -
         )
     _name_groups(axes, [group.name for group in item.groups], [len(g.values) for g in item.groups], letters)
     _brackets(axes, item)
-    title = textwrap.fill(item.title, letters, max_lines=3, placeholder="…")
+    per_line = letters * len(item.title) // _drawn_width(item.title)
+    title = textwrap.fill(pdf.shortened(item.title, 3 * per_line - 10), per_line)
     axes.set_title(f"{title}\nadjusted p {_equals(item.p_adjusted)}", fontsize=7.3, loc="left")
 
 
@@ -67,7 +76,7 @@ def _box(axes: Axes, at: int, values: Floats) -> None:
     """Quartiles of a handful of people would suggest a spread that nobody measured."""
     line = {"color": pdf.INK, "lw": 0.7}
     if len(values) >= _FEWEST_FOR_A_BOX:
-        styles = {f"{part}props": line for part in ("box", "whisker", "cap")}
+        styles: dict[str, Any] = {f"{part}props": line for part in ("box", "whisker", "cap")}
         axes.boxplot(
             values, positions=[at], widths=0.6, showfliers=False, manage_ticks=False,
             medianprops=line | {"lw": 1.4}, **styles,
@@ -81,9 +90,13 @@ def _drawn_width(text: str) -> int:
     return sum(2 if ord(character) >= 0x2E80 else 1 for character in text)
 
 
+def _names_fit(names: list[str], letters: int) -> bool:
+    return max(map(_drawn_width, names)) <= letters // len(names) and len(names) <= 7
+
+
 def _name_groups(axes: Axes, names: list[str], sizes: list[int], letters: int) -> None:
     places = range(len(names))
-    if max(map(_drawn_width, names)) <= letters // len(names) and len(names) <= 7:
+    if _names_fit(names, letters):
         axes.set_xticks(
             places, [f"{name}\nn={size}" for name, size in zip(names, sizes, strict=True)], fontsize=6.5
         )
@@ -149,7 +162,14 @@ def _roc_curves(axes: Axes, evaluation: Evaluation) -> None:
         false_alarms, hits, _ = roc_curve(truth[pair] == group, odds)
         lines += axes.plot(false_alarms, hits, color=_COLOURS[group % len(_COLOURS)], lw=1.2, clip_on=False)
     aucs = zip(names[1:], evaluation.scores.pair_auc.values(), strict=False)
-    axes.legend(lines, [f"{pdf.shortened(name, 14)}: AUC {auc:.2f}" for name, auc in aucs], loc="lower right")
+    axes.legend(
+        lines,
+        [f"{pdf.shortened(name, 14)}: AUC {auc:.2f}" for name, auc in aucs],
+        loc="lower right",
+        fontsize=6.5,
+        frameon=True,
+        edgecolor="none",
+    )
     axes.plot([0, 1], [0, 1], color="#999999", lw=0.6, ls="--")
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="1 − specificity", ylabel="Sensitivity", aspect="equal")
     axes.set_title(f"Each group against {pdf.shortened(names[0], 14)}")

@@ -78,7 +78,7 @@ def _chaos(settings: Settings) -> str:
 
 def _complexity(settings: Settings, names: set[str], families: set[str]) -> list[str]:
     used = settings.complexity
-    cells = {
+    cells: dict[str | tuple[str, ...], str] = {
         "force_chain": f"{used.force_cell_n:g} N for forces",
         "sway_chain": f"{used.pressure_cell_cm:g} cm for sway",
         ("knees_chain", "hip_knee_chain"): f"{used.angle_cell_deg:g} degrees for angles",
@@ -111,7 +111,13 @@ def comparison_paragraph(comparison: Comparison) -> str:
     if any(len(rows) > 1 for rows in comparison.rows):
         unit += ", whose recordings within a group were reduced to their median"
     sentences = [f"{unit} (n = {len(set(comparison.people))}); each test omits missing values."]
-    sentences += [text for test, text in _TESTS.items() if test in tests]
+    if {"Mann-Whitney", "Kruskal-Wallis"} <= tests:
+        sentences += [
+            _TESTS["Kruskal-Wallis"],
+            "Where only two groups had values, the Mann-Whitney test was used.",
+        ]
+    else:
+        sentences += [text for test, text in _TESTS.items() if test in tests]
     if any(item.result.trend for item in items):
         order = ", ".join(comparison.groups)
         sentences.append(f"A trend over the order {order} was tested by the Jonckheere-Terpstra test.")
@@ -162,9 +168,7 @@ def _model(evaluation: Evaluation) -> str:
     if evaluation.method == "perceptron":
         layers = " and ".join(map(str, learning.HIDDEN_UNITS))
         return f"a ReLU perceptron of {layers} hidden units, L2 {learning.PERCEPTRON_L2} (after Debes et al.)"
-    kind = (
-        "proportional-odds logistic regression" if evaluation.ordered else "one logistic regression a group"
-    )
+    kind = "proportional-odds logistic regression" if evaluation.ordered else "pairwise logistic regression"
     return (
         f"{'logistic regression' if len(evaluation.groups) == 2 else kind} with a ridge penalty, whose "
         "strength and emphasis on individually informative features were chosen by an inner cross-validation"

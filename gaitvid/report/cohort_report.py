@@ -39,7 +39,7 @@ def write_cohort_report(
     result = comparison or evaluation
     if result is None:
         raise UsageError("A cohort report needs a comparison or an evaluation. Run one first.")
-    title = f"Cohort report: {Path(result.source).name}"
+    title = f"Cohort report: {pdf.shortened(Path(result.source).name, 70)}"
     story: list[pdf.Flowable] = [pdf.text(title, "title")]
     if comparison:
         story += _comparison(comparison, plotted_features(comparison, plot))
@@ -54,7 +54,7 @@ def plotted_features(comparison: Comparison, patterns: Sequence[str] = ()) -> li
     if not patterns:
         return _leading(comparison, _FEWEST_PLOTS, _MOST_PLOTS)
     tested = comparison.features | comparison.background
-    chosen = {}
+    chosen: dict[str, FeatureComparison] = {}
     for pattern in patterns:
         found = {
             name: item for name, item in tested.items() if fnmatchcase(column_key(name), column_key(pattern))
@@ -78,7 +78,7 @@ def _leading(comparison: Comparison, fewest: int, most: int) -> list[FeatureComp
 
 
 def users_text(comparison: Comparison, items: Sequence[FeatureComparison]) -> list[str]:
-    return [*comparison.groups, *(item.title for item in items)]
+    return [comparison.by, *comparison.groups, *(item.title for item in items)]
 
 
 def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> list[pdf.Flowable]:
@@ -131,7 +131,8 @@ def _tests(items: Sequence[FeatureComparison]) -> list[pdf.Flowable]:
     names, widths = zip(*filled, strict=True)
     differs = [wording.pairs_text(item) for item in items]
     rest = pdf.WIDTH - sum(widths)
-    share = 0.5 if max(map(len, differs)) > 40 else 0.33
+    # Room for the longest list of groups that differ, up to half of what the numbers leave.
+    share = min(max(4.6 * max(map(len, differs)) + 8, 40) / rest, 0.5)
     rows = list(zip([item.title for item in items], *filled.values(), differs, strict=True))
     shares = [rest * (1 - share), *widths, rest * share]
     tests = dict.fromkeys(
@@ -162,7 +163,7 @@ def _medians(items: Sequence[FeatureComparison], with_p: bool = False) -> list[p
     tables: list[pdf.Flowable] = []
     for start in range(0, len(sizes), _GROUPS_ACROSS):
         shown = range(start, min(start + _GROUPS_ACROSS, len(sizes)))
-        header = ["", *(f"{items[0].groups[at].name} (n = {sizes[at]})" for at in shown), *["p"] * with_p]
+        header = ["", *(f"{items[0].groups[at].name}\nn = {sizes[at]}" for at in shown), *["p"] * with_p]
         rows = [
             [item.title, *(_quartiles(item.groups[at], sizes[at]) for at in shown)]
             + [wording.p_text(item.result.p)] * with_p

@@ -139,6 +139,14 @@ def test_groups_without_an_order_are_told_apart():
     assert found.balanced_accuracy > 0.85
 
 
+def test_a_group_that_lies_between_two_others_is_found_without_an_order(tmp_path):
+    table = people_table({"x": 15, "m": 15, "q": 15}, effect=4, signals=1, others=0)
+    save_model(train(table, "stage"), tmp_path / "model.json")
+    estimates = predict(load_model(tmp_path / "model.json"), pd.DataFrame({"signal_0": [0, 4, 8]})).estimates
+    assert [one.predicted for one in estimates] == ["x", "m", "q"]
+    assert min(max(one.probabilities.values()) for one in estimates) > 0.7
+
+
 def test_missing_values_and_tiny_groups_and_row_order():
     table = people_table({0: 15, 2: 12, 4: 2}, effect=2).assign(flat=1.0)
     table.loc[::3, "signal_0"] = np.nan

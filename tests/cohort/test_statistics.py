@@ -6,7 +6,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from gaitvid.cohort import compare
-from gaitvid.cohort.effects import auc_interval, cliffs_delta
+from gaitvid.cohort.effects import auc_interval, cliffs_delta, paired_rank_biserial
 from gaitvid.cohort.permutation import permutation_p
 from gaitvid.cohort.rank_tests import independent_test, paired_test
 from tests.cohort.tables import people_table, samples
@@ -121,6 +121,14 @@ def test_the_interval_of_cliffs_delta_covers_the_truth(sizes):
         cliffs_delta(rng.normal(size=sizes[0]), rng.normal(1, 1, sizes[1])).interval for _ in range(600)
     ]
     assert 0.93 <= np.mean([low <= truth <= high for low, high in limits]) <= 0.99
+
+
+@pytest.mark.parametrize(("people", "shift"), [(6, 0), (6, 0.8), (30, 0), (30, 0.8)])
+def test_the_interval_of_a_paired_effect_covers_the_truth(people, shift):
+    rng = np.random.default_rng(5)
+    truth = paired_rank_biserial(rng.normal(shift, 1, 100_000)).value
+    limits = [paired_rank_biserial(rng.normal(shift, 1, people)).interval for _ in range(600)]
+    assert np.mean([low <= truth <= high for low, high in limits]) >= 0.93
 
 
 def test_groups_without_overlap_keep_an_interval():
