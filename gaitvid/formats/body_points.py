@@ -117,7 +117,7 @@ def sighted(
 def no_leg_error(path: Path, markers: Sequence[Marker], given: Mapping[str, str]) -> InputError:
     """Say what the file has, what is lacking, and how to map it."""
     labels = list(dict.fromkeys(marker.label for marker in markers))
-    sites = locate(markers, given)
+    sites = locate([Marker(label, np.ones((1, 1))) for label in labels], given)
     sides: tuple[Side | None, ...] = (*SIDES, None)
     lacking = min(
         ([part for part in LEG if best_position(sites, side, part) is None] for side in sides), key=len

@@ -17,13 +17,14 @@ from gaitvid.core.records import Event, EventKind
 from gaitvid.core.types import Floats, Side
 from gaitvid.formats import c3d_worker
 from gaitvid.formats.body_points import Marker
-from gaitvid.formats.c3d_check import check_structure, damaged
+from gaitvid.formats.c3d_check import Storage, check_structure, damaged
 from gaitvid.formats.clock import check_times
 from gaitvid.formats.limits import MAX_C3D_BYTES
 from gaitvid.formats.markers import from_markers
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.text import read_bytes
 
+_MOST_COUNTED = 0xFFFF
 _BASE_SECONDS = 60
 _BYTES_PER_SECOND = 500_000
 # Model outputs are stored as points too; these parameters list them.
@@ -53,9 +54,8 @@ def read_c3d(path: Path, settings: ImportSettings) -> Tracking:
 
 def read_capture(path: Path) -> Capture:
     content = read_bytes(path, MAX_C3D_BYTES)
-    room = check_structure(path, content)
-    points, facts = _decode(path, content)
-    points = points[:room]
+    storage = check_structure(path, content)
+    points, facts = _all_frames(path, content, storage)
     rate_hz = facts["frame_rate"]
     if not 1 <= rate_hz <= 100_000:
         raise damaged(path, "it states no frame rate")
@@ -66,16 +66,26 @@ def read_capture(path: Path) -> Capture:
     computed = {label for kind in _NOT_POSITIONS for label in _texts(facts, f"POINT:{kind}")}
     named = zip(labels, points.swapaxes(0, 1), strict=False)
     markers = [Marker(label, values) for label, values in named if label not in computed]
-    first, last = np.frombuffer(content, "<u2", 2, offset=6).astype(int)
-    warnings = ()
-    if len(points) < last - first + 1:
-        warnings = (f"{path.name} is cut short: {len(points)} of its {last - first + 1} frames are read.",)
+    warnings: tuple[str, ...] = ()
+    if len(points) < (expected := storage.room if storage.room > _MOST_COUNTED else storage.stated):
+        warnings = (f"{path.name} is cut short or miscounted: {len(points)} of {expected} frames are read.",)
     return Capture(time_s, markers, "".join(_texts(facts, "POINT:UNITS")[:1]), _events(facts), warnings)
 
 
 def _texts(facts: dict[str, Any], name: str) -> list[str]:
     # Labels are bytes in no stated encoding.
     return [str(value).encode(errors="replace").decode().strip() for value in facts.get(name, [])]
+
+
+def _all_frames(path: Path, content: bytes, storage: Storage) -> tuple[Floats, dict[str, Any]]:
+    """ezc3d stops where the header's count does, so a longer capture is handed to it in parts."""
+    points, facts = _decode(path, content)
+    is_count_full = facts["first_frame"] + len(points) >= _MOST_COUNTED and len(points) > _MOST_COUNTED / 2
+    while is_count_full and len(points) < storage.room:
+        rest = content[storage.start + len(points) * storage.frame_bytes :]
+        part = _decode(path, content[: storage.start] + rest)[0]
+        points, is_count_full = np.concatenate([points, part]), len(part) > _MOST_COUNTED / 2
+    return points[: storage.room], facts
 
 
 def _decode(path: Path, content: bytes) -> tuple[Floats, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from dataclasses import dataclass
 from pathlib import Path
 
 from gaitvid.core.errors import InputError
@@ -10,6 +11,16 @@ from gaitvid.formats.limits import MAX_FRAMES, check_limit
 _BLOCK = 512
 _KEY = 0x50
 _INTEL, _DEC, _MIPS = 84, 85, 86
+
+
+@dataclass(frozen=True)
+class Storage:
+    """Where the frames lie. `room` is how many the file could hold, `stated` how many its header counts."""
+
+    start: int
+    frame_bytes: int
+    room: int
+    stated: int
 
 
 def is_c3d(head: bytes) -> bool:
@@ -24,8 +35,8 @@ def damaged(path: Path, what: str) -> InputError:
     return InputError(f"{path} is a damaged C3D file: {what}. Export it again from the capture software.")
 
 
-def check_structure(path: Path, content: bytes) -> int:
-    """Refuse a file whose parameters overrun their section, and return how many frames it has room for."""
+def check_structure(path: Path, content: bytes) -> Storage:
+    """Refuse a file whose parameters overrun their section."""
     start = (content[0] - 1) * _BLOCK
     if content[start + 3] == _MIPS:
         raise InputError(f"{path} is a C3D file in SGI byte order. Export it again in PC (Intel) format.")
@@ -41,9 +52,10 @@ def check_structure(path: Path, content: bytes) -> int:
         raise InputError(f"{path} has no markers. Export it with the labelled marker trajectories.")
     # A negative scale marks floating-point data; the two processors keep its sign in different bytes.
     is_float = content[15 if content[start + 3] == _INTEL else 13] >= 0x80
-    frames = (len(content) - data_start) // ((4 * points + analog) * (4 if is_float else 2))
-    check_limit(path, min(frames, last - first + 1) if last < 0xFFFF else frames, MAX_FRAMES, "frames")
-    return frames
+    frame_bytes = (4 * points + analog) * (4 if is_float else 2)
+    room = (len(content) - data_start) // frame_bytes
+    check_limit(path, room, MAX_FRAMES, "frames")
+    return Storage(data_start, frame_bytes, room, last - first + 1)
 
 
 def _walk_parameters(section: bytes) -> None:

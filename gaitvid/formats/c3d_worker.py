@@ -10,7 +10,7 @@ from typing import Any
 
 _BASE_MEMORY_BYTES = 4 * 2**30
 _MEMORY_PER_FILE_BYTE = 100
-_GROUPS = ("POINT", "EVENT", "TRIAL")
+_GROUPS = ("POINT", "EVENT")
 
 
 def _cap_memory(file_bytes: int) -> None:

@@ -15,8 +15,6 @@ from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tracks import with_side
 
 _HEADER_ROWS = 4
-# DeepLabCut places every point in every frame, anywhere at all when it does not see it.
-_LEAST_LIKELIHOOD = 0.1
 
 
 def is_deeplabcut(grid: Grid) -> bool:
@@ -28,7 +26,7 @@ def read_deeplabcut(grid: Grid, settings: ImportSettings) -> Tracking:
     path, header = grid.path, _header(grid)
     start = 1 + max(grid.rows.index(row) for row in header.values())
     values = number_block(grid, slice(start, None), len(header["coords"]))
-    individuals = _individuals(path, header, values)
+    individuals = _individuals(path, header, values, settings.least_likelihood)
     bodies, warnings = [], grid.warnings
     for tracks in individuals.values():
         sites, notes = with_side(path, locate(tracks, settings.markers), settings.side)
@@ -54,7 +52,9 @@ def _header(grid: Grid) -> dict[str, list[str]]:
     return {name: rows[name] for name in ("individuals", "bodyparts", "coords") if name in rows}
 
 
-def _individuals(path: Path, header: dict[str, list[str]], values: Floats) -> dict[str, list[Marker]]:
+def _individuals(
+    path: Path, header: dict[str, list[str]], values: Floats, least_likelihood: float
+) -> dict[str, list[Marker]]:
     """Each individual's tracks, with the channels x, y and likelihood."""
     owners = header.get("individuals", [""] * len(header["coords"]))
     channels: dict[tuple[str, str], dict[str, Floats]] = {}
@@ -71,6 +71,6 @@ def _individuals(path: Path, header: dict[str, list[str]], values: Floats) -> di
                 "Use the predictions for one side-view video."
             )
         track = np.column_stack([found["x"], found["y"], found.get("likelihood", np.ones(len(values)))])
-        track[track[:, 2] < _LEAST_LIKELIHOOD] = np.nan
+        track[track[:, 2] < least_likelihood] = np.nan
         individuals.setdefault(owner, []).append(Marker(part, track))
     return individuals

@@ -1,5 +1,6 @@
 """Angles drawn on a video. Their zero and sign depend on how they were drawn, so both come from the walk."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.signals import measured, table_times, time_column
 from gaitvid.formats.table import Table
 
+_DEFAULT_NAME = re.compile(r"[^\W\d]+ \d+")
 # The lowest and highest angle of any walk, and the least range, in degrees.
 _PLAUSIBLE = {"hip": (-50, 75, 5), "knee": (-25, 110, 10), "ankle": (-60, 45, 4)}
 
@@ -28,7 +30,8 @@ def read_angle_plot(table: Table, settings: ImportSettings) -> AngleRecord | Non
     is_kinovea = (
         time == table.columns[0] and time.lower().endswith("(ms)") and not any(map(table.unit, others))
     )
-    if not others or not (is_mapped or is_kinovea):
+    has_angles = any(find_angle(name, settings.markers) or _DEFAULT_NAME.fullmatch(name) for name in others)
+    if not has_angles or not (is_mapped or is_kinovea) or table.get("pass"):
         return None
     time_s = table_times(table, settings)
     check_times(table.path, time_s, list(table.lines))

@@ -46,7 +46,8 @@ def write_mot(path: Path | str, time_s: Floats, angles: Mapping[str, Floats]) ->
     time_s, values, _ = _even_rows(path, time_s, columns)
     header = [
         "Coordinates",
-        "version=1",
+        # With version 1, OpenSim's Storage stops at the first NaN without a word.
+        "version=2",
         f"nRows={len(time_s)}",
         f"nColumns={len(columns) + 2}",
         "inDegrees=yes",

@@ -35,6 +35,14 @@ class ImportSettings(Section):
         title="Side of unnamed points",
         description='The side of points and angles whose names give none, such as "knee".',
     )
+    least_likelihood: float = Field(
+        default=0.6,
+        ge=0,
+        le=1,
+        title="Least DeepLabCut likelihood",
+        description="DeepLabCut places every point in every frame, even one that it does not see. Points "
+        "below this likelihood count as unknown.",
+    )
 
     @field_validator("markers")
     @classmethod

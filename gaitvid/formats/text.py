@@ -37,7 +37,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def head_text(head: bytes) -> str | None:
     """The start of a file as text, good enough to tell its format; None if the file is binary."""
     text = head.decode(_unicode_encoding(head) or "utf-8", errors="replace")
-    return None if len(_CONTROL.findall(text)) > max(2, len(text) // 100) else text
+    # Camcorder streams can begin with little else than padding.
+    is_binary = b"\xff" * 16 in head or len(_CONTROL.findall(text)) > max(2, len(text) // 100)
+    return None if is_binary else text
 
 
 def read_text(path: Path) -> tuple[str, tuple[str, ...]]:

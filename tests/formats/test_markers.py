@@ -174,6 +174,13 @@ def test_a_c3d_file_that_is_cut_off_gives_its_whole_frames(tmp_path):
     assert "cut short" in tracking.warnings[0]
 
 
+def test_a_c3d_file_with_more_frames_than_its_header_can_count(tmp_path):
+    ramp = np.arange(1, 66_001)[:, None] * np.ones(3)
+    capture = read_capture(write_c3d(tmp_path / "w.c3d", {"LKNE": ramp / 1000}))
+    np.testing.assert_allclose(capture.markers[0].values[:66_000], ramp)
+    assert capture.warnings == ()
+
+
 def test_a_crash_of_the_c3d_library_becomes_a_message(tmp_path, monkeypatch):
     monkeypatch.setattr(c3d_worker, "__file__", str(written(tmp_path / "crash.py", "import os; os.abort()")))
     with pytest.raises(InputError, match="damaged C3D file"):

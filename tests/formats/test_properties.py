@@ -161,7 +161,7 @@ def overwritten(content, seed):
 def test_the_check_of_damaged_c3d_files(folder, c3d_content, seed, length):
     content = overwritten(c3d_content, seed)[:length]
     with contextlib.suppress(InputError):
-        assert not is_c3d(content) or 0 <= check_structure(folder, content) <= length
+        assert not is_c3d(content) or 0 <= check_structure(folder, content).room <= length
 
 
 @pytest.mark.parametrize("seed", range(8))

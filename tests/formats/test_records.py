@@ -142,8 +142,13 @@ def test_saved_landmarks_are_known_by_content(tmp_path):
     np.testing.assert_array_equal(read(tmp_path / "walk.dat").people[0].xy, xy)
 
 
-def test_other_binary_files_are_left_to_the_video_reader(tmp_path):
-    (tmp_path / "walk.csv").write_bytes(b"\0\0\0\x20ftypisom" + np.random.default_rng(0).bytes(5000))
+@pytest.mark.parametrize(
+    "content",
+    [b"\0\0\0\x20ftypisom" + np.random.default_rng(0).bytes(5000), (b"GA\xff\x10" + b"\xff" * 184) * 100],
+    ids=["mp4", "padded transport stream"],
+)
+def test_other_binary_files_are_left_to_the_video_reader(tmp_path, content):
+    (tmp_path / "walk.csv").write_bytes(content)
     assert read(tmp_path / "walk.csv") is None
 
 

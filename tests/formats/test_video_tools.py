@@ -82,6 +82,13 @@ def test_deeplabcut_with_one_individual(tmp_path):
     assert_true_angles(person, "left")
 
 
+def test_deeplabcuts_unlikely_points_are_unknown(tmp_path):
+    path = written(tmp_path / "w.csv", deeplabcut_text({None: NAMED}).replace(",0.9,", ",0.2,", 1))
+    assert np.isnan(read(path, rate_hz=30).people[0].xy[0, Point.LEFT_HIP]).all()
+    with pytest.raises(InputError, match="never shows a hip, knee and ankle"):
+        read(path, rate_hz=30, least_likelihood=0.95)
+
+
 def test_deeplabcut_with_several_individuals_resaved_by_excel(tmp_path):
     late = {name: np.where(TIME_S[:, None] < 1, np.nan, xy + 50) for name, xy in NAMED.items()}
     text = deeplabcut_text({"a": NAMED, "b": late, "single": {"cone": NAMED["left_hip"]}})
