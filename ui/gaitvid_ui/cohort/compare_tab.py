@@ -48,6 +48,7 @@ class CompareTab(JobPage):
         self.add_toolbar(row(self.grouping, STRETCH, self.export))
         self.features, self.pairs, self.plot = Table("Comparison"), Table("Pairs of groups"), BoxPlot()
         self.pairs.setFixedHeight(4 * self.pairs.verticalHeader().defaultSectionSize() + 6)
+        self.features.stretch_first_column()
         self.family = Choice("Features listed", self._list_features, _FAMILIES)
         search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.summary, self.warnings, self._test = (
@@ -87,7 +88,7 @@ class CompareTab(JobPage):
                 "There are no groups yet", "Fill in the group or the stage of the visits in the Study view."
             )
         elif self._overview and not self.working:
-            arguments = (self._workspace.shelf.source, self.grouping.column.value, self.grouping.selection)
+            arguments = (self._workspace.shelf.source, self.grouping.question)
             self.compute("Comparing the groups", tasks.compare, *arguments, then=self._take)
 
     def _take(self, comparison: "Comparison") -> None:
@@ -98,7 +99,12 @@ class CompareTab(JobPage):
         from gaitvid.cohort.wording import comparison_notes, comparison_summary
 
         self.summary.setText(comparison_summary(comparison))
-        self.warnings.tell_first(comparison.warnings, comparison_notes(comparison))
+        confounders = ", ".join(one.name for one in comparison.confounders if one.warning)
+        lead = (
+            confounders
+            and f"The groups also differ in {confounders}, which may explain some of the differences below."
+        )
+        self.warnings.tell_first(comparison.warnings, comparison_notes(comparison), lead)
         self.show_content()
         self._list_features()
 
@@ -110,9 +116,7 @@ class CompareTab(JobPage):
         )
         if self.family.value == "p":
             items.sort(key=lambda item: item.result.p)
-        self.features.show_rows(
-            ("Feature", "p", "p adjusted", "Effect", "Differing pairs"), list(map(_feature_row, items))
-        )
+        self.features.show_rows(("Feature", "p", "p adjusted", "Effect"), list(map(_feature_row, items)))
         if self.features.current_key is None and self.features.rows:
             self.features.select_key(self.features.rows[0].key)
         else:
@@ -151,14 +155,12 @@ class CompareTab(JobPage):
 
 
 def _feature_row(item: "FeatureComparison") -> Row:
-    from gaitvid.cohort.wording import pairs_text
-
     result = item.result
-    name = Cell(item.title, tip=f"{item.title}\n{spec_of(item.name).meaning}".strip())
+    name = Cell(item.title, tip=f"{item.title}\n{item.name}\n{spec_of(item.name).meaning}".strip())
     effect = number_cell(result.effect.value, result.effect.name)
     return Row(
         item.name,
-        [name, p_cell(result.p), p_cell(item.p_adjusted, marked=True), effect, Cell(pairs_text(item))],
+        [name, p_cell(result.p), p_cell(item.p_adjusted, marked=True), effect],
     )
 
 

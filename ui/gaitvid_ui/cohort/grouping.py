@@ -1,15 +1,48 @@
-"""Choosing the column that forms the groups, and the rows that take part."""
+"""Choosing the column that forms the groups, and the rows and features that take part."""
 
-from typing import Any
+from typing import Literal
 
+from pydantic import Field
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaitvid_ui.cohort.tasks import Overview
-from gaitvid_ui.widgets.basics import Choice, label, row, tooltip
+from gaitvid.core.settings import Section
+from gaitvid_ui.cohort.tasks import Overview, Question
+from gaitvid_ui.settings.form import SectionForm
+from gaitvid_ui.widgets import dialogs
+from gaitvid_ui.widgets.basics import Choice, button, label, row, tooltip
 
 _USUAL = ("stage", "group")
 _NO_LABEL = "none"
+
+
+class Options(Section):
+    """The rarer choices. Lists are typed with commas."""
+
+    order: tuple[str, ...] = Field(
+        default=(),
+        title="Groups",
+        description="The groups to keep, lowest first, such as: 0, 2, 3. Empty keeps all.",
+    )
+    features: tuple[str, ...] = Field(
+        default=(), title="Use only", description="Names of features; * stands for any text, as in *_lle."
+    )
+    exclude: tuple[str, ...] = Field(
+        default=(), title="Leave out", description="Names of features, written the same way."
+    )
+    keep_poor: bool = Field(
+        default=False, title="Keep poor recordings", description="Their numbers may be wrong."
+    )
+    design: Literal["automatic", "paired", "unpaired"] = Field(
+        default="automatic",
+        title="Design of a comparison",
+        description="Paired: the same people are in every group, as on and off medication.",
+    )
+    person: str | None = Field(
+        default=None,
+        title="Column of the person",
+        description="For a table in which it is not found by its name.",
+    )
 
 
 class Grouping(QWidget):
@@ -18,9 +51,11 @@ class Grouping(QWidget):
     def __init__(self, verb: str) -> None:
         super().__init__()
         self._overview: Overview | None = None
+        self._options = Options()
         self.column = Choice("Column that forms the groups", self._column_chosen)
         self.only = Choice("Visits that take part", self.changed.emit)
-        self.only.setMaximumWidth(220)
+        for choice in (self.column, self.only):
+            choice.setMaximumWidth(170)
         self.blanks = QCheckBox("Blanks are a group")
         self.blanks.setToolTip(
             tooltip(
@@ -28,16 +63,19 @@ class Grouping(QWidget):
             )
         )
         self.blanks.clicked.connect(lambda: self.changed.emit())
-        self.setLayout(row(label(verb), self.column, label("in"), self.only, self.blanks))
+        self._more = button("Options…", self._ask_options)
+        self.setLayout(row(label(verb), self.column, label("in"), self.only, self.blanks, self._more))
 
     @property
-    def selection(self) -> dict[str, Any]:
-        """The arguments of the library's `Selection`."""
-        blanks = self.blanks.isChecked() and not self.blanks.isHidden()
-        return {
+    def question(self) -> Question:
+        options, blanks = self._options, self.blanks.isChecked() and not self.blanks.isHidden()
+        selection = {
+            **options.model_dump(exclude={"design", "person"}),
             "where": [self.only.value] if self.only.value else [],
             "empty_label": _NO_LABEL if blanks else None,
         }
+        paired = None if options.design == "automatic" else options.design == "paired"
+        return Question(self.column.value, selection, options.person, paired)
 
     def offer(self, overview: Overview) -> None:
         self._overview = overview
@@ -46,6 +84,12 @@ class Grouping(QWidget):
         )
         self.column.offer({name: name for name in overview.groupings}, usual)
         self._offer_rest()
+
+    def reset(self) -> None:
+        """For another study or table."""
+        self.column.offer({})
+        self.only.offer({})
+        self._use(Options())
 
     def _offer_rest(self) -> None:
         assert self._overview is not None
@@ -59,5 +103,21 @@ class Grouping(QWidget):
         self.blanks.setVisible(self.column.value in self._overview.gapped)
 
     def _column_chosen(self) -> None:
+        self._use(self._options.model_copy(update={"order": ()}))
         self._offer_rest()
         self.changed.emit()
+
+    def _use(self, options: Options) -> None:
+        self._options, count = options, len(options.model_dump(exclude_defaults=True))
+        self._more.setText(f"Options ({count} set)…" if count else "Options…")
+
+    def _ask_options(self) -> None:
+        form = SectionForm(self._options)
+
+        def accept() -> None:
+            self._use(form.read())
+            self.changed.emit()
+
+        dialogs.FormDialog(
+            self, "Options", "Which groups, features and recordings take part.", {"": form}, accept
+        ).open()

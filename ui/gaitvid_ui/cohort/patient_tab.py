@@ -47,9 +47,12 @@ class PatientTab(JobPage):
             Table("Course over the visits"),
             label(role="small", wrap=True),
         )
+        self._key = label(
+            "The last columns give the value’s percentile among each group’s people.", "small", wrap=True
+        )
         for table in (self.drivers, self.courses):
-            table.widest_column = 230
-        left = card(self.estimate, self._detail, (self.chances, 1), (self.drivers, 1), margin=10)
+            table.stretch_first_column()
+        left = card(self.estimate, self._detail, (self.chances, 1), (self.drivers, 1), self._key, margin=10)
         right = card((self.course, 1), self._basis, (self.courses, 1), margin=10)
         self.set_content(column(self.warnings, (split((left, 1), (right, 1)), 1)))
         self.courses.picked.connect(self._draw_course)
@@ -122,6 +125,7 @@ class PatientTab(JobPage):
         self._detail.setText("")
         self.chances.explain("", reason)
         self.drivers.hide()
+        self._key.hide()
 
     def _show_estimate(self, prediction: "Prediction", estimate: "StageEstimate") -> None:
         if estimate.declined:
@@ -141,13 +145,19 @@ class PatientTab(JobPage):
             )
         )
         for place, (name, value) in enumerate(zip(prediction.groups, percent, strict=True)):
-            plot.note(place, value, f"{value:.0f} %", anchor=(0.5, 1))
+            plot.note(
+                place,
+                value,
+                "< 1 %" if value < 1 else "> 99 %" if value > 99 else f"{value:.0f} %",
+                anchor=(0.5, 1),
+            )
             plot.keep_numbers(name, [place + 1], [value])
         plot.name_ticks(prediction.groups)
         plot.setRange(xRange=(-0.5, len(percent) - 0.5), yRange=(0, 115), padding=0)
         rows = [_driver_row(one) for one in estimate.drivers]
-        self.drivers.show_rows(("What drove it", "Value", "Towards", "Percentile in each group"), rows)
+        self.drivers.show_rows(("What drove it", "Value", "Towards", *prediction.groups), rows)
         self.drivers.show()
+        self._key.show()
 
     def _list_courses(self, course: "FollowUp | str") -> None:
         courses = {} if isinstance(course, str) else course.courses
@@ -188,9 +198,8 @@ class PatientTab(JobPage):
 
 
 def _driver_row(driver: "Driver") -> Row:
-    places = (f"{name}: {MISSING if at is None else round(at)}" for name, at in driver.percentiles.items())
-    cells = [Cell(driver.title), number_cell(driver.value), Cell(driver.towards), Cell(", ".join(places))]
-    return Row(driver.name, cells)
+    places = [number_cell(None if at is None else round(at)) for at in driver.percentiles.values()]
+    return Row(driver.name, [Cell(driver.title), number_cell(driver.value), Cell(driver.towards), *places])
 
 
 def _course_row(course: "Course") -> Row:

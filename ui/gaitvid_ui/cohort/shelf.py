@@ -22,6 +22,7 @@ class Shelf(QObject):
     """`changed` says that every result made from the source is out of date."""
 
     changed = Signal()
+    replaced = Signal()
     model_changed = Signal()
 
     def __init__(self, session: Session, queue: Queue, chores: Chores) -> None:
@@ -45,6 +46,7 @@ class Shelf(QObject):
 
     def use_table(self, path: Path | None) -> None:
         self.table, self.model, self._looked_for_model = path, None, False
+        self.replaced.emit()
         self.changed.emit()
         self.model_changed.emit()
 

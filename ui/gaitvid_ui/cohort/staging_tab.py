@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from gaitvid.cohort.model import StagingModel
 
 _METHODS = {
-    "ordinal": "Ordered stages (usual)",
+    "ordinal": "Ordered stages",
     "vote": "Chain-code vote",
     "perceptron": "Recurrence perceptron",
 }
@@ -53,7 +53,7 @@ class StagingTab(JobPage):
         self.thorough.setToolTip(
             tooltip("Also train on shuffled labels, and without each family of features. This takes minutes.")
         )
-        self.train = button("Train and evaluate", self._train, primary=True)
+        self.train = button("Train and test", self._train, primary=True)
         self._exports = [
             action(self, "Save the model…", self._save),
             action(self, "Save the report (PDF)…", self._save_report),
@@ -63,6 +63,7 @@ class StagingTab(JobPage):
         )
         self.add_toolbar(row(self.grouping, self.method, self.thorough, self.train, STRETCH, self.model_menu))
         self.scores, self.weights = Table("Scores", sortable=False), Table("Features of the model")
+        self.weights.stretch_first_column()
         self.confusion, self.remarks, self._protocol = Plot(), Remarks(), label(role="muted", wrap=True)
         left = card(
             label("On people the model has not seen", "heading"),
@@ -96,7 +97,7 @@ class StagingTab(JobPage):
             text = (
                 "A model learns from your labelled people to place a new person among "
                 "the groups. It is tested "
-                "on people whom it has not seen. Choose the column above, then press Train and evaluate."
+                "on people whom it has not seen. Choose the column above, then press Train and test."
             )
             self.show_notice("No model yet", text, {"Load a model…": self._load})
         else:
@@ -114,11 +115,10 @@ class StagingTab(JobPage):
         self.scores.show_rows(("Score", "Value (95 % interval)", "By chance"), scores)
         self.scores.setFixedHeight((len(scores) + 1) * self.scores.verticalHeader().defaultSectionSize() + 6)
         weights = [
-            Row(name, [Cell(spec_of(name).label), number_cell(share), Cell()])
+            Row(name, [Cell(spec_of(name).label), number_cell(share)])
             for name, share in evaluation.importance.items()
         ]
-        self.weights.widest_column = 440
-        self.weights.show_rows(("Feature", "Weight", ""), weights)
+        self.weights.show_rows(("Feature", "Weight"), weights)
         losses = [
             f"Without {one.without}, the AUC falls by {one.auc_loss:z.3f}." for one in evaluation.ablations
         ]
@@ -156,7 +156,7 @@ class StagingTab(JobPage):
     def _train(self) -> None:
         thorough = self.thorough.isChecked()
         options = {"method": self.method.value, "shuffles": _SHUFFLES * thorough, "ablate": thorough}
-        arguments = (self._shelf.source, self.grouping.column.value, self.grouping.selection, options)
+        arguments = (self._shelf.source, self.grouping.question, options)
         self.compute("Training", tasks.train, *arguments, then=self._keep)
 
     def _keep(self, model: "StagingModel") -> None:

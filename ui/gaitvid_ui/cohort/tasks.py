@@ -37,6 +37,16 @@ class Overview:
 
 
 @dataclass(frozen=True)
+class Question:
+    """What to compare or learn. `selection` holds the arguments of the library's `Selection`."""
+
+    column: str
+    selection: dict[str, Any]
+    person: str | None
+    paired: bool | None
+
+
+@dataclass(frozen=True)
 class Patient:
     """`labelled` says that the person has the label which the model learnt, and so may have taught it."""
 
@@ -80,19 +90,26 @@ def survey(source: Path, progress: Progress) -> Overview:
     return Overview(groupings, gapped, _codes(cohort), visit_ids, cohort.simulated)
 
 
-def compare(source: Path, by: str, selection: dict[str, Any], progress: Progress) -> "Comparison":
+def compare(source: Path, question: Question, progress: Progress) -> "Comparison":
     from gaitvid import cohort
 
-    return cohort.compare(_read(source)[0], by, selection=cohort.Selection(**selection), progress=progress)
+    table, selection = _read(source)[0], cohort.Selection(**question.selection)
+    return cohort.compare(
+        table,
+        question.column,
+        person=question.person,
+        paired=question.paired,
+        selection=selection,
+        progress=progress,
+    )
 
 
-def train(
-    source: Path, label: str, selection: dict[str, Any], options: dict[str, Any], progress: Progress
-) -> "StagingModel":
+def train(source: Path, question: Question, options: dict[str, Any], progress: Progress) -> "StagingModel":
     from gaitvid import cohort
 
+    table, selection = _read(source)[0], cohort.Selection(**question.selection)
     return cohort.train(
-        _read(source)[0], label, selection=cohort.Selection(**selection), progress=progress, **options
+        table, question.column, person=question.person, selection=selection, progress=progress, **options
     )
 
 

@@ -31,6 +31,8 @@ class CohortView(JobPage):
         self._other.setProperty("role", "small")
         self.tabs.setCornerWidget(panel(row(self._source, self._simulated, self._other)))
         self.set_content(column(self.tabs, margin=12))
+        for tab in (self.compare, self.staging):
+            self._shelf.replaced.connect(tab.grouping.reset)
         self._shelf.changed.connect(self._discard)
         workspace.queue.changed.connect(self._follow_queue)
 

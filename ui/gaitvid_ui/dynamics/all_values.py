@@ -5,22 +5,22 @@ from PySide6.QtWidgets import QLineEdit
 from gaitvid.analysis.catalogue import gait as gait_catalogue
 from gaitvid.core.features import FeatureValue
 from gaitvid_ui.dynamics.cards import ValueCards
-from gaitvid_ui.recording.document import Document
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.widgets.basics import card, column, split
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.table import Cell, Row, Table
 from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
 
 _GAIT = {spec.name for spec in gait_catalogue.SPECS}
-_HEADERS = ("Measure", "Value", "Unit", "95 % interval", "Family", "Note")
+_HEADERS = ("Measure", "Value", "Unit", "95 % interval", "Note")
 
 
 class AllValuesTab(LazyView):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__()
-        self._document = document
+        self._results = results
         self.table, self.cards = Table("Measures of dynamics"), ValueCards()
-        self.table.widest_column = 440
+        self.table.widest_column = 400
         self.search = QLineEdit(
             placeholderText="Search, for example: left knee entropy", clearButtonEnabled=True
         )
@@ -29,10 +29,10 @@ class AllValuesTab(LazyView):
         self.setLayout(
             column(split((card(self.search, self.table, margin=10), 7), (card(self.cards, margin=10), 3)))
         )
-        document.changed.connect(self.invalidate)
+        results.changed.connect(self.invalidate)
 
     def _values(self) -> dict[str, FeatureValue]:
-        return self._document.analysis.values if self._document.analysis else {}
+        return self._results.analysis.values if self._results.analysis else {}
 
     def refresh(self) -> None:
         self.table.show_rows(
@@ -47,7 +47,7 @@ class AllValuesTab(LazyView):
 
 def _row(name: str, item: FeatureValue) -> Row:
     spec = spec_of(name)
-    notes = (spec.unit, interval_text(item.interval), spec.family, caveats(item))
+    notes = (spec.unit, interval_text(item.interval), caveats(name, item))
     return Row(
         name,
         [

@@ -18,9 +18,9 @@ class ValueCards(QScrollArea):
     def show_values(self, values: Mapping[str, FeatureValue], instead: str = "") -> None:
         """`instead` is shown when there are no values."""
         self.values = values
-        notes = {caveats(item) for item in values.values()}
+        notes = {caveats(name, item) for name, item in values.items()}
         shared = notes.pop() if len(notes) == 1 and len(values) > 1 else ""
-        parts = [_card(name, item, "" if shared else caveats(item)) for name, item in values.items()]
+        parts = [_card(name, item, "" if shared else caveats(name, item)) for name, item in values.items()]
         if shared or not values:
             parts.insert(0, label(shared or instead, "muted", wrap=True))
         self.setWidget(panel(column(*parts, STRETCH, spacing=12)))
@@ -28,7 +28,9 @@ class ValueCards(QScrollArea):
 
 def _card(name: str, item: FeatureValue, note: str) -> QWidget:
     spec = spec_of(name)
-    figure = "not available" if item.value is None else f"{number_text(item.value)} {spec.unit}"
+    figure = (
+        "not available" if item.value is None else f"{number_text(item.value)} {spec.unit.removeprefix('1')}"
+    )
     interval = f"95 %: {interval_text(item.interval)}" if item.interval else ""
     lines = [label(text, "small", wrap=True) for text in (note, spec.meaning) if text]
     result = panel(

@@ -18,7 +18,7 @@ from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.dynamics.curve_plot import colour_of, draw_curve
 from gaitvid_ui.dynamics.phase_space import COMPUTING
 from gaitvid_ui.dynamics.space_plot import SpacePlot, joined
-from gaitvid_ui.recording.document import Document
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.widgets.basics import Choice, ElidedLabel, card, column, row, split
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.plot import Plot
@@ -50,12 +50,12 @@ def _words(name: str) -> str:
 class _Further(LazyView):
     """Plots of one subject, chosen from a list, beside its values."""
 
-    def __init__(self, document: Document, what: str, plots: list[Plot]) -> None:
+    def __init__(self, results: Results, what: str, plots: list[Plot]) -> None:
         super().__init__()
-        self._document, self.plots = document, plots
+        self._results, self.plots = results, plots
         self.subject, self.cards = Choice(what, self.refresh), ValueCards()
         self._about = ElidedLabel(role="muted")
-        document.changed.connect(self.invalidate)
+        results.changed.connect(self.invalidate)
 
     def _arrange(self, plots: QLayout) -> None:
         left = card(row(self.subject, (self._about, 1), spacing=12), (plots, 1), margin=10)
@@ -72,7 +72,7 @@ class _Further(LazyView):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        found = self._document.analysis.complexity if self._document.analysis else None
+        found = self._results.analysis.complexity if self._results.analysis else None
         if found:
             self.subject.offer(self.subjects(found))
         subject = self.subject.value
@@ -81,7 +81,7 @@ class _Further(LazyView):
             values = {name: item for name, item in found.values.items() if self.belongs(name, subject)}
         reason = next((item.reason for item in values.values() if item.reason), None)
         reason = reason or (
-            "This kind of recording does not give this measure." if self._document.complete else COMPUTING
+            "This kind of recording does not give this measure." if self._results.complete else COMPUTING
         )
         self.cards.show_values(values, reason)
         self._about.setText("")
@@ -95,8 +95,8 @@ class _Further(LazyView):
 
 
 class RecurrenceTab(_Further):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document, "Limbs", [Plot(), Plot(), Plot()])
+    def __init__(self, results: Results) -> None:
+        super().__init__(results, "Limbs", [Plot(), Plot(), Plot()])
         self.matrix, self.strip, self.sweep = self.plots
         self._arrange(row((self.matrix, 1), (column((self.strip, 2), (self.sweep, 3)), 1)))
 
@@ -167,9 +167,9 @@ def _image(pixels: Image, area: QRectF) -> pg.ImageItem:
 
 
 class ChainTab(_Further):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, results: Results) -> None:
         plane, space, lengths = Plot(), SpacePlot(), Plot()
-        super().__init__(document, "Trajectory", [plane, space, lengths])
+        super().__init__(results, "Trajectory", [plane, space, lengths])
         self.plane, self.space, self.lengths = plane, space, lengths
         self._arrange(row((self.plane, 3), (self.space, 3), (self.lengths, 2)))
 
@@ -189,8 +189,9 @@ class ChainTab(_Further):
             "neighbouring node is one symbol."
         )
         if flat:
-            self.plane.reset("Chain code", *chain.axis_labels)
-            self.plane.line(*joined(chain.paths).T, translucent(colour, 0.6), "nodes", width=1)
+            x, y = joined(chain.paths).T
+            self.plane.reset("Chain code", chain.axis_labels[0], chain.axis_labels[1])
+            self.plane.line(x, y, translucent(colour, 0.6), "nodes", width=1)
         else:
             self.space.show_paths("Chain code", chain.paths, chain.axis_labels, colour)
         shown: list[Plot] = [self.plane if flat else self.space]
@@ -205,7 +206,7 @@ class ChainTab(_Further):
 def _readable(topic: str, curve: Curve) -> Curve:
     """A spectrum spans many decades."""
     return (
-        replace(curve, y=np.log10(curve.y), y_label=f"log₁₀ of {curve.y_label}")
+        replace(curve, y=np.log10(curve.y), y_label=f"{curve.y_label} (log₁₀)")
         if topic == "spectrum"
         else curve
     )
@@ -214,8 +215,8 @@ def _readable(topic: str, curve: Curve) -> Curve:
 class SeriesTab(_Further):
     """Every other curve of the findings, by the signal that its title begins with."""
 
-    def __init__(self, document: Document) -> None:
-        super().__init__(document, "Signal", [Plot()])
+    def __init__(self, results: Results) -> None:
+        super().__init__(results, "Signal", [Plot()])
         self._grid = QGridLayout()
         self._grid.addWidget(self.plots[0], 0, 0)
         self._arrange(self._grid)

@@ -9,9 +9,9 @@ from gaitvid.analysis.catalogue.chaos import SIGNALS
 from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.dynamics.curve_plot import colour_of, draw_measure
 from gaitvid_ui.dynamics.space_plot import SpacePlot
-from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
 from gaitvid_ui.recording.playhead import nearest_index
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.review.picture import Picture
 from gaitvid_ui.review.transport import Transport
 from gaitvid_ui.widgets.basics import STRETCH, Choice, card, column, label, row, split
@@ -34,20 +34,20 @@ _TAIL_SAMPLES = 8
 class _Portrait(LazyView):
     """The choices and the portrait, whose dot follows the playhead."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__()
-        self._document = document
+        self._results, self._playhead = results, results.document.playhead
         self._traces: tuple[Trace, ...] = ()
         self.signal = Choice("Signal", self.refresh)
         self.space = Choice("Phase space", self.refresh, _SPACES)
         self.plot = SpacePlot()
         self.plot.setToolTip("Drag to turn. Double-click to turn back.")
-        document.changed.connect(self.invalidate)
-        document.playhead.moved.connect(self._follow)
+        results.changed.connect(self.invalidate)
+        self._playhead.moved.connect(self._follow)
 
     @property
     def _findings(self) -> "SignalFindings | None":
-        analysis = self._document.analysis
+        analysis = self._results.analysis
         return analysis.chaos.signals.get(self.signal.value) if analysis and analysis.chaos else None
 
     def _name(self, ending: str) -> str:
@@ -56,7 +56,7 @@ class _Portrait(LazyView):
     def refresh(self) -> None:
         from gaitvid.analysis.chaos_portrait import portrait
 
-        analysis, walk = self._document.analysis, self._document.walk
+        analysis, walk = self._results.analysis, self._results.walk
         self.signal.offer(SIGNALS, "left_knee")
         delay = self._findings.delay.value if self._findings else None
         found = (
@@ -66,12 +66,13 @@ class _Portrait(LazyView):
                 walk, self.signal.value, self.space.value, analysis.settings, int(delay) if delay else None
             )
         )
-        self._traces = found.traces if found else ()
+        here = {one.number for one in walk.passes if self._results.elsewhere(one) is None} if walk else set()
+        self._traces = tuple(one for one in (found.traces if found else ()) if one.pass_number in here)
         if found and found.traces:
             paths = [trace.points for trace in found.traces]
             self.plot.show_paths("", paths, found.axis_labels, colour_of(self.signal.value))
             self.plot.title = f"{self.signal.currentText()} in the {self.space.currentText().lower()}"
-            self._follow(self._document.playhead.time_s)
+            self._follow(self._playhead.time_s)
         else:
             self.plot.explain("", "This signal is not measured in this recording.")
 
@@ -87,28 +88,28 @@ class _Portrait(LazyView):
 
 
 class PortraitPanel(_Portrait):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
         self.table = Table("Descriptors", sortable=False)
         self.table.setFixedHeight(4 * self.table.verticalHeader().defaultSectionSize() + 6)
         self.setLayout(column(row(self.signal, self.space, STRETCH), (self.plot, 1), self.table, spacing=4))
 
     def refresh(self) -> None:
         super().refresh()
-        values, rows = self._document.analysis.values if self._document.analysis else {}, []
+        values, rows = self._results.analysis.values if self._results.analysis else {}, []
         for ending, title in _DESCRIPTORS.items():
             spec, item = spec_of(self._name(ending)), values.get(self._name(ending))
-            note = (interval_text(item.interval) or caveats(item)) if item else COMPUTING
-            value = number_cell(item.value if item else None, caveats(item) if item else "")
+            note = (interval_text(item.interval) or caveats(spec.name, item)) if item else COMPUTING
+            value = number_cell(item.value if item else None, caveats(spec.name, item) if item else "")
             name = Cell(f"{title} ({spec.unit})" if spec.unit else title, tip=spec.meaning)
             rows.append(Row(ending, [name, value, Cell(note, tone="muted")]))
         self.table.show_rows(["Descriptor", "Value", "95 % interval"], rows)
 
 
 class PhaseSpaceTab(_Portrait):
-    def __init__(self, document: Document, feed: FrameFeed) -> None:
-        super().__init__(document)
-        self.cards, self.picture = ValueCards(), Picture(document, feed, following=True)
+    def __init__(self, results: Results, feed: FrameFeed) -> None:
+        super().__init__(results)
+        self.cards, self.picture = ValueCards(), Picture(results.document, feed, following=True)
         self.picture.setFixedHeight(150)
         self.curves = [Plot() for _ in range(4)]
         self._key = label(
@@ -117,7 +118,7 @@ class PhaseSpaceTab(_Portrait):
         grid = QGridLayout()
         for place, plot in enumerate(self.curves):
             grid.addWidget(plot, *divmod(place, 2))
-        left = card(self.picture, Transport(document.playhead, compact=True), (self.cards, 1), margin=10)
+        left = card(self.picture, Transport(self._playhead, compact=True), (self.cards, 1), margin=10)
         middle = card(
             row(self.signal, self.space, STRETCH),
             (self.plot, 1),
@@ -133,24 +134,24 @@ class PhaseSpaceTab(_Portrait):
 
     def refresh(self) -> None:
         super().refresh()
-        self.picture.setVisible(self._document.tracking is not None)
-        values = self._document.analysis.values if self._document.analysis else {}
+        self.picture.setVisible(self._results.document.tracking is not None)
+        values = self._results.analysis.values if self._results.analysis else {}
         names = [self._name(ending) for ending in (*_DESCRIPTORS, "sampen", "lle_per_stride")]
         shown = {name: values[name] for name in names if name in values}
         reason = next((item.reason for item in shown.values() if item.reason), None) or (
-            "Not measured." if self._document.complete else COMPUTING
+            "Not measured." if self._results.complete else COMPUTING
         )
         self.cards.show_values(shown, reason)
         self._draw_curves(reason)
 
     def _draw_curves(self, reason: str) -> None:
-        found, walk, colour = self._findings, self._document.walk, colour_of(self.signal.value)
+        found, walk, colour = self._findings, self._results.walk, colour_of(self.signal.value)
         measures = found.spaces[self.space.value] if found else {}
         drawn = {
             "Divergence": measures.get("lle"),
             "Correlation sum": measures.get("cordim"),
-            "Mutual information": found and found.delay,
-            "False neighbours": found and found.dimension,
+            "Mutual information": found.delay if found else None,
+            "False neighbours": found.dimension if found else None,
         }
         for plot, (title, measure) in zip(self.curves, drawn.items(), strict=True):
             draw_measure(plot, title, measure, colour, reason)

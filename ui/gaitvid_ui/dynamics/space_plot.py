@@ -75,8 +75,11 @@ class SpacePlot(Plot):
 
     @property
     def dot(self) -> tuple[float, float] | None:
-        x, y = self._dot.getData() if self._points is not None else ((), ())
-        return (float(x[0]), float(y[0])) if len(x) else None
+        """Where the dot is drawn."""
+        if self._points is None or not len(self._marked):
+            return None
+        x, y = self._dot.getData()
+        return float(x[0]), float(y[0])
 
     def numbers(self) -> dict[str, list[float]]:
         return (
@@ -100,8 +103,7 @@ class SpacePlot(Plot):
         self._axes.setData(*np.concatenate(edges).T, connect="pairs")
         for name, edge in zip(self._names, edges, strict=True):
             middle = edge.mean(axis=0)
-            outwards = middle / max(np.abs(middle).max(), 1e-9)
-            name.setAnchor((0.5, 1) if name.angle else (0.5 - outwards[0] / 3, 0))
+            name.setAnchor((0.5, 1) if name.angle else (0.5 - np.clip(middle[0], -0.45, 0.45), 0))
             name.setPos(*middle)
         self.mark(self._marked)
 

@@ -13,12 +13,12 @@ from gaitvid_ui.widgets.basics import column, tabs
 class DynamicsView(RecordingPage):
     def __init__(self, workspace: Workspace, opener: Opener) -> None:
         super().__init__(workspace, opener, "dynamics", needs_result=True)
-        document = self.document
-        self.phase_space, self.recurrence = PhaseSpaceTab(document, workspace.feed), RecurrenceTab(document)
+        results = self.results
+        self.phase_space, self.recurrence = PhaseSpaceTab(results, workspace.feed), RecurrenceTab(results)
         self.chain, self.series, self.all_values = (
-            ChainTab(document),
-            SeriesTab(document),
-            AllValuesTab(document),
+            ChainTab(results),
+            SeriesTab(results),
+            AllValuesTab(results),
         )
         self.tabs = tabs(
             {
@@ -34,7 +34,7 @@ class DynamicsView(RecordingPage):
     def show_recording(self) -> None:
         """Only the tabs that this kind of recording can fill."""
         document = self.document
-        self.tabs.setTabVisible(0, document.has_angles)
+        self.tabs.setTabVisible(0, self.results.has_angles)
         self.tabs.setTabVisible(1, document.tracking is not None)
         self.tabs.setTabVisible(
             2, not (document.inputs and isinstance(document.inputs.recording.source, StrideRecord))

@@ -5,6 +5,7 @@ from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.types import SIDES
 from gaitvid.kinematics.walk import Stride, Walk
+from gaitvid.repair.edits import Span
 from gaitvid_ui.gait.cycles import CyclePlots
 from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.shell.opener import Opener
@@ -37,7 +38,7 @@ class GaitView(RecordingPage):
         self.cycles.stride_clicked.connect(self._go_to)
 
     def show_recording(self) -> None:
-        analysis, walk = self.document.analysis, self.document.walk
+        analysis, walk = self.results.analysis, self.results.walk
         assert analysis is not None
         rows = parameter_rows(analysis.values)
         if not rows:
@@ -47,7 +48,7 @@ class GaitView(RecordingPage):
                 self.leads_to("Dynamics"),
             )
         self.parameters.show_rows(_PARAMETER_HEADERS, rows)
-        self._cycles_card.setVisible(self.document.has_angles)
+        self._cycles_card.setVisible(self.results.has_angles)
         self._strides_card.setVisible(walk is not None)
         if walk:
             self.strides.show_rows(_STRIDE_HEADERS, [_stride_row(walk, one) for one in walk.strides])
@@ -55,14 +56,17 @@ class GaitView(RecordingPage):
 
     def _select(self, stride: Stride | None) -> None:
         self.show_stride.setEnabled(stride is not None)
-        if walk := self.document.walk:
+        if walk := self.results.walk:
             self.cycles.show_walk(walk, stride)
 
     def _go_to(self, stride: Stride) -> None:
         self.strides.select_key(stride)
-        self.document.playhead.select(stride.start_s, stride.end_s)
-        self.document.playhead.seek(stride.start_s)
-        self.workspace.show_page("Review")
+        span, walk = Span(start_s=stride.start_s, end_s=stride.end_s), self.results.walk
+        if walk and (other := self.results.elsewhere(walk.pass_of(stride))) is not None:
+            self.workspace.open_clip(other, at=span)
+        else:
+            self.document.playhead.show(span)
+            self.workspace.show_page("Review")
 
 
 def parameter_rows(values: dict[str, FeatureValue]) -> list[Row]:
@@ -78,9 +82,10 @@ def _parameter_row(names: list[str], values: dict[str, FeatureValue]) -> Row:
     spec = spec_of(next(name for name in names if name in values))
     title = spec.label.removeprefix("Left ").removeprefix("Right ")
     numbers = [
-        number_cell(values[name].value, caveats(values[name])) if name in values else Cell() for name in names
+        number_cell(values[name].value, caveats(name, values[name])) if name in values else Cell()
+        for name in names
     ]
-    note = " ".join(dict.fromkeys(caveats(values[name]) for name in names if name in values)).strip()
+    note = " ".join(dict.fromkeys(caveats(name, values[name]) for name in names if name in values)).strip()
     name_cell = Cell(title[0].upper() + title[1:], tip=spec.meaning)
     return Row(spec.name, [name_cell, *numbers, Cell(spec.unit, tone="muted"), Cell(note, tone="muted")])
 

@@ -10,7 +10,7 @@ from gaitvid.analysis.results import Analysis
 from gaitvid.core.errors import GaitvidError
 from gaitvid.core.landmarks import Tracking
 from gaitvid.kinematics.walk import Walk
-from gaitvid.repair.edits import Edits
+from gaitvid.repair.edits import Edits, Span
 from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.history import History
 from gaitvid_ui.recording.origin import Origin
@@ -49,7 +49,7 @@ class Document(QObject):
         self.failure: str | None = None
         self.save_problem: str | None = None
         self.updating = self.complete = False
-        self._resume_s: float | None = None
+        self._resume: Span | None = None
 
     @property
     def edits(self) -> Edits:
@@ -64,10 +64,6 @@ class Document(QObject):
         return self.analysis.walk if self.analysis else None
 
     @property
-    def has_angles(self) -> bool:
-        return self.walk is not None and any(one.angles for one in self.walk.passes)
-
-    @property
     def tracking(self) -> Tracking | None:
         source = self.inputs.recording.source if self.inputs else None
         return source if isinstance(source, Tracking) else None
@@ -80,12 +76,12 @@ class Document(QObject):
     def simulated(self) -> bool:
         return self.inputs is not None and self.inputs.recording.simulated
 
-    def open(self, origin: Origin | None) -> None:
-        """Start loading a recording; None closes the present one."""
+    def open(self, origin: Origin | None, at: Span | None = None) -> None:
+        """Start loading a recording, to be shown `at` a stretch of time; None closes the present one."""
         self._cancel_job()
         self._forget()
         self.playhead.pause()
-        self.origin = origin
+        self.origin, self._resume = origin, at
         if origin is not None:
             self.step = Step("Opening", 0)
             try:
@@ -98,10 +94,8 @@ class Document(QObject):
     def reload(self) -> None:
         """Load again after a change of settings or of the video's place. Undo stays possible."""
         history, unsaved = self.history, self.save_problem
-        time_s = self.playhead.time_s if self.ready else None
-        self.open(self.origin)
+        self.open(self.origin, self.playhead.span if self.ready else None)
         self.history, self.save_problem = history, unsaved
-        self._resume_s = time_s
 
     def change_video(self, video: VideoSettings, kept: Edits) -> None:
         """Track again with other video settings. Undo ends here: earlier corrections might not fit."""
@@ -188,11 +182,10 @@ class Document(QObject):
 
     def _go_to_start(self) -> None:
         """The first stride, since many videos begin with an empty room."""
-        if self._resume_s is not None:
-            self.playhead.seek(self._resume_s)
+        if self._resume is not None:
+            self.playhead.show(self._resume)
         elif self.walk and self.walk.strides:
             self.playhead.seek(min(stride.start_s for stride in self.walk.strides))
-        self._resume_s = None
 
     def _dynamics_done(self, outcome: Outcome) -> None:
         self._take(outcome)

@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QWidget
 
 from gaitvid.study.recordings import fitting_edits
 from gaitvid_ui.recording.exports import EXPORTS, Export
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import (
     STRETCH,
+    Choice,
     ElidedLabel,
     action,
     centred,
@@ -22,12 +24,17 @@ from gaitvid_ui.widgets.basics import (
     tool,
     tooltip,
 )
+from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.values import VERDICT_TONES
+
+_SCOPES = {False: "This recording", True: "Whole visit"}
 
 
 class Header(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, results: Results, offer_visit: bool) -> None:
         super().__init__()
+        self._results, self._offer_visit = results, offer_visit
+        self.scope = Choice("Results shown", lambda: results.show_visit(self.scope.value), _SCOPES)
         self._workspace, self._document = workspace, workspace.document
         self.title, self.note = ElidedLabel(role="title"), ElidedLabel(role="muted")
         self.simulated, self.quality = simulated_badge(), centred(label(role="badge"))
@@ -48,6 +55,7 @@ class Header(QWidget):
                 self.quality,
                 self.note,
                 STRETCH,
+                self.scope,
                 *self._steps,
                 self.video,
                 self.export,
@@ -56,13 +64,18 @@ class Header(QWidget):
 
     def refresh(self) -> None:
         document, clip = self._document, self._workspace.clip
-        analysis, inputs = document.analysis, document.inputs
-        self.title.setText(document.origin.title if document.origin else "")
+        results = self._results
+        analysis, inputs, alone = results.analysis, document.inputs, not results.pooled
+        self.scope.setVisible(self._offer_visit and results.can_pool)
+        self.scope.choose(results.pooled)
+        self.title.setText(
+            clip.visit.title if clip and not alone else document.origin.title if document.origin else ""
+        )
         self.simulated.setVisible(document.simulated)
         self.quality.setVisible(analysis is not None)
         if analysis:
             self.quality.setText(f"Quality: {analysis.quality.verdict}")
-            self.quality.setToolTip(tooltip("\n".join(analysis.warnings)))
+            self.quality.setToolTip(tooltip(in_window_terms("\n".join(analysis.warnings))))
             set_tone(self.quality, VERDICT_TONES[analysis.quality.verdict])
         self.note.setText(self._note())
         for step in self._steps:
@@ -70,21 +83,21 @@ class Header(QWidget):
         self.video.setVisible(bool(inputs and inputs.video))
         has = {
             "": True,
-            "video": bool(inputs and inputs.video),
-            "points": document.tracking is not None,
-            "angles": document.has_angles,
+            "video": alone and bool(inputs and inputs.video),
+            "points": alone and document.tracking is not None,
+            "angles": alone and results.has_angles,
         }
         for command, export in self._exports.items():
             command.setEnabled(has[export.needs])
-        self.export.setEnabled(document.complete and analysis is not None)
+        self.export.setEnabled(results.complete and analysis is not None)
 
     def _note(self) -> str:
-        document, clip = self._document, self._workspace.clip
-        if document.analysis and not document.complete and not document.failure:
+        results, clip = self._results, self._workspace.clip
+        if results.analysis and not results.complete and not self._document.failure:
             return "Computing the dynamics…"
-        if clip and len(clip.visit.recording_ids) > 1:
+        if clip and results.can_pool and not results.pooled:
             return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
-        return next(iter(document.analysis.warnings), "") if document.analysis else ""
+        return in_window_terms(next(iter(results.analysis.warnings), "")) if results.analysis else ""
 
     def _step(self, direction: int) -> None:
         clip, listing = self._workspace.clip, self._workspace.session.listing
@@ -93,8 +106,8 @@ class Header(QWidget):
             self._workspace.open_clip(ids[(ids.index(clip.recording_id) + direction) % len(ids)], page=None)
 
     def _export(self, export: Export) -> None:
-        analysis, origin = self._document.analysis, self._document.origin
-        if analysis is None or origin is None or not self._document.complete:
+        analysis, origin = self._results.analysis, self._document.origin
+        if analysis is None or origin is None or not self._results.complete:
             return
         if target := dialogs.choose_target(
             self, export.title, f"{analysis.name} {export.ending}", export.kinds

@@ -12,12 +12,22 @@ from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.tasks import Inputs, load_file
 
 
+def named_like_video(path: Path) -> bool:
+    from gaitvid.video.probe import VIDEO_SUFFIXES
+
+    return path.suffix.lower() in VIDEO_SUFFIXES
+
+
 class Origin(Protocol):
     @property
     def title(self) -> str: ...
 
     @property
     def video_settings(self) -> VideoSettings: ...
+
+    @property
+    def may_be_video(self) -> bool:
+        """Judged by the name, for a file that could not be read."""
 
     def loader(self) -> Callable[..., Inputs]:
         """A task that loads the recording in a worker."""
@@ -42,6 +52,10 @@ class LoneFile:
     @property
     def title(self) -> str:
         return self.path.name
+
+    @property
+    def may_be_video(self) -> bool:
+        return named_like_video(self.path)
 
     def loader(self) -> Callable[..., Inputs]:
         settings = self.settings().model_copy(update={"video": self.video_settings})

@@ -5,12 +5,14 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from gaitvid_ui.recording.header import Header, ask_video_settings
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import column
 from gaitvid_ui.widgets.notices import Banner, Remedies
 from gaitvid_ui.widgets.page import Page
 from gaitvid_ui.widgets.saving import mark_simulated
+from gaitvid_ui.work.worker import Step
 
 
 class RecordingPage(Page):
@@ -22,8 +24,10 @@ class RecordingPage(Page):
         super().__init__(picture)
         self.workspace, self.document, self._opener = workspace, workspace.document, opener
         self._needs_result = needs_result
-        self.header, self.banner = Header(workspace), Banner()
-        for signal in (self.document.changed, workspace.feed.failed):
+        # The review is always of the one recording.
+        self.results = workspace.results if needs_result else Results(self.document, workspace.lanes.dynamics)
+        self.header, self.banner = Header(workspace, self.results, needs_result), Banner()
+        for signal in (self.results.changed, workspace.feed.failed):
             signal.connect(self.invalidate)
 
     def set_body(self, body: QLayout) -> None:
@@ -51,8 +55,12 @@ class RecordingPage(Page):
             )
         elif document.inputs is None:
             self.show_notice(f"{document.origin.title} is not open", document.failure or "", self._ways_out())
-        elif document.analysis is None and (self._needs_result or document.tracking is None):
+        elif self.results.pooled and self.results.analysis is None:
+            self._await_visit()
+        elif self.results.analysis is None and (self._needs_result or document.tracking is None):
             remedies = self.leads_to("Review") if document.tracking else self._ways_out()
+            if self.results.can_pool and self._needs_result:
+                remedies = {**remedies, "Show the whole visit": partial(self.results.show_visit, True)}
             self.show_notice(
                 "There is no result", document.outcome.problem or document.failure or "", remedies
             )
@@ -62,6 +70,17 @@ class RecordingPage(Page):
             self._warn()
             self.show_content()
             self.show_recording()
+
+    def _await_visit(self) -> None:
+        results = self.results
+        results.ensure_visit()
+        step = None if results.problem else Step("Pooling its recordings", 0)
+        self.show_notice(
+            "The whole visit",
+            results.problem or "",
+            {"Show this recording alone": partial(results.show_visit, False)},
+            step,
+        )
 
     def _invite(self) -> None:
         if self.workspace.session.study:
@@ -80,15 +99,17 @@ class RecordingPage(Page):
         if clip and listing and clip.recording_id in listing.missing:
             return {"Find the file…": workspace.intake.find_moved, **remedies}
         others = self.leads_to("Study") if clip else {"Open another file": self._opener.choose_file}
-        return {**remedies, "Trim or rotate…": partial(ask_video_settings, workspace), **others}
+        if self.document.origin and self.document.origin.may_be_video:
+            return {**remedies, "Video options…": partial(ask_video_settings, workspace), **others}
+        return {**remedies, **self.leads_to("Settings"), **others}
 
     def _warn(self) -> None:
         """The one thing that matters most; the Quality tab has the rest."""
-        document, analysis = self.document, self.document.analysis
+        document, analysis = self.document, self.results.analysis
         poor = [one.message for one in analysis.quality.remarks if one.verdict == "poor"] if analysis else []
         if document.save_problem:
             self.banner.tell(document.save_problem, "bad", {"Save again": document.save})
-        elif problem := document.outcome.problem or document.failure:
+        elif not self.results.pooled and (problem := document.outcome.problem or document.failure):
             self.banner.tell(problem, "bad")
         elif self._video_moved() and not self._needs_result:
             text = (

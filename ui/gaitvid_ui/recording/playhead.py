@@ -71,6 +71,12 @@ class Playhead(QObject):
         self.selection = Span(start_s=start_s, end_s=end_s)
         self.selection_changed.emit()
 
+    def show(self, span: Span) -> None:
+        """Go to the start of a stretch of time, and select it."""
+        self.pause()
+        self.select(span.start_s, span.end_s)
+        self.seek(span.start_s)
+
     def clear_selection(self) -> None:
         self.selection = None
         self.selection_changed.emit()

@@ -47,6 +47,8 @@ class Canvas(Picture):
 
     def set_mode(self, mode: Mode = "points") -> None:
         self.mode, self._first_mark = mode, None
+        if mode in ("person", "distance"):
+            self.follow(False)
         self.setCursor(Qt.CursorShape.ArrowCursor if mode == "points" else Qt.CursorShape.CrossCursor)
         self.mode_changed.emit()
         self.update()

@@ -85,8 +85,7 @@ class CorrectionList(LazyView):
     def _go_to(self, entry: Entry) -> None:
         self.remove.setEnabled(True)
         if entry.span:
-            self._document.playhead.select(entry.span.start_s, entry.span.end_s)
-            self._document.playhead.seek(entry.span.start_s)
+            self._document.playhead.show(entry.span)
 
     def _remove(self) -> None:
         if entry := self.table.current_key:

@@ -27,7 +27,7 @@ class Picture(QWidget):
     def __init__(self, document: Document, feed: FrameFeed, following: bool = False) -> None:
         super().__init__()
         self.document, self.feed = document, feed
-        self.following = following
+        self.following = self._follows_by_default = following
         self.selected_point: Point | None = None
         self.zoom = 1.0
         self._scene = QRectF(0, 0, 1, 1)
@@ -50,6 +50,7 @@ class Picture(QWidget):
                 margin = box.height() / 8
                 self._scene = box.adjusted(-margin, -margin, margin, margin)
         self.zoom, self._centre, self.selected_point = 1.0, self._scene.center(), None
+        self.follow(self._follows_by_default or not (self.document.inputs and self.document.inputs.video))
 
     def _frame_changed(self) -> None:
         self.update()

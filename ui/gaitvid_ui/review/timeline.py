@@ -80,6 +80,8 @@ class Timeline(QWidget):
 
     def event_at(self, position: QPointF) -> Event | None:
         scale, lane = self.scale, lane_at(position.y())
+        if not scale.shows_events:
+            return None
         gaps = {one: abs(scale.x(one.time_s) - position.x()) for one in self._events() if one.side == lane}
         return min((one for one, gap in gaps.items() if gap <= _REACH_PX), key=gaps.__getitem__, default=None)
 

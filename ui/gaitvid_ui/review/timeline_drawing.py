@@ -23,6 +23,7 @@ LANES = {
 }
 LANE_HEIGHT = 21
 _TICK_SPACING_PX = 70
+_EVENTS_FROM_PX_PER_S = 30
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Scale:
     @property
     def pixels_per_s(self) -> float:
         return max(self.right - self.left, 1) / (self.end_s - self.start_s)
+
+    @property
+    def shows_events(self) -> bool:
+        """Whether there is room to tell the events apart and to grab one."""
+        return self.pixels_per_s >= _EVENTS_FROM_PX_PER_S
 
     def x(self, time_s: float) -> float:
         return self.left + (time_s - self.start_s) * self.pixels_per_s
@@ -101,7 +107,13 @@ def _paint_pass(painter: QPainter, scale: Scale, one: Pass) -> None:
     area = area.intersected(scale.bar("passes", scale.start_s, scale.end_s, 0))
     arrow = "→" if one.facing > 0 else "←"
     near = f", {one.near_side} side near" if one.near_side else ""
-    texts = (f"Pass {one.number} {arrow}{near}", f"{one.number} {arrow}", str(one.number), "")
+    texts = (
+        f"Pass {one.number} {arrow}{near}",
+        f"Pass {one.number} {arrow}",
+        f"{one.number} {arrow}",
+        str(one.number),
+        "",
+    )
     fitting = next(text for text in texts if painter.fontMetrics().horizontalAdvance(text) <= area.width())
     painter.setPen(QColor(theme.colours.text))
     painter.drawText(area, Qt.AlignmentFlag.AlignCenter, fitting)
@@ -112,7 +124,7 @@ def _paint_pass(painter: QPainter, scale: Scale, one: Pass) -> None:
                 painter.fillRect(
                     scale.bar(side, strike.time_s, off.time_s, 5), translucent(SIDE_COLOURS[side], 0.7)
                 )
-        for event in events:
+        for event in events if scale.shows_events else ():
             paint_event(painter, scale, event)
 
 

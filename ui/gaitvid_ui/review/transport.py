@@ -27,7 +27,8 @@ class Transport(QWidget):
         self.speed = Choice("Playing speed (, and .)", lambda: self._set_speed(self.speed.value), _SPEEDS)
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clock = label(role="muted")
-        self.slider = QSlider(Qt.Orientation.Horizontal, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.valueChanged.connect(lambda index: playhead.step(index - playhead.index))
         play = tool(self.play, text=False, quiet=True)
         if compact:

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from gaitvid.analysis.results import Doubt
+from gaitvid.repair.edits import Span
 from gaitvid_ui.dynamics.phase_space import PortraitPanel
 from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.review.canvas import Canvas
@@ -27,7 +28,7 @@ class ReviewView(RecordingPage):
         self.timeline = Timeline(document)
         self.transport = Transport(document.playhead)
         self.corrections = Corrections(document, self.canvas, self.timeline, workspace.history_actions)
-        self.curves, self.portrait = Curves(document), PortraitPanel(document)
+        self.curves, self.portrait = Curves(document), PortraitPanel(self.results)
         self.quality, self.edit_list = QualityPanel(document), CorrectionList(document)
         self.tabs = tabs(
             {
@@ -50,6 +51,7 @@ class ReviewView(RecordingPage):
         tip = "Zoom in on the person, or show the whole picture. The wheel zooms freely"
         self.follow = action(owner, "Zoom", lambda: canvas.follow(not canvas.following), "Z", "zoom", tip)
         self.follow.setCheckable(True)
+        self.follow.setChecked(canvas.following)
         for key, factor in (("+", 1.5), ("=", 1.5), ("-", 1 / 1.5)):
             action(owner, "Zoom by a step", partial(canvas.zoom_by, factor), key)
         start = action(
@@ -67,7 +69,7 @@ class ReviewView(RecordingPage):
         has_points = self.document.tracking is not None
         self._video.setVisible(has_points)
         self._range_tools.setVisible(has_points)
-        self.tabs.setTabVisible(1, self.document.has_angles)
+        self.tabs.setTabVisible(1, self.results.has_angles)
         self.tabs.setTabVisible(3, has_points)
         remarks = len(self.document.analysis.warnings) if self.document.analysis else 0
         self.tabs.setTabText(2, f"Quality ({remarks})" if remarks else "Quality")
@@ -94,12 +96,10 @@ class ReviewView(RecordingPage):
             ]
         if doubts:
             self._visited = doubt = (ahead or doubts)[0]
-            playhead.pause()
-            playhead.select(doubt.start_s, doubt.end_s)
-            playhead.seek(doubt.start_s)
+            playhead.show(Span(start_s=doubt.start_s, end_s=doubt.end_s))
             self.status.setText(f"Problem {self._doubts().index(doubt) + 1} of {len(doubts)}: {doubt.reason}")
 
     def _describe_selection(self) -> None:
         selection = self.document.playhead.selection
-        hint = "Drag across the stance bars to select a range." if self.document.tracking else ""
+        hint = "Drag below the ruler to select. The wheel zooms." if self.document.tracking else ""
         self.status.setText(f"Selected: {span_text(selection)}" if selection else hint)

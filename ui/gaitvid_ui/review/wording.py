@@ -1,5 +1,6 @@
 """Events, ranges and stored corrections in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gaitvid.core.records import Event
@@ -37,7 +38,7 @@ def entries(edits: Edits) -> list[Entry]:
         "height_m": edits.height_m and f"Height {edits.height_m:.2f} m",
         "known_distance": edits.known_distance and f"Known distance {edits.known_distance.metres:g} m",
     }
-    timed = {
+    timed: dict[str, Sequence[tuple[str, Span]]] = {
         "swapped_legs": [("Legs swapped", one) for one in edits.swapped_legs],
         "excluded": [("Excluded", one) for one in edits.excluded],
         "moved_points": [(f"{one.point} moved", _instant(one.time_s)) for one in edits.moved_points],

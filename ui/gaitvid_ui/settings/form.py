@@ -49,7 +49,7 @@ def _parse(text: str, annotation: Any) -> Any:
     if any(get_origin(kind) is dict for kind in kinds):
         return {key.strip(): item.strip() for key, _, item in (part.rpartition("=") for part in parts)}
     if any(get_origin(kind) in (tuple, list) for kind in kinds):
-        return [int(part) if part.isdecimal() else part for part in parts]
+        return [int(part) if part.isdecimal() and str not in get_args(annotation) else part for part in parts]
     return parse_number(text) if set(kinds) <= {int, float, NoneType} else text.strip()
 
 

@@ -19,28 +19,30 @@ _SWITCH_INTERVAL_S = 0.001
 
 @contextmanager
 def application() -> Iterator[QApplication]:
-    """Yield the application; the process-wide changes are undone afterwards."""
     app = QApplication.instance() or QApplication(sys.argv[:1])
     assert isinstance(app, QApplication)
     app.setApplicationName("gaitvid")
     app.setStyle("Fusion")
-    faults = Faults()
-    before = sys.excepthook, threading.excepthook, sys.getswitchinterval()
-    interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.excepthook = lambda _kind, error, _trace: faults.report_error(error)
-    threading.excepthook = lambda details: faults.report_error(details.exc_value)
+    # Python never sees Ctrl+C while Qt's loop runs; everything is saved already, so it may end the program.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    try:
-        with _collecting_on_this_thread():
-            yield app
-    finally:
-        sys.excepthook, threading.excepthook = before[:2]
-        sys.setswitchinterval(before[2])
-        signal.signal(signal.SIGINT, interrupt)
+    with reporting_faults(), collecting_on_this_thread():
+        yield app
 
 
 @contextmanager
-def _collecting_on_this_thread() -> Iterator[None]:
+def reporting_faults() -> Iterator[None]:
+    faults, before = Faults(), (sys.excepthook, threading.excepthook)
+    sys.excepthook = lambda _kind, error, _trace: faults.report_error(error)
+    threading.excepthook = lambda details: faults.report_error(details.exc_value)
+    try:
+        yield
+    finally:
+        sys.excepthook, threading.excepthook = before
+
+
+@contextmanager
+def collecting_on_this_thread() -> Iterator[None]:
     """Python collects garbage in whichever thread happens to allocate, but Qt objects must die in theirs."""
 
     def collect() -> None:

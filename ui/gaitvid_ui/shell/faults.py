@@ -6,7 +6,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox
 
 from gaitvid.core.errors import GaitvidError
 from gaitvid.core.folders import log_folder
@@ -55,7 +55,8 @@ class Faults(QObject):
         where = _log(failure.details) if failure.details else None
         if self._showing:
             return
-        box = message_box(QApplication.activeWindow(), failure.message, QMessageBox.Icon.Critical)
+        window = next((one for one in QApplication.topLevelWidgets() if isinstance(one, QMainWindow)), None)
+        box = message_box(window, failure.message, QMessageBox.Icon.Critical)
         if failure.details:
             box.setText(
                 f"{failure.message}\n\nWhat you had saved is safe, and you can go on working. {where}"

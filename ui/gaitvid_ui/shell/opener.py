@@ -1,20 +1,16 @@
 """Opening files, studies and the demos, however the user asks for them."""
 
-import shutil
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid.core.files import atomic_path
-from gaitvid.core.folders import cache_folder
-from gaitvid.core.types import Progress
 from gaitvid.study.study import Study, is_study
 from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.origin import LoneFile
 from gaitvid_ui.shell.workspace import Workspace
-from gaitvid_ui.study.tasks import build_demo
+from gaitvid_ui.start.demo import build_demo, copy_demo
 from gaitvid_ui.widgets import dialogs
 
 _SIMULATING = "Simulating a study"
@@ -85,9 +81,8 @@ class Opener(QObject):
         )
 
     def demo_study(self) -> None:
-        folder = cache_folder() / "Simulated study"
         if _SIMULATING not in self._workspace.chores.titles:
-            self._workspace.chores.run(_SIMULATING, build_demo, folder, then=self.open_path)
+            self._workspace.chores.run(_SIMULATING, build_demo, then=self.open_path)
 
     def _offer_study(self, paths: Sequence[Path]) -> None:
         text = "Several recordings are kept together in a study. Make a new study for these?"
@@ -141,14 +136,3 @@ class Opener(QObject):
 def _is_collection(path: Path) -> bool:
     """A folder of recordings; a folder of OpenPose frames is one recording."""
     return path.is_dir() and next(path.glob("*_keypoints.json"), None) is None
-
-
-def copy_demo(progress: Progress) -> tuple[Path, float]:
-    """A copy, so that corrections are not saved among the program's own files."""
-    from gaitvid.simulate.samples import demo_sample
-
-    sample = demo_sample()
-    target = cache_folder() / "demo" / sample.path.name
-    with atomic_path(target) as partial_copy:
-        shutil.copyfile(sample.path, partial_copy)
-    return target, sample.height_m

@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QMimeData, QSize, QTimer
+from PySide6.QtCore import QEvent, QMimeData, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from gaitvid_ui.shell.faults import Faults
 from gaitvid_ui.shell.menus import build_menus
@@ -95,7 +95,7 @@ class Window(QMainWindow):
         return self._pages[name]
 
     @property
-    def current_page(self) -> QWidget:
+    def current_page(self) -> Any:
         return self._stack.currentWidget()
 
     def show_page(self, name: str) -> None:
@@ -125,6 +125,12 @@ class Window(QMainWindow):
         name = self.workspace.session.name or (origin.title if origin else "")
         # Qt takes "[*]" for its own mark of unsaved changes.
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} – gaitvid" if name else "gaitvid")
+
+    def changeEvent(self, event: QEvent) -> None:
+        """Files may have moved, or another program changed the study, while the user was elsewhere."""
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.workspace.session.reread()
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_paths(event.mimeData()):

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from gaitvid.analysis.settings import Settings
+from gaitvid.repair.edits import Span
 from gaitvid_ui.cohort.shelf import Shelf
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
 from gaitvid_ui.recording.origin import Origin
+from gaitvid_ui.recording.results import Results
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.shell.preferences import Preferences
 from gaitvid_ui.study.intake import Intake
@@ -31,6 +34,7 @@ class Workspace(QObject):
         self.chores = Chores(self.lanes.chores)
         self.document = Document(self.lanes, self)
         self.feed = FrameFeed(self.document)
+        self.results = Results(self.document, self.lanes.dynamics)
         self.session = Session(self)
         self.queue = Queue(self.session, self.lanes.queue)
         self.intake = Intake(window, self.session, self.queue, self.chores)
@@ -39,12 +43,13 @@ class Workspace(QObject):
             action(window, "Undo", self.document.undo, "Ctrl+Z", "undo"),
             action(window, "Redo", self.document.redo, "Ctrl+Y", "redo"),
         ]
-        self.history_actions[1].setShortcuts(["Ctrl+Y", "Ctrl+Shift+Z"])
+        self.history_actions[1].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         self.document.changed.connect(self._name_history)
         self.document.edited.connect(self._name_history)
         self.document.edited.connect(self._update_visit)
         self.document.opened.connect(self._update_visit)
         self.session.changed.connect(self._follow_study)
+        self.queue.finished.connect(self.results.forget_visit)
         self.intake.relinked.connect(self._reload_clip)
         self._name_history()
 
@@ -65,20 +70,20 @@ class Workspace(QObject):
         else:
             proceed()
 
-    def open_recording(self, origin: Origin, page: str | None = "Review") -> None:
+    def open_recording(self, origin: Origin, page: str | None = "Review", at: Span | None = None) -> None:
         def proceed() -> None:
-            self.document.open(origin)
+            self.document.open(origin, at)
             if page:
                 self.show_page(page)
 
         self.unless_unsaved(proceed)
 
-    def open_clip(self, recording_id: int, page: str | None = "Review") -> None:
+    def open_clip(self, recording_id: int, page: str | None = "Review", at: Span | None = None) -> None:
         if self.clip and self.clip.recording_id == recording_id and self.document.ready:
             self.show_page(page or "Review")
         elif study := self.session.study:
             with dialogs.explained(self.window):
-                self.open_recording(StudyClip(study, recording_id), page)
+                self.open_recording(StudyClip(study, recording_id), page, at)
 
     def settings(self) -> Settings:
         return self.session.study.settings if self.session.study else self.preferences.file_settings()
@@ -128,4 +133,5 @@ class Workspace(QObject):
         if visit.height_m != before.height_m:
             self.document.reload()
         elif (visit.title, visit.recording_ids) != (before.title, before.recording_ids):
+            self.results.forget_visit()
             self.document.changed.emit()

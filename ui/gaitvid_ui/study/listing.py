@@ -9,6 +9,7 @@ from gaitvid.study.relink import missing_files
 from gaitvid.study.rows import Clip, Label, Participant, Visit
 from gaitvid.study.study import Study
 from gaitvid.study.tables import label_text
+from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES
 
@@ -32,7 +33,10 @@ _STATUS = {
     "excluded": Cell("excluded", tone="muted"),
     "running": Cell("processing…", tone="accent"),
 }
-_QUALITY = {None: Cell(), **{verdict: Cell(verdict, tone=tone) for verdict, tone in VERDICT_TONES.items()}}
+_QUALITY: dict[str | None, Cell] = {
+    None: Cell(),
+    **{verdict: Cell(verdict, tone=tone) for verdict, tone in VERDICT_TONES.items()},
+}
 
 Sheet = tuple[list[str], list[Row]]
 
@@ -89,7 +93,7 @@ def _clip_sheet(listing: Listing, running: Collection[int]) -> Sheet:
             _STATUS["running" if clip.id in running else clip.status],
             _QUALITY[clip.quality],
             Cell("yes" if clip.edited else ""),
-            Cell(moved + clip.message, tone="muted"),
+            Cell(moved + in_window_terms(clip.message), tone="muted"),
         ]
 
     headers = ["Recording", "Participant", "Visit", "Status", "Quality", "Corrected", "Note"]
@@ -105,7 +109,7 @@ def _visit_sheet(listing: Listing) -> Sheet:
             Cell(str(len(visit.recording_ids)), len(visit.recording_ids)),
             _STATUS[visit.status],
             _QUALITY[visit.quality],
-            Cell(visit.message, tone="muted"),
+            Cell(in_window_terms(visit.message), tone="muted"),
         ]
 
     headers = ["Participant", *VISIT_COLUMNS, *listing.labels, "Recordings", "Status", "Quality", "Note"]

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from gaitvid.repair.edits import Edits
 from gaitvid.study.rows import Visit
 from gaitvid.study.study import Study
 from gaitvid.study.tables import label_text
 from gaitvid.video.settings import VideoSettings
+from gaitvid_ui.recording.origin import named_like_video
 from gaitvid_ui.recording.tasks import Inputs
 from gaitvid_ui.study.tasks import load_clip
 
@@ -17,6 +19,11 @@ class StudyClip:
         self.study, self.recording_id = study, recording_id
         clip = study.recording(recording_id)
         self.name, self.visit = clip.name, study.visit(clip.visit_id)
+        self._path = Path(clip.path or "")
+
+    @property
+    def may_be_video(self) -> bool:
+        return named_like_video(self._path)
 
     @property
     def title(self) -> str:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gaitvid.study.tables import counted
 from gaitvid_ui.study import tasks
+from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.study.session import Session
 from gaitvid_ui.work.lane import Job, Lane
 from gaitvid_ui.work.time_left import describe_time_left
@@ -89,15 +90,7 @@ class Queue(QObject):
         if self.step is not None or self._session.reading:
             self._quiet.start()
             return
-        due = [
-            visit.recording_ids[0]
-            for visit in (listing.visits.values() if listing else ())
-            if visit.status in ("stale", "waiting")
-            and self._touched.intersection(visit.recording_ids)
-            and all(
-                listing.clips[one].loaded or not listing.clips[one].included for one in visit.recording_ids
-            )  # type: ignore[union-attr]
-        ]
+        due = _reanalysable(listing, self._touched) if listing else []
         self._touched.clear()
         if due:
             # Without tracking, the lane's own process is quicker than starting others.
@@ -139,3 +132,15 @@ class Queue(QObject):
         if (options := self._next) is not None:
             self._next = None
             self._run(options)
+
+
+def _reanalysable(listing: Listing, recordings: set[int]) -> list[int]:
+    """Those of the recordings whose visit needs a new analysis, but no tracking."""
+    clips = [listing.clips[one] for one in recordings if one in listing.clips]
+    untracked = {
+        clip.visit_id
+        for clip in listing.clips.values()
+        if clip.included and not clip.loaded and not clip.load_failed
+    }
+    due = {visit.id for visit in listing.visits.values() if visit.status in ("stale", "waiting")} - untracked
+    return [clip.id for clip in clips if clip.visit_id in due]

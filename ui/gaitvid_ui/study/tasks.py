@@ -1,11 +1,14 @@
 """What workers do for a study. The library's heavy parts are imported only in the worker."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gaitvid.analysis.results import Analysis, Recording
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Progress
+from gaitvid.study.rows import Clip
 from gaitvid.study.study import Study
 from gaitvid_ui.recording.tasks import Inputs
 from gaitvid_ui.work.worker import Reporter
@@ -16,6 +19,33 @@ if TYPE_CHECKING:
     from gaitvid.study.relink import RelinkReport
     from gaitvid.study.sharing import ShareReport
     from gaitvid.study.sheet import SheetReport
+
+
+@dataclass(frozen=True, eq=False)
+class PooledVisit:
+    """`recording_ids` has the id of each of the analysis' recordings."""
+
+    analysis: Analysis
+    recording_ids: tuple[int, ...]
+
+
+def pool_visit(folder: Path, visit_id: int, progress: Progress) -> PooledVisit:
+    from gaitvid.study.tasks import analyze_visit
+
+    study = Study.open(folder)
+    analysis, (state,) = analyze_visit(study, visit_id), study.states(visit_id)
+    # One video may be in a visit twice, trimmed differently; the clips pool in the order listed.
+    remaining = (clip for clip in state.clips if clip.included and clip.loaded)
+    ids = [
+        next(clip.id for clip in remaining if _is_stored_as(study, clip, one)) for one in analysis.recordings
+    ]
+    return PooledVisit(analysis, tuple(ids))
+
+
+def _is_stored_as(study: Study, clip: Clip, recording: Recording) -> bool:
+    if (clip.name, clip.sha256) != (recording.name, recording.sha256):
+        return False
+    return bool(study.load_recording(clip.id).source.time_s[0] == recording.source.time_s[0])
 
 
 def load_clip(folder: Path, recording_id: int, progress: Progress) -> Inputs:
@@ -81,10 +111,3 @@ def share(folder: Path, target: Path, progress: Progress) -> "ShareReport":
     from gaitvid.study.sharing import share_study
 
     return share_study(Study.open(folder), target, progress)
-
-
-def build_demo(folder: Path, progress: Progress) -> Path:
-    from gaitvid.simulate.cohort import build_demo_study
-
-    build_demo_study(folder, progress)
-    return folder

@@ -45,7 +45,8 @@ class StudyView(Page):
         self._workspace, self._opener, self._session = workspace, opener, workspace.session
         self.tables = {name: Table(name) for name in _SHEETS}
         self.tabs = tabs({name: panel(column(table)) for name, table in self.tables.items()})
-        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True, maximumWidth=260)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setMinimumWidth(240)
         self.tabs.setCornerWidget(self.search)
         self._title, self._simulated = ElidedLabel(role="title"), simulated_badge()
         self.news, self.moved = Banner(), Banner()

@@ -182,7 +182,7 @@ def _filled(layout: QBoxLayout, items: Iterable[Item], spacing: int, margin: int
     return layout
 
 
-def centred(widget: QWidget) -> QWidget:
+def centred(widget: QLabel) -> QLabel:
     """Keep a widget at its own height in a taller row."""
     widget.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
     return widget

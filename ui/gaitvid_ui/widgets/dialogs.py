@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from gaitvid.core.errors import GaitvidError
 from gaitvid_ui.widgets.basics import column, label
+from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.notices import Banner
 
 _last_folder = Path.home()
@@ -29,7 +30,7 @@ def message_box(parent: QWidget | None, text: str, symbol: QMessageBox.Icon) -> 
     box.setWindowTitle("gaitvid")
     box.setIcon(symbol)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(in_window_terms(text))
     return box
 
 
@@ -48,8 +49,9 @@ def confirm(
 
 def show_list(parent: QWidget, text: str, lines: Iterable[str]) -> None:
     """Any number of lines, which can be scrolled and copied."""
-    listed = QPlainTextEdit("\n\n".join(lines), readOnly=True)
-    dialog = QDialog(parent.window(), windowTitle="gaitvid")
+    listed = QPlainTextEdit(in_window_terms("\n\n".join(lines)), readOnly=True)
+    dialog = QDialog(parent.window())
+    dialog.setWindowTitle("gaitvid")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)
@@ -81,7 +83,7 @@ class FormDialog(QDialog):
         super().__init__(parent.window())
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(640 if "" in fields else 440)
         self._on_accept = on_accept
         self.problem = Banner()
         form = QFormLayout()
@@ -92,7 +94,14 @@ class FormDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.setLayout(
-            column(label(text, "muted", wrap=True), form, self.problem, buttons, spacing=12, margin=16)
+            column(
+                label(in_window_terms(text), "muted", wrap=True),
+                form,
+                self.problem,
+                buttons,
+                spacing=12,
+                margin=16,
+            )
         )
 
     def accept(self) -> None:

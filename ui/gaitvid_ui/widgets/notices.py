@@ -1,18 +1,19 @@
 """What a view shows instead of, or above, its content."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
 
 from gaitvid_ui.widgets.basics import STRETCH, button, clear_layout, column, label, panel, row, set_tone
+from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.icons import paint_icon
 from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.work.time_left import TimeLeft, describe_time_left
 from gaitvid_ui.work.worker import Step
 
-Remedies = dict[str, Callable[[], object]]
+Remedies = Mapping[str, Callable[[], object]]
 """Buttons by their text; the first is the recommended one."""
 
 _BAR_STEPS = 1000
@@ -68,6 +69,7 @@ class Notice(QWidget):
         self.setLayout(column(STRETCH, row(STRETCH, (middle, 2), STRETCH), STRETCH, margin=12))
 
     def tell(self, title: str, text: str, remedies: Remedies | None = None, step: Step | None = None) -> None:
+        text = in_window_terms(text)
         self.title.setText(title)
         self.text.setText(f"{self.bar.show_step(step)}\n{text}".strip() if step else text)
         self.bar.setVisible(step is not None)
@@ -96,23 +98,26 @@ class Banner(QFrame):
         self.hide()
 
     def tell(self, text: str | None, tone: str = "warning", remedies: Remedies | None = None) -> None:
-        if (text or "") != self.text.text():
-            self.text.setText(text or "")
+        text = in_window_terms(text or "")
+        if text != self.text.text():
+            self.text.setText(text)
             set_tone(self, tone)
             clear_layout(self._buttons)
             for name, remedy in (remedies or {}).items():
                 self._buttons.addWidget(button(name, remedy))
         self.setVisible(bool(text))
 
-    def tell_first(self, warnings: Sequence[str], notes: Sequence[str] = ()) -> None:
-        """The first warning, or else note, with a button to all of them."""
+    def tell_first(self, warnings: Sequence[str], notes: Sequence[str] = (), lead: str = "") -> None:
+        """`lead`, or else the first warning or note, with a button to all of them."""
         from gaitvid_ui.widgets.dialogs import show_list
 
         lines = [*warnings, *notes]
         more = f"All {len(warnings)} warnings" if len(warnings) > 1 else "Notes"
         self.tell(None)
-        everything = {more: lambda: show_list(self, "Warnings and notes", lines)} if len(lines) > 1 else {}
-        self.tell(next(iter(lines), None), "warning" if warnings else "", everything)
+        everything = (
+            {more: lambda: show_list(self, "Warnings and notes", lines)} if lead or len(lines) > 1 else {}
+        )
+        self.tell(lead or next(iter(lines), None), "warning" if warnings else "", everything)
 
 
 class Remarks(QScrollArea):
@@ -126,7 +131,14 @@ class Remarks(QScrollArea):
         self.texts = [*warnings, *notes]
         banners = [Banner() for _ in warnings]
         self.setWidget(
-            panel(column(*banners, *(label(one, "muted", wrap=True) for one in notes), STRETCH, spacing=4))
+            panel(
+                column(
+                    *banners,
+                    *(label(in_window_terms(one), "muted", wrap=True) for one in notes),
+                    STRETCH,
+                    spacing=4,
+                )
+            )
         )
         for banner, text in zip(banners, warnings, strict=True):
             banner.tell(text)

@@ -35,7 +35,7 @@ def save_table(columns: dict[str, list[Any]], path: Path, simulated: bool) -> No
 
     frame = pd.DataFrame(columns)
     if simulated:
-        frame["data"] = "simulated"
+        frame["simulated"] = "yes"
     if path.suffix.lower() == ".xlsx":
         write_workbook({"Table": frame}, path)
     else:

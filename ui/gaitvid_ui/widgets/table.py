@@ -107,6 +107,7 @@ class Table(QTableView):
         self._name, self._search = name, ""
         self._rows: Sequence[Row] = ()
         self._order: tuple[int, bool] | None = None
+        self._fitted: dict[int, tuple[str, int]] = {}
         self._arranging = self._postponed = False
         self._model = _Model()
         self.edited = self._model.edited
@@ -142,7 +143,8 @@ class Table(QTableView):
         return self.rows[self.currentIndex().row()].key if self.currentIndex().isValid() else None
 
     def selected_keys(self) -> list[Any]:
-        ranges = self.selectionModel().selection()
+        selection = self.selectionModel().selection()
+        ranges = map(selection.at, range(selection.count()))
         numbers = sorted({number for part in ranges for number in range(part.top(), part.bottom() + 1)})
         return [self.rows[number].key for number in numbers]
 
@@ -156,10 +158,12 @@ class Table(QTableView):
         self._headers, self._rows = headers, rows
         self._postponed = self.state() == QTableView.State.EditingState
         if not self._postponed:
-            reshaped = headers != self._model.headers or len(rows) != len(self.rows)
             self._arrange()
-            if reshaped:
-                self._fit_columns()
+            self._fit_columns()
+
+    def stretch_first_column(self) -> None:
+        """For long names beside short numbers."""
+        self.horizontalHeader().setStretchLastSection(False)
 
     def search(self, text: str) -> None:
         """Show only the rows that hold every word."""
@@ -211,14 +215,20 @@ class Table(QTableView):
 
     def _fit_columns(self) -> None:
         """Qt's own fitting asks the model for every role of every cell, which takes long in Python."""
-        measure = self.fontMetrics().horizontalAdvance
-        for place, header in enumerate(self.headers):
+        header, measure = self.horizontalHeader(), self.fontMetrics().horizontalAdvance
+        for place, title in enumerate(self.headers):
             texts = sorted({one.cells[place].text for one in self._rows[:500]}, key=len)[-_ROWS_MEASURED:]
             # The last column takes the room that is left, so a long note needs no scrolling sideways.
-            widest = _LAST_COLUMN if place == len(self.headers) - 1 else self.widest_column
-            self.setColumnWidth(
-                place, max(min(max(map(measure, texts), default=0), widest), measure(header)) + 22
+            stretched = place == len(self.headers) - 1 and header.stretchLastSection()
+            needed = min(
+                max(map(measure, texts), default=0), _LAST_COLUMN if stretched else self.widest_column
             )
+            # A width that the user has dragged stays until the content needs another.
+            if self._fitted.get(place) != (title, needed):
+                self._fitted[place] = title, needed
+                self.setColumnWidth(place, max(needed, measure(title)) + 22)
+        if not header.stretchLastSection():
+            header.setSectionResizeMode(0, header.ResizeMode.Stretch)
 
     def _sort_by(self, place: int) -> None:
         self._order = place, self._order == (place, False)

@@ -5,6 +5,7 @@ import math
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.catalogue.spec import FeatureSpec
 from gaitvid.core.features import FeatureValue
+from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table import MISSING, Cell
 
 VERDICT_TONES = {"good": "good", "usable": "warning", "poor": "bad"}
@@ -43,15 +44,16 @@ def spec_of(name: str) -> FeatureSpec:
     return CATALOGUE.get(name) or FeatureSpec(name, name, "", "", "", "")
 
 
-def caveats(item: FeatureValue) -> str:
+def caveats(name: str, item: FeatureValue) -> str:
     """Why a value is missing, or how far it can be trusted."""
     if item.value is None:
-        return item.reason or ""
+        return in_window_terms(item.reason or "")
     notes = []
     if item.tier == "exploratory":
         notes.append("Exploratory: few strides.")
     if item.noise is not None:
-        notes.append(f"Jitter of the signal: {number_text(item.noise)}.")
+        unit = " % of the leg’s length" if name.startswith("com_") else "°"
+        notes.append(f"Tracking jitter: {number_text(item.noise)}{unit}.")
     if item.surrogate_p is not None:
         notes.append(f"Surrogate test: p {item.surrogate_p:.3f}.")
     return " ".join(notes)

@@ -21,6 +21,10 @@ class Lanes(QObject):
         for lane in self._all:
             lane.faulted.connect(self.faulted)
 
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self._all)
+
     def close(self) -> None:
         for lane in self._all:
             lane.stop()
