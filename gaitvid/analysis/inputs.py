@@ -1,5 +1,6 @@
 """Opening an input of any kind. For a video this is the slow step: pose estimation."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from gaitvid.analysis.results import Recording
@@ -7,6 +8,11 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.files import content_hash, require_input
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.inputs import read_input
+from gaitvid.video.settings import VideoSettings
+
+_NOT_A_VIDEO = (
+    "Start, end, rotation and filming rate apply to videos only; this file was read whole, as it is."
+)
 
 
 def load_recording(path: Path, settings: Settings, progress: Progress = no_progress) -> Recording:
@@ -15,6 +21,8 @@ def load_recording(path: Path, settings: Settings, progress: Progress = no_progr
     name = path.resolve().name if path.is_dir() else path.stem
     source = read_input(path, settings.imports)
     if source is not None:
+        if settings.video != VideoSettings():
+            source = replace(source, warnings=(*source.warnings, _NOT_A_VIDEO))
         return Recording(name, source, content_hash(path), path)
 
     # The video libraries load only when there is a video.

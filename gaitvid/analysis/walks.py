@@ -99,8 +99,8 @@ def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
         raise InputError(f"{origin} shows the person from the front or the back. Film from the side.")
     if not walk.passes:
         raise InputError(
-            f"No straight walking was found in {origin}. Film from the side, with the whole body upright "
-            "and in view for two strides or more (--rotate turns a video that lies on its side)."
+            f"No straight walking was found in {origin}. It must show hips, knees and ankles from the side, "
+            "upright, for two strides or more (--rotate turns a video that lies on its side)."
         )
 
 

@@ -1,11 +1,12 @@
 """Heel strikes and toe offs, at the extremes of heel and toe relative to the pelvis (Zeni et al. 2008)."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from scipy import signal
 
-from gaitvid.core.body import centre
+from gaitvid.core.body import centre, known_median
 from gaitvid.core.landmarks import point
 from gaitvid.core.records import Event, EventKind
 from gaitvid.core.runs import true_runs
@@ -17,20 +18,52 @@ _SHARE_OF_USUAL_EXCURSION = 0.2
 _SHARE_SEEN_AT_AN_EDGE = 0.02
 _CLOSEST_PEAKS_S = 0.35
 _SHORTEST_STEP_SHARE = 0.7
+_EARLY_STANCE_S = (0.1, 0.3)
+_LANDED_SHARE = 0.75
+_LONGEST_DELAY_S = 0.06
 
 
-def foot_events(time_s: Floats, points: Floats, backward: bool = False) -> tuple[Event, ...]:
+def foot_events(time_s: Floats, points: Floats, backward: bool, at_landing: bool) -> tuple[Event, ...]:
     """The events of one pass, from evenly sampled points in leg lengths with x forward.
 
     The ankle stands in for a heel or toe that the input mostly lacks.
     """
     pelvis = centre(points, "hip")[:, 0]
     events: list[Event] = []
+    landing = {}
     for side in SIDES:
         heel, toe = (_foot_point(points, side, part) - pelvis for part in ("heel", "toe"))
         # Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
-        events += leg_events(time_s, -toe, -heel, side) if backward else leg_events(time_s, heel, toe, side)
-    return tuple(_without_false_ends(sorted(events)))
+        landing[side], leaving = (-toe, -heel) if backward else (heel, toe)
+        events += leg_events(time_s, landing[side], leaving, side)
+    events = _without_false_ends(sorted(events))
+    return tuple(moved_to_landing(time_s, landing, events) if at_landing else events)
+
+
+def moved_to_landing(time_s: Floats, heels: dict[Side, Floats], events: list[Event]) -> list[Event]:
+    """Move heel strikes from the heel's foremost point to its landing, a few hundredths of a second later.
+
+    The heel has landed when it moves back under the pelvis at nearly its speed in stance. All strikes
+    of a pass move by their median delay, which keeps the precision of the extremes in the stride times.
+    """
+    strikes = [event for event in events if event.kind == "heel_strike" and event.side in heels]
+    delay_s = known_median(np.array([_delay_s(time_s, heels[one.side], one.time_s) for one in strikes]))
+    if not np.isfinite(delay_s):
+        return events
+    moved = {one: replace(one, time_s=float(min(one.time_s + delay_s, time_s[-1]))) for one in strikes}
+    return sorted(moved.get(event, event) for event in events)
+
+
+def _delay_s(time_s: Floats, heel: Floats, foremost_s: float) -> float:
+    speed = -np.gradient(heel, time_s)
+    in_stance = known_median(
+        speed[(time_s > foremost_s + _EARLY_STANCE_S[0]) & (time_s < foremost_s + _EARLY_STANCE_S[1])]
+    )
+    if not in_stance > 0:
+        return np.nan
+    delays_s = np.arange(0, _LONGEST_DELAY_S, 0.001)
+    landed = np.interp(foremost_s + delays_s, time_s, speed) >= _LANDED_SHARE * in_stance
+    return float(delays_s[np.argmax(landed)] if landed.any() else _LONGEST_DELAY_S)
 
 
 def _without_false_ends(events: list[Event]) -> list[Event]:

@@ -7,7 +7,7 @@ from gaitvid.core.records import AngleRecord, Event
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.kinematics.assemble import assemble_walk, smoothed
-from gaitvid.kinematics.events import leg_events, peaks
+from gaitvid.kinematics.events import leg_events, moved_to_landing, peaks
 from gaitvid.kinematics.normative import normative_band
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
@@ -74,7 +74,11 @@ def _pass_of(number: int, time_s: Floats, angles: dict[str, Floats], settings: K
     events = []
     for side in SIDES:
         if has_leg_model(angles, side):
-            events += leg_events(time_s, *_heel_and_toe(light, side), side)
+            heel, toe = _heel_and_toe(light, side)
+            found = leg_events(time_s, heel, toe, side)
+            events += (
+                moved_to_landing(time_s, {side: heel}, found) if settings.heel_strike == "landing" else found
+            )
         else:
             events += _strikes_from_one_joint(time_s, light, side)
     steady = np.ones(len(time_s), dtype=bool)

@@ -34,6 +34,8 @@ def walk_from_landmarks(
     height_m: float | None,
 ) -> tuple[Walk, Scene]:
     """Steps are found twice: in the raw picture, to tell the camera's angles, and with those undone."""
+    if settings.heel_strike == "auto" and tracking.metres_per_unit is not None:
+        settings = settings.model_copy(update={"heel_strike": "landing"})
     time_s, xy = _even_points(repaired, settings.rate_hz, repair.max_gap_s, edits)
     moving = camera_moves(tracking)
     if moving:
@@ -109,7 +111,7 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
                 smoothed(angles, settings),
                 angles,
                 steady=np.ones(len(times), dtype=bool),
-                events=foot_events(times, light, one.backward),
+                events=foot_events(times, light, one.backward, settings.heel_strike == "landing"),
                 points=light,
                 facing=one.facing,
                 near_side=_near_side(one.facing),

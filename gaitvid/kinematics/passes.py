@@ -15,10 +15,13 @@ from gaitvid.kinematics.events import MIN_EXCURSION, peaks
 TURNED_DEG = 50.0
 _LEAST_FACING = 0.25
 _SHORTEST_PASS_S = 0.6
+_FULL_SWING = 0.4  # leg lengths
 _LONGEST_GLITCH_S = 0.4
 _LONGEST_LOSS_OF_FEET_S = 0.4
 _STILL_SHARE = 0.2  # of the usual speed
-_TURNING_SHARE = 0.6
+_TURNING_SHARE = 0.35
+_UNDER_WAY_SHARE = 0.6
+_STRAIGHT_SHARE = 0.8  # of the pass's usual facing score
 _TREADMILL_SHARE = 0.3  # of the speed that the legs imply
 _STEPPING_BAND_HZ = 2.5  # above the fastest strides, below tremor
 
@@ -102,7 +105,8 @@ def _has_steps(motion: _Motion, run: slice) -> bool:
         return False
     feet = [low_pass(foot[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.feet]
     extremes = sum(len(peaks(time_s, sign * foot, 1.5 * MIN_EXCURSION)) for foot in feet for sign in (1, -1))
-    return extremes >= 2
+    full_swings = sum(len(peaks(time_s, sign * foot, _FULL_SWING)) for foot in feet for sign in (1, -1))
+    return extremes >= 2 or full_swings >= 1
 
 
 def _walking_in(motion: _Motion, run: slice, facing: int) -> list[Stretch]:
@@ -146,17 +150,19 @@ def _by_direction(run: slice, pace: Floats, rate_hz: float) -> list[tuple[slice,
 def _trimmed(motion: _Motion, run: slice, pace: Floats) -> slice:
     """`pace` is the speed in the run as a share of the usual one."""
     reach = round(0.3 * motion.rate_hz)
-    lead = _slow_lead(pace, motion.turning[max(0, run.start - reach) : run.start].any(), reach)
-    tail = _slow_lead(pace[::-1], motion.turning[run.stop : run.stop + reach].any(), reach)
+    facing = np.abs(motion.facing[run])
+    straight = (pace > _TURNING_SHARE) & (facing > _STRAIGHT_SHARE * known_median(facing))
+    lead = _slow_lead(pace, straight, motion.turning[max(0, run.start - reach) : run.start].any(), reach)
+    tail = _slow_lead(pace[::-1], straight[::-1], motion.turning[run.stop : run.stop + reach].any(), reach)
     return slice(run.start + lead, max(run.start + lead, run.stop - tail))
 
 
-def _slow_lead(pace: Floats, after_turn: bool, reach: int) -> int:
+def _slow_lead(pace: Floats, straight: Bools, after_turn: bool, reach: int) -> int:
     """How many samples at the start are standing, or the way out of a turn."""
-    under_way = int(np.argmax(pace > _TURNING_SHARE))
+    under_way = int(np.argmax(pace > _UNDER_WAY_SHARE))
     still = np.flatnonzero(~(pace[:under_way] > _STILL_SHARE))
     if after_turn and len(still) < 2 * reach:
-        return under_way
+        return int(np.argmax(straight))
     # The first step begins a little before the pelvis gathers speed.
     return max(0, int(still[-1]) - reach // 2) if len(still) else 0
 

@@ -1,6 +1,6 @@
 """How angles are resampled and smoothed, and what counts as a stride."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,6 +29,13 @@ class KinematicsSettings(Section):
         le=20,
         title="Event filter (Hz)",
         description="Low-pass cut-off of the foot positions in which events are found.",
+    )
+    heel_strike: Literal["auto", "foremost", "landing"] = Field(
+        "auto",
+        title="Heel strike",
+        description="foremost: the heel is furthest ahead of the pelvis (Zeni). landing: it has stopped on "
+        "the ground, about 40 ms later and closer to force plates. auto: landing for motion-capture "
+        "markers, foremost otherwise.",
     )
     min_stride_time_s: float = Field(
         0.5, gt=0, le=2, title="Shortest stride (s)", description="Shorter strides are not used."
