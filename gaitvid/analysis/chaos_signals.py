@@ -89,7 +89,7 @@ def signal_of(walk: Walk, name: str, settings: Settings, together_with: tuple[st
     stretches = _once_each(walk.stretches(name, *together_with), name)
     if not stretches:
         raise NoValueError(f"The recording has no {_in_words(name, *together_with)} during steady walking.")
-    stride_time_s = _stride_time_s(walk, stretches)
+    stride_time_s = _stride_time_s(walk, stretches, settings.chaos.stride_count)
     stretches = _enough(stretches, stride_time_s * walk.rate_hz, settings.chaos.stride_count)
     white_noise = _white_noise([one.unsmoothed[name][run] for one, run in stretches], name, walk, settings)
     noise = walk.noise_deg.get(name, white_noise)
@@ -114,17 +114,18 @@ def _once_each(stretches: list[tuple[Pass, slice]], name: str) -> list[tuple[Pas
     return list({one.angles[name][run].tobytes(): (one, run) for one, run in stretches}.values())
 
 
-def _stride_time_s(walk: Walk, stretches: list[tuple[Pass, slice]]) -> float:
+def _stride_time_s(walk: Walk, stretches: list[tuple[Pass, slice]], most: int | None) -> float:
     """Both legs share one stride time, and either leg's strides vouch for the amount of walking."""
     numbers = {one.number for one, _ in stretches}
     strides = [stride for stride in walk.used_strides() if stride.pass_number in numbers]
-    count = max(sum(stride.side == side for stride in strides) for side in SIDES)
+    times_s = [[stride.stride_time_s for stride in strides if stride.side == side][:most] for side in SIDES]
+    count = max(map(len, times_s))
     if count < MIN_STRIDES:
         raise NoValueError(
             f"Too few strides: {count} of one leg, and chaos descriptors need {MIN_STRIDES} "
             f"({ADEQUATE_STRIDES} to be more than exploratory). {_REMEDY}"
         )
-    return float(np.median([stride.stride_time_s for stride in strides]))
+    return float(np.median(np.concatenate(times_s)))
 
 
 def _enough(

@@ -87,7 +87,9 @@ class Pairing:
         followed = counts.sum(axis=(0, 1))
         with np.errstate(invalid="ignore", divide="ignore"):
             mean = np.where(followed >= _FEWEST_STARTS, sums.sum(axis=(0, 1)) / followed, np.nan)
-            return Divergence(steps, mean, without_each_block(sums) / without_each_block(counts), len(pairs))
+            rest = without_each_block(counts)
+            left_out = np.where(rest > 0.5, without_each_block(sums) / rest, np.nan)
+        return Divergence(steps, mean, left_out, len(pairs))
 
     def _pairs_among(self, starts: Ints) -> Ints:
         if len(starts) < _FEWEST_STARTS:

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitvid.core.errors import UsageError
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.states import ROUNDING, Segments, require_positive, signal_segments
+from gaitvid.dynamics.states import ROUNDING, Segments, once_each, require_positive, signal_segments
 
 
 def delay_embedding(signal: Segments, delay: int, dimension: int) -> list[Floats]:
@@ -29,8 +29,10 @@ def differential_embedding(signal: Segments, window: int = 3) -> list[Floats]:
     the axes in their own units; here each is standardised over all segments, or acceleration would swamp
     every distance. An axis that does not vary is zero.
     """
-    states = [_windows(part, window) @ derivative_weights(window) for part in signal_segments(signal)]
-    return standardised(states, ROUNDING * max((np.abs(s).max(initial=0) for s in states), default=0))
+    weights = derivative_weights(window)
+    with np.errstate(invalid="ignore"):
+        states = [_windows(part, window) @ weights for part in signal_segments(signal)]
+    return _standardised(states, ROUNDING * max((np.abs(s).max(initial=0) for s in states), default=0))
 
 
 def derivative_weights(window: int) -> Floats:
@@ -42,9 +44,9 @@ def derivative_weights(window: int) -> Floats:
     return np.column_stack((offsets == 0, parabola[1], 2 * parabola[2]))
 
 
-def standardised(states: list[Floats], negligible: float = 0.0) -> list[Floats]:
+def _standardised(states: list[Floats], negligible: float) -> list[Floats]:
     """Give each axis a mean of 0 and an SD of 1 over all segments; unknown values stay unknown."""
-    pooled = np.concatenate(states) if states else np.empty((0, 0))
+    pooled = np.concatenate(once_each(states)) if states else np.empty((0, 0))
     pooled = pooled[np.isfinite(pooled).all(axis=1)]
     if not len(pooled):
         return states

@@ -110,6 +110,10 @@ class States:
         return np.split(self.points, np.cumsum(self.lengths)[:-1])
 
 
+def once_each(segments: list[Floats]) -> list[Floats]:
+    return list({part.tobytes(): part for part in segments}.values())
+
+
 def as_states(data: Segments) -> States:
     """Check the data and gather it. A segment given twice counts once: its copy is a false neighbour."""
     parts = [part.reshape(len(part), -1) for part in as_segments(data) if part.size]
@@ -117,7 +121,7 @@ def as_states(data: Segments) -> States:
         raise UsageError("All segments must have the same number of axes.")
     if not all(np.isfinite(part).all() for part in parts):
         raise NoValueError("The signal has missing values. Give its unbroken stretches as separate segments.")
-    parts = list({part.tobytes(): part for part in parts}.values())
+    parts = once_each(parts)
     lengths = np.array([len(part) for part in parts], dtype=np.int64)
     needed = MIN_SAMPLES if not parts or parts[0].shape[1] == 1 else MIN_STATES
     if lengths.sum() < needed:
