@@ -19,11 +19,13 @@ from gaitvid.analysis.complexity_strides import consecutive_strides, stride_seri
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import JOINTS, SIDES, Floats, Side
 from gaitvid.dynamics.embedding import differential_embedding
+from gaitvid.dynamics.spectrum import MAX_FPE_ORDER
 from gaitvid.kinematics.walk import Stride, Walk
 
 __all__ = ["ComplexityFindings", "complexity_findings"]
 
 _MIN_SAMPLES, _MIN_STRIDES, _ADEQUATE_STRIDES = 200, 4, 25
+_WINDOW_OVERLAPS = 10
 _PHASE_AXES = ("Angle (SD)", "Velocity (SD)", "Acceleration (SD)")
 
 
@@ -66,8 +68,22 @@ def _phase_space(walk: Walk, angle: str, settings: Settings) -> ComplexityFindin
 
 
 def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:
+    """Windows of one length give every walk the same resolution.
+
+    Whole passes would tie the peaks' width to the walkway, and on a treadmill make them narrower than
+    the spacing of the 513 frequencies, so that their heights were a matter of chance.
+    """
     segments = walk.segments(angle)
-    return spectrum_findings(angle, segments, walk.rate_hz, settings, _support(walk, segments, (angle,)))
+    support = _support(walk, segments, (angle,))
+    lags = MAX_FPE_ORDER if settings.spectrum_order_by_fpe else settings.spectrum_order
+    size = max(round(settings.angle_spectrum_window_s * walk.rate_hz), lags + 1)
+    hop = max(1, size // _WINDOW_OVERLAPS)
+    windows = [one[start : start + size] for one in segments for start in range(0, len(one) - size + 1, hop)]
+    if not support.reason and sum(len(one) for one in segments if len(one) >= size) < _MIN_SAMPLES:
+        support = Support(
+            reason=f"Needs {_MIN_SAMPLES} samples in passes of {size / walk.rate_hz:.1f} s or more."
+        )
+    return spectrum_findings(angle, windows, walk.rate_hz, settings, support)
 
 
 def _support(walk: Walk, segments: list[Floats], angles: tuple[str, ...]) -> Support:

@@ -96,6 +96,14 @@ class ComplexitySettings(Section):
         description="Take the order up to 100 with the least final prediction error, in place of a "
         "fixed one.",
     )
+    angle_spectrum_window_s: float = Field(
+        2.0,
+        ge=1,
+        le=60,
+        title="Window for angle spectra (s)",
+        description="Angles are cut into overlapping windows of this length, so that passes of any "
+        "length compare.",
+    )
     spectrum_step_s: float = Field(
         0.04,
         ge=0.01,

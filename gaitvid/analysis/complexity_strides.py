@@ -19,7 +19,7 @@ from gaitvid.analysis.complexity_settings import ComplexitySettings
 from gaitvid.core.types import Bools, Floats, Side
 from gaitvid.dynamics.factorial_moments import factorial_moment_slope
 from gaitvid.dynamics.fluctuation import dfa
-from gaitvid.dynamics.measure import Measure, missing
+from gaitvid.dynamics.measure import Curve, Measure, missing
 from gaitvid.dynamics.regularity import sample_entropy
 from gaitvid.dynamics.spectrum import resample_intervals
 from gaitvid.kinematics.walk import Stride, Walk
@@ -85,7 +85,8 @@ def stride_series_findings(
     """
     durations = [run.duration_s for run in series if len(run.duration_s) >= _SHORTEST_RUN]
     support = _support(sum(map(len, durations)), _MIN_SERIES_STRIDES)
-    measures, curves = {}, {}
+    measures: dict[str, Measure] = {}
+    curves: dict[str, Curve] = {}
 
     def measured(estimate: Callable[..., Measure], *options: int | str) -> Measure:
         return missing(support.reason) if support.reason else estimate(durations, *options)

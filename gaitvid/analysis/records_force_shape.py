@@ -87,12 +87,14 @@ def _measure(record: ForceRecord, walk: Walk) -> tuple[dict[str, float], dict[Si
 
 def _over_stances(time_s: Floats, force: Floats, strides: Sequence[Stride]) -> Floats:
     spans = np.array([(one.start_s, one.toe_off_s) for one in strides], dtype=float)
-    return np.interp(np.linspace(*spans.T, len(_PERCENT), axis=1), time_s, force)
+    return np.interp(np.linspace(spans[:, 0], spans[:, 1], len(_PERCENT), axis=1), time_s, force)
 
 
 def _over_strides(time_s: Floats, force: Floats, strides: Sequence[Stride]) -> Floats:
     spans = np.array([(one.start_s, one.end_s) for one in strides])
-    return np.interp(np.linspace(*spans.T, _STRIDE_POINTS, endpoint=False, axis=1), time_s, force)
+    return np.interp(
+        np.linspace(spans[:, 0], spans[:, 1], _STRIDE_POINTS, endpoint=False, axis=1), time_s, force
+    )
 
 
 def _curve_shape(curves: Floats, strides: Sequence[Stride]) -> dict[str, Floats]:
@@ -154,7 +156,7 @@ def _roll_over(sensors: Floats, position: Floats) -> dict[str, Floats]:
 
 
 def _summaries(quantities: Sequence[StanceQuantity], measured: _BySide) -> dict[str, float]:
-    numbers = {}
+    numbers: dict[str, float] = {}
     for quantity in quantities:
         left, right = (measured[side][quantity.stem] for side in SIDES)
         by_role = {

@@ -86,6 +86,12 @@ def test_the_order_of_passes_adds_no_artefact():
         assert backward[name].value == (item.value and pytest.approx(item.value, rel=1e-6)), name
 
 
+def test_spectral_entropy_does_not_follow_the_length_of_passes(regular):
+    treadmill = values_of(make_walk(passes=1, strides=40))
+    name = "left_knee_spectral_entropy"
+    assert treadmill[name].value == pytest.approx(regular[name].value, rel=0.03)
+
+
 def test_details_for_drawing_survive_pickling():
     findings = pickle.loads(pickle.dumps(complexity_findings(make_walk(passes=1, strides=26), Settings())))
     window = findings.recurrences["left_leg"]
@@ -96,7 +102,7 @@ def test_details_for_drawing_survive_pickling():
     assert findings.chains["left_knee_differential"].paths[0].shape[1] == 3
     assert np.abs(findings.chains["knees"].paths[0]).max() == pytest.approx(25, abs=1)
     spectrum = findings.curves["Left knee: spectrum"]
-    assert spectrum.x[findings.spectra["left_knee"].argmax()] == pytest.approx(1 / STRIDE_S, abs=0.05)
+    assert spectrum.x[findings.spectra["left_knee"].argmax()] == pytest.approx(1 / STRIDE_S, abs=0.1)
     assert findings.values["knees_chain_h"].tier == "adequate"
 
 

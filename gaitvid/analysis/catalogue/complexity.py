@@ -102,13 +102,13 @@ def _chain(name: str, label: str, path: str, needs: str) -> list[FeatureSpec]:
             "h",
             "entropy density h",
             "bits/symbol",
-            f"How unpredictable the path of {path} is; 0 if it retraces itself exactly.",
+            f"How unpredictable the path of {path} is; near 0 if it retraces itself. Noise raises it.",
         ),
         (
             "e",
             "effective complexity E",
             "bits",
-            f"How much pattern the path of {path} holds. It grows with the length of the recording.",
+            f"How much pattern the path of {path} holds. It grows with length and falls with noise.",
         ),
         ("d", "path dimension D", "", f"How jagged the path of {path} is; 1 for a smooth line."),
     )
@@ -118,10 +118,9 @@ def _chain(name: str, label: str, path: str, needs: str) -> list[FeatureSpec]:
     ]
 
 
-def _spectrum(name: str, needs: str, caveat: str = "") -> FeatureSpec:
+def _spectrum(name: str, needs: str) -> FeatureSpec:
     meaning = (
-        f"How widely the {_label(name).lower()} signal is spread over frequencies; low for a "
-        f"pure rhythm.{caveat}"
+        f"How widely the {_label(name).lower()} signal is spread over frequencies; low for a pure rhythm."
     )
     return FeatureSpec(
         f"{name}_spectral_entropy", f"{_label(name)}: spectral entropy", "nats", meaning, needs, "Spectrum"
@@ -207,8 +206,7 @@ def _walk_specs() -> list[FeatureSpec]:
             specs += _chain(
                 f"{side}_{joint}_differential", f"{_label(side)} {joint}, differential space", path, _ANGLES
             )
-    caveat = " Short passes raise it, so compare walks on the same walkway."
-    specs += [_spectrum(f"{side}_{joint}", _ANGLES, caveat) for side in SIDES for joint in JOINTS]
+    specs += [_spectrum(f"{side}_{joint}", _ANGLES) for side in SIDES for joint in JOINTS]
     return [
         *specs,
         *_recurrence_specs(),

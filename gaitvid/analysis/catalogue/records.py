@@ -125,7 +125,7 @@ ROLL_QUANTITIES = (
 
 def _stance_specs(quantity: StanceQuantity, needs: str, family: str) -> list[FeatureSpec]:
     title, label = quantity.label.capitalize(), quantity.label
-    texts = {
+    texts: dict[str, tuple[str, str]] = {
         **{side: (f"{side.capitalize()} {label}", quantity.meaning) for side in SIDES},
         "both": (f"{title}, both feet", quantity.meaning),
         "sd": (
