@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gaitvid.cli import analyze, compare, demo, series, settings, simulate, stage, study, window
+from gaitvid.cli import analyze, compare, demo, export, series, settings, simulate, stage, study, window
 from gaitvid.cli.console import tell
 from gaitvid.core.errors import GaitvidError, UsageError
 from gaitvid.core.faults import report_fault
@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command("window")(window.window)
 app.command()(demo.demo)
 app.command()(analyze.analyze)
+app.command()(export.export)
 app.command()(series.series)
 app.command()(compare.compare)
 app.add_typer(stage.app, name="stage")

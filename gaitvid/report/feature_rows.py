@@ -42,7 +42,10 @@ def feature_rows(names: Iterable[str]) -> list[FeatureRow]:
 def rounded(value: float | None, unit: str) -> str:
     if value is not None and not unit and float(value).is_integer():
         return pdf.fixed(value, 0)
-    return pdf.fixed(value, _DECIMALS[unit]) if unit in _DECIMALS else pdf.number(value)
+    small = value is not None and abs(value) < 0.1
+    if unit in _DECIMALS and not (small and unit in ("s", "m")):
+        return pdf.fixed(value, _DECIMALS[unit])
+    return pdf.number(value, 2 if small else 3)
 
 
 def value_text(item: FeatureValue, unit: str) -> str:

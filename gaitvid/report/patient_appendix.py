@@ -31,13 +31,8 @@ def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
     for family, rows in families.items():
         columns = [at for at in range(5) if at < 2 or any(row[at] for row in rows)]
         header = [family, "Unit", "Value", "Left", "Right"]
-        shares = [12.6 - 1.5 - 2.3 * (len(columns) - 2), 1.5, *[2.3] * (len(columns) - 2)]
-        table = pdf.table(
-            [header[at] for at in columns],
-            [[row[at] for at in columns] for row in rows],
-            shares,
-            right=(2, 3, 4)[: len(columns) - 2],
-        )
+        cells = [[row[at] for at in columns] for row in rows]
+        table = pdf.fitted_table([header[at] for at in columns], cells, right=range(2, len(columns)))
         story += [pdf.CondPageBreak(60), pdf.Spacer(0, 5), table]
     return story
 

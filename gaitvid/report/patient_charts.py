@@ -5,7 +5,7 @@ import numpy as np
 from gaitvid.analysis.chaos_portrait import portrait
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.palette import SIDE_COLOURS
-from gaitvid.core.types import JOINTS, SIDES, Floats, Side
+from gaitvid.core.types import JOINTS, SIDES, Bools, Floats, Side
 from gaitvid.dynamics.measure import Curve
 from gaitvid.kinematics.cycles import mean_cycle
 from gaitvid.kinematics.normative import normative_band
@@ -33,10 +33,10 @@ def cycle_charts(walk: Walk) -> list[Chart]:
         ]
         lines = [
             Line(one.percent, one.mean, SIDE_COLOURS[side], 1.3, dashed=side == "left")
-            for side, one in cycles.items()
+            for side, one in reversed(cycles.items())
         ]
         charts.append(
-            Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 135, bands, (0, 100))
+            Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 165, bands, (0, 100))
         )
     return charts
 
@@ -68,9 +68,7 @@ def angle_charts(walk: Walk) -> list[Chart]:
         ]
         if any(np.isfinite(line.y).any() for line in lines):
             charts.append(
-                Chart(
-                    joint.capitalize(), lines, "Time (s)", _POSITIVE[joint], 100, x_range=span, shaded=halts
-                )
+                Chart(joint.capitalize(), lines, "Time (s)", _POSITIVE[joint], 90, x_range=span, shaded=halts)
             )
     return charts
 
@@ -82,7 +80,7 @@ def stride_time_chart(times_s: dict[str, Floats]) -> Chart:
         Line(np.arange(1.0, len(times) + 1), times, colours.get(side, pdf.ACCENT), 0.5, dots=len(times) < 150)
         for side, times in times_s.items()
     ]
-    return Chart("Stride time", lines, "Stride", "Seconds", 100)
+    return Chart("Stride time", lines, "Stride", "Seconds", 90)
 
 
 def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
@@ -97,14 +95,14 @@ def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
             drawn = portrait(walk, f"{side}_{joint}", space, analysis.settings, delay)
             if drawn.traces:
                 x, y = (joined([trace.points[:, axis] for trace in drawn.traces]) for axis in (0, 1))
-                lines.append(Line(x, y, SIDE_COLOURS[side], 0.3))
+                lines.append(Line(x, y, SIDE_COLOURS[side], 0.35, opacity=0.55))
                 # Each side has its own delay.
                 labels = (
                     drawn.axis_labels[0],
                     "One delay later (°)" if space == "delay" else drawn.axis_labels[1],
                 )
         if lines:
-            charts.append(Chart(f"{joint.capitalize()}, {space} space", lines, *labels, 135))
+            charts.append(Chart(f"{joint.capitalize()}, {space} space", lines, *labels, 130))
     return charts
 
 
@@ -119,11 +117,25 @@ def curve_chart(title: str, curve: Curve) -> Chart:
     if title.endswith("spectrum"):
         line = Line(curve.x, np.log10(np.where(curve.y > 0, curve.y, np.nan)))
         return Chart(title, [line], curve.x_label, f"{curve.y_label} (log10)", 105)
-    return Chart(title, _fitted(curve, pdf.ACCENT), curve.x_label, curve.y_label, 105)
+    lines = [Line(curve.x, curve.y)]
+    if curve.fit_range is not None:
+        lines = [Line(curve.x, curve.y, width=0, dots=True), *_straight_fit(curve)]
+    return Chart(title, lines, curve.x_label, curve.y_label, 105)
+
+
+def _straight_fit(curve: Curve) -> list[Line]:
+    x, y = curve.x[_in_fit(curve)], curve.y[_in_fit(curve)]
+    if len(np.unique(x)) < 2:
+        return []
+    ends = np.array([x.min(), x.max()])
+    return [Line(ends, np.polyval(np.polyfit(x, y, 1), ends), pdf.MUTED)]
+
+
+def _in_fit(curve: Curve) -> Bools:
+    low, high = curve.fit_range or (np.nan, np.nan)
+    return (curve.x >= low - 1e-9) & (curve.x <= high + 1e-9) & np.isfinite(curve.y)
 
 
 def _fitted(curve: Curve, colour: str) -> list[Line]:
-    if curve.fit_range is None:
-        return [Line(curve.x, curve.y, colour)]
-    fitted = (curve.x >= curve.fit_range[0] - 1e-9) & (curve.x <= curve.fit_range[1] + 1e-9)
+    fitted = _in_fit(curve)
     return [Line(curve.x, curve.y, colour, 0.5), Line(curve.x[fitted], curve.y[fitted], colour, 1.6)]

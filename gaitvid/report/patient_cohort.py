@@ -45,7 +45,10 @@ def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
     ]
     groups = len(prediction.groups)
     header = ["What drove it", "Value", "Points towards", *prediction.groups]
-    note = "The last columns give the value's percentile among each group's people. The probabilities take all groups as equally common."
+    note = (
+        "The last columns give the value's percentile among each group's people. "
+        "The probabilities take all groups as equally common."
+    )
     return [
         *pdf.heading("Estimate in detail", room_mm=45),
         pdf.table(

@@ -15,16 +15,16 @@ from gaitvid.report.tables import stride_table
 
 _SPACES = ("differential", "delay")
 _DESCRIPTORS = {
-    "lle": "Lyapunov exponent (1/s)",
-    "cordim": "Correlation dimension",
-    "apen": "Approximate entropy",
+    "lle": "Exponent (1/s)",
+    "cordim": "Dimension",
+    "apen": "Approx. entropy",
 }
 _MEANINGS = (
-    "The Lyapunov exponent says how fast two nearly equal movements drift apart: higher is less stable. The "
-    "correlation dimension is about 1 if all strides trace the same loop, and more if they scatter. Approximate "
-    "entropy is higher the less regular the movement is, and tracking noise raises it. Brackets hold 95 % "
-    "intervals. A star marks an exploratory value, from under 25 strides. These measures have no reference "
-    "values: compare only recordings with the same settings and similar noise."
+    "The Lyapunov exponent says how fast two nearly equal movements drift apart: higher is less stable. "
+    "The correlation dimension is about 1 if all strides trace the same loop, and more if they scatter. "
+    "Approximate entropy is higher the less regular the movement is, and tracking noise raises it. Brackets "
+    "hold 95 % intervals. A star marks an exploratory value, from under 25 strides. These measures have no "
+    "reference values: compare only recordings with the same settings and similar noise."
 )
 
 
@@ -64,7 +64,7 @@ def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     portraits = [
         chart for space in _SPACES for chart in charts.portrait_charts(analysis, analysis.walk, space)
     ]
-    story = pdf.heading("Dynamics", room_mm=65 if portraits else 20)
+    story = pdf.heading("Dynamics", room_mm=110 if portraits else 20)
     if portraits:
         note = "Phase portraits, seen along their third axis. A regular walk traces a thin loop."
         story += [pdf.grid(portraits, 3), legend(charts.SIDE_KEYS, note)]
@@ -72,7 +72,7 @@ def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     if not rows:
         return [*story, pdf.text('This recording gives no chaos descriptor; "Not available" says why.')]
     header = ["Angle", "Space", *_DESCRIPTORS.values(), "Noise (°)", "Tier"]
-    table = pdf.table(header, rows, [1.25, 1.25, 2.7, 2.6, 2.7, 1.15, 1.3], right=(2, 3, 4, 5))
+    table = pdf.fitted_table(header, rows, right=(2, 3, 4, 5))
     story.append(
         pdf.KeepTogether([pdf.text("Chaos descriptors", "subheading"), table, pdf.text(_MEANINGS, "small")])
     )
@@ -96,7 +96,7 @@ def record_curves(analysis: Analysis) -> list[pdf.Flowable]:
         for name, chain in analysis.complexity.chains.items()
     ]
     drawn += [charts.curve_chart(title, curve) for title, curve in analysis.complexity.curves.items()]
-    note = pdf.text("Where a slope is read from a curve, it is that of the thick part.", "small")
+    note = pdf.text("Where a slope is read from a curve, it is that of the straight line.", "small")
     return [*pdf.heading("Dynamics", room_mm=50), pdf.grid(drawn, 3), note] if drawn else []
 
 
@@ -117,8 +117,8 @@ def _course_note(analysis: Analysis, walk: Walk) -> str:
         return "The strides that are used."
     clip = f" of {analysis.recordings[passes[0].clip].name}" if len(analysis.recordings) > 1 else ""
     return (
-        f"Angles in up to the first {charts.SHOWN_S:.0f} s of walking{clip}. Turns and standing are blank, and "
-        "hesitations grey. Stride times are of the strides that are used."
+        f"Angles in up to the first {charts.SHOWN_S:.0f} s of walking{clip}. Turns and standing are "
+        "blank, and hesitations grey. Stride times are of the strides that are used."
     )
 
 

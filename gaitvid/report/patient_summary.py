@@ -76,7 +76,7 @@ def key_parameters(analysis: Analysis) -> list[pdf.Flowable]:
     if any(row.key.endswith("_rom_deg") for row in rows):
         notes.append(reference.RANGE_CREDIT)
     if not _from_insoles(analysis):
-        notes.append("Video and markers time the feet less exactly, so only pace and stride time are marked.")
+        notes.append(reference.METHOD_NOTE)
     if any(pdf.UNKNOWN in row[2:5] for row in cells):
         notes.append('A dash is explained under "Not available".')
     return [
@@ -131,6 +131,8 @@ def _worth_a_row(analysis: Analysis, row: FeatureRow) -> bool:
 
 def _key_row(analysis: Analysis, row: FeatureRow) -> list[str]:
     known = reference_of(row.key.removeprefix("left_").removeprefix("right_"))
+    if known and known.insoles_only and not _from_insoles(analysis):
+        known = None
     judged = known and analysis.quality.verdict != "poor" and (known.by_any_method or _from_insoles(analysis))
     texts = [_marked(analysis.values[name].value, row.unit, known if judged else None) for name in row.names]
     return [

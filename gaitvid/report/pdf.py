@@ -29,6 +29,7 @@ from reportlab.platypus import (
 from gaitvid.core.files import atomic_path
 from gaitvid.core.version import __version__
 from gaitvid.report.pdf_fonts import BOLD, REGULAR, is_plain, markup, register_fonts
+from gaitvid.report.provenance import RESEARCH_AID
 
 __all__ = ["CondPageBreak", "Flowable", "KeepTogether", "PageBreak", "Spacer"]
 
@@ -37,7 +38,6 @@ WIDTH = A4[0] - 2 * MARGIN
 HEIGHT = A4[1] - 2 * MARGIN - 4 * mm
 INK, MUTED, RULE, ACCENT = "#1A1A1A", "#5F6368", "#D5D8DC", "#14425F"
 UNKNOWN = "–"
-RESEARCH_AID = "Research aid, not a medical device or a diagnosis."
 
 Style = Literal["title", "heading", "subheading", "body", "cell", "small", "strong"]
 Tone = Literal["good", "caution", "bad", "info"]
@@ -119,6 +119,17 @@ def table(
     return Table(
         cells, widths, style=commands, repeatRows=int(bool(header)), splitInRow=1, hAlign="LEFT", spaceAfter=2
     )
+
+
+def fitted_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> Table:
+    """Each column is as wide as its texts, and the first takes the rest."""
+    size = _style("cell").fontSize
+    widths = [
+        max(stringWidth(title, BOLD, size), *(stringWidth(cell, REGULAR, size) for cell in cells), 30)
+        + 4 * _PADDING
+        for title, *cells in list(zip(header, *rows, strict=True))[1:]
+    ]
+    return table(header, rows, [max(WIDTH - sum(widths), WIDTH / 8), *widths], right)
 
 
 def facts(pairs: Sequence[tuple[str, str]], columns: int = 2) -> Table:

@@ -29,6 +29,7 @@ class Line:
     width: float = 0.9
     dashed: bool = False
     dots: bool = False
+    opacity: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +120,7 @@ class Chart(Flowable):
 
     def _draw_line(self, line: Line) -> None:
         canvas, known = self.canv, np.isfinite(line.x) & np.isfinite(line.y)
-        canvas.setStrokeColor(line.colour)
+        canvas.setStrokeColor(HexColor(line.colour), alpha=line.opacity)
         canvas.setFillColor(HexColor(line.colour), alpha=1)
         canvas.setLineWidth(line.width)
         canvas.setLineJoin(1)

@@ -6,6 +6,7 @@ from gaitvid.analysis.results import Quality
 from gaitvid.analysis.settings import Settings
 from gaitvid.repair.edits import Edits
 
+RESEARCH_AID = "Research aid, not a medical device or a diagnosis."
 _FIGURES = {
     "frame_rate_hz": ("Frame rate", "{:.4g} Hz"),
     "tracked_share": ("Frames with both legs", "{:.0%}"),

@@ -44,7 +44,7 @@ class Figure:
         height_m, pelvis = walk.plan.height_m, midpoint(points, "hip")
         self.distance_m = np.linalg.norm(pelvis - camera.position, axis=1)
         sight = (pelvis - camera.position) / self.distance_m[:, None]
-        # From the side only a limb's side of the body may count, or the legs would change places as they pass.
+        # From the side only a limb's side of the body may count, or the legs would swap as they pass.
         along = dot(sight, forward(heading))[:, None]
         ordering = np.where(np.abs(along) > _FRONTAL, sight, sight - along * forward(heading)) * [1, 1, 0]
         groups = [

@@ -1,0 +1,110 @@
+"""An analysis for other programs: an Excel workbook, and OpenSim's TRC and MOT."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gaitvid.analysis.results import Analysis
+from gaitvid.core.errors import InputError
+from gaitvid.core.landmarks import Point
+from gaitvid.core.types import Floats
+from gaitvid.formats.opensim_writer import write_mot, write_trc
+from gaitvid.formats.table_writer import write_workbook
+from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.report import tables
+from gaitvid.report.provenance import RESEARCH_AID, edit_counts, quality_figures, setting_rows
+from gaitvid.report.result_json import input_kind
+from gaitvid.report.targets import inputs_of, spare_inputs
+from gaitvid.report.versions import versions
+
+_SOLES = [Point.LEFT_HEEL, Point.RIGHT_HEEL, Point.LEFT_TOE, Point.RIGHT_TOE]
+
+
+def export_workbook(analysis: Analysis, path: Path | str) -> None:
+    """One sheet for each table that has rows, after a summary."""
+    settings = [
+        (row.name, row.title, row.shown, not row.is_default) for row in setting_rows(analysis.settings)
+    ]
+    sheets = {
+        "Summary": pd.DataFrame(_summary(analysis), columns=["item", "content"]),
+        "Features": tables.described_features(analysis),
+        "Strides": tables.stride_table(analysis),
+        "Events": tables.event_table(analysis),
+        "Angles": tables.angle_table(analysis),
+        "Mean cycles": tables.cycle_table(analysis.walk) if analysis.walk else pd.DataFrame(),
+        "Settings": pd.DataFrame(settings, columns=["setting", "title", "value", "changed"]),
+    }
+    filled = {name: table for name, table in sheets.items() if len(table) and len(table.columns) > 1}
+    write_workbook(filled, spare_inputs(path, inputs_of(analysis)))
+
+
+def export_mot(analysis: Analysis, path: Path | str) -> None:
+    """The smoothed joint angles on the input's clock; turns and gaps are NaN."""
+    passes = [one for one in _single_walk(analysis).passes if one.angles]
+    if not passes:
+        raise InputError(f"{analysis.name} has no joint angles for a MOT file. Export a workbook instead.")
+    angles = {
+        name: np.concatenate([one.angles.get(name, np.full(len(one.time_s), np.nan)) for one in passes])
+        for name in {name for one in passes for name in one.angles}
+    }
+    known = {name: values for name, values in angles.items() if np.isfinite(values).any()}
+    write_mot(spare_inputs(path, inputs_of(analysis)), _times(passes), known)
+
+
+def export_trc(analysis: Analysis, path: Path | str) -> None:
+    """The body points of the straight passes in metres, in the plane of the walk: X right, Y up, Z zero."""
+    walk = _single_walk(analysis)
+    passes = [one for one in walk.passes if one.points is not None]
+    if not passes:
+        raise InputError(
+            f"{analysis.name} has no body points for a TRC file. Export MOT or a workbook instead."
+        )
+    if walk.leg_length_m is None:
+        raise InputError(
+            f"A TRC file is in metres, and the scale of {analysis.name} is not known. Give the person's height."
+        )
+    points = np.concatenate([_in_room(one) for one in passes]) * walk.leg_length_m
+    markers = {_marker_name(one): points[:, one] for one in Point if np.isfinite(points[:, one]).any()}
+    write_trc(spare_inputs(path, inputs_of(analysis)), _times(passes), markers)
+
+
+def _single_walk(analysis: Analysis) -> Walk:
+    if len(analysis.recordings) > 1:
+        raise InputError(
+            f"{analysis.name} pools clips that each have their own clock. Export them one by one."
+        )
+    if analysis.walk is None:
+        raise InputError(f"{analysis.name} has neither body points nor angles. Export a workbook instead.")
+    return analysis.walk
+
+
+def _times(passes: list[Pass]) -> Floats:
+    return np.concatenate([one.time_s for one in passes])
+
+
+def _in_room(one: Pass) -> Floats:
+    """In leg lengths, with the floor where the lowest point of the body usually is."""
+    assert one.points is not None
+    x, y = one.points[..., 0] * one.facing, one.points[..., 1]
+    lowest = np.fmin.reduce(y[:, _SOLES] if np.isfinite(y[:, _SOLES]).any() else y, axis=1)
+    return np.stack([x, y - np.nanmedian(lowest), 0 * x], axis=-1)
+
+
+def _marker_name(one: Point) -> str:
+    """OpenPose's names, which Pose2Sim's and Sports2D's OpenSim models use."""
+    side, _, part = one.name.rpartition("_")
+    return side[:1] + ("BigToe" if part == "TOE" else part.capitalize())
+
+
+def _summary(analysis: Analysis) -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [("Recording", analysis.name), ("Note", RESEARCH_AID)]
+    if analysis.simulated:
+        rows.append(("Note", "Simulated data: no real person."))
+    rows += [("Height (m)", analysis.height_m), ("Quality", analysis.quality.verdict)]
+    rows += [("Warning", warning) for warning in analysis.warnings]
+    rows += quality_figures(analysis.quality)
+    rows += [("Perspective and scale", line) for line in analysis.quality.corrections]
+    rows += [("Correction by hand", line) for line in edit_counts(analysis.edits)]
+    rows += [(f"SHA-256 of {one.name} ({input_kind(one)})", one.sha256) for one in analysis.recordings]
+    return rows + [(f"Version of {name}", version) for name, version in versions().items()]

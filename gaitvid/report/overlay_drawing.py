@@ -1,0 +1,66 @@
+"""The skeleton and the caption of an overlay video."""
+
+import cv2
+import numpy as np
+
+from gaitvid.core.body import centre
+from gaitvid.core.landmarks import BONES, Point
+from gaitvid.core.palette import SIDE_COLOURS, TRUNK_COLOUR
+from gaitvid.core.types import JOINTS, SIDES, Floats, Image, Side
+from gaitvid.kinematics.walk import Walk
+
+_SUBPIXEL_BITS = 3
+_FONT = cv2.FONT_HERSHEY_SIMPLEX
+# The darker of the two side colours needs a light ground to be read on.
+_PANEL, _INK = (245, 245, 245), "#202020"
+
+
+def draw_skeleton(picture: Image, xy: Floats, near_side: Side | None, with_head: bool) -> None:
+    width = max(2, round(min(picture.shape[:2]) / 240))
+    links = [
+        (SIDE_COLOURS[side], xy[start], xy[end])
+        for side, start, end in sorted(BONES, key=lambda bone: bone[0] == near_side)
+    ]
+    if with_head:
+        neck, ears = (centre(xy[None], part)[0] for part in ("shoulder", "ear"))
+        links = [(TRUNK_COLOUR, neck, ears), (TRUNK_COLOUR, ears, xy[Point.NOSE]), *links]
+    for colour, start, end in links:
+        if np.isfinite([start, end]).all():
+            ends = [tuple(np.rint(one * 2**_SUBPIXEL_BITS).astype(int).tolist()) for one in (start, end)]
+            cv2.line(picture, *ends, _rgb(colour), width, cv2.LINE_AA, _SUBPIXEL_BITS)
+            for one in ends:
+                radius = round(1.3 * width * 2**_SUBPIXEL_BITS)
+                cv2.circle(picture, one, radius, _rgb(colour), cv2.FILLED, cv2.LINE_AA, _SUBPIXEL_BITS)
+
+
+def draw_caption(picture: Image, walk: Walk, time_s: float, simulated: bool) -> None:
+    """A strip along the top with the time on the input's clock and each leg's angles in degrees."""
+    cells = [(_INK, f"{time_s:.2f} s{', simulated' if simulated else ''}")]
+    cells += [(SIDE_COLOURS[side], _angles_text(walk, side, time_s)) for side in SIDES]
+    width = picture.shape[1]
+    scale = min(width / 1750, picture.shape[0] / 900)
+    picture[: round(44 * scale)] = _PANEL
+    for (colour, text), start in zip(cells, (0.01, 0.24, 0.62), strict=True):
+        origin = (round(start * width), round(32 * scale))
+        cv2.putText(picture, text, origin, _FONT, scale, _rgb(colour), max(1, round(2 * scale)), cv2.LINE_AA)
+
+
+def near_side_at(walk: Walk, time_s: float) -> Side | None:
+    return next((one.near_side for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+
+
+def _angles_text(walk: Walk, side: Side, time_s: float) -> str:
+    one = next((one for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+    names = [joint for joint in JOINTS if one and f"{side}_{joint}" in one.angles]
+    angles = (
+        {joint: np.interp(time_s, one.time_s, one.angles[f"{side}_{joint}"]) for joint in names}
+        if one
+        else {}
+    )
+    return "  ".join(
+        [side.capitalize(), *(f"{joint} {deg:z.0f}" for joint, deg in angles.items() if np.isfinite(deg))]
+    )
+
+
+def _rgb(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour[1:]))
