@@ -22,7 +22,6 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import psutil
 
 from gaitvid.core.errors import GaitvidError
@@ -121,9 +120,9 @@ def survive_kills(folder: Path, kills: int, people: int, workers: int) -> Counte
     for round_number in count():
         study = _copy(fresh, folder / f"round-{round_number}")
         while tally["kills"] < kills and any(visit.status == "waiting" for visit in study.visits()):
-            kill_once(study, workers, random, tally)
+            kill_once(study, random.integers(workers + 1), random, tally)
         tally["studies finished"] += 1
-        tally["studies that differ from the uninterrupted one"] += not _finished(study).equals(expected)
+        tally["studies that differ from the uninterrupted one"] += _finished(study) != expected
         if tally["kills"] >= kills:
             break
     return tally
@@ -145,7 +144,7 @@ def survive_full_disk(folder: Path, disk: Path, people: int) -> Counter[str]:
             tally["batches stopped by the full disk"] += 1
         _audit(study, done, [], tally)
     ballast.unlink()
-    tally["studies that differ from the uninterrupted one"] += not _finished(study).equals(expected)
+    tally["studies that differ from the uninterrupted one"] += _finished(study) != expected
     shutil.rmtree(study.folder)
     return tally
 
@@ -154,15 +153,15 @@ def _copy(study: Study, folder: Path) -> Study:
     return Study.open(shutil.copytree(study.folder, folder))
 
 
-def _finished(study: Study) -> pd.DataFrame:
+def _finished(study: Study) -> str:
     run_batch(study, workers=0)
-    return study.feature_table()
+    return study.feature_table().to_csv()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--kills", type=int, default=50)
-    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--workers", type=int, default=2, help="each batch has from none to this many")
     parser.add_argument("--small-disk", type=Path)
     parser.add_argument("--work", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()

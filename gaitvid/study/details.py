@@ -11,6 +11,7 @@ from gaitvid.core.errors import InputError, UsageError
 from gaitvid.formats.dates import parse_dates
 from gaitvid.formats.numbers import Refusal, is_missing_number
 from gaitvid.formats.stage import parse_stage
+from gaitvid.formats.table import column_key
 from gaitvid.formats.units import METRES, standard_unit
 from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M
 from gaitvid.study.rows import Label
@@ -40,7 +41,12 @@ def tidy(text: object) -> str:
 
 def fold(text: str) -> str:
     """The form in which codes and names are compared."""
-    return tidy(text).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def keyword(text: str) -> str:
+    """The form in which the names of groups and states are compared."""
+    return fold(text).rstrip(".")
 
 
 def is_blank(value: object) -> bool:
@@ -99,7 +105,7 @@ def label_name(name: str) -> str:
 
 
 def is_reserved(name: str) -> bool:
-    return fold(name) in (*TABLE_COLUMNS, "quality", "recording", "status") or fold(name) in CATALOGUE
+    return column_key(name) in (*TABLE_COLUMNS, "quality", "recording") or column_key(name) in CATALOGUE
 
 
 def label_value(value: object) -> Label | None:
@@ -130,11 +136,11 @@ def _up_to(limit: float, what: str) -> Callable[[str], float]:
 
 _CHECKS: dict[str, Callable[[str], Any]] = {
     "age": _up_to(_MAX_AGE_YEARS, "age"),
-    "sex": lambda text: _SEXES.get(text.lower(), text),
+    "sex": lambda text: _SEXES.get(keyword(text), text),
     "height_m": height_in_metres,
     "date": parse_date,
     "group": str,
     "stage": parse_stage,
     "updrs": _up_to(_MAX_UPDRS, "UPDRS score"),
-    "medication": lambda text: text.lower() if text.lower() in ("on", "off") else text,
+    "medication": lambda text: keyword(text) if keyword(text) in ("on", "off") else text,
 }

@@ -5,6 +5,7 @@ from itertools import count
 from sqlite3 import Connection
 
 from gaitvid.core.errors import InputError
+from gaitvid.formats.table import column_key
 from gaitvid.study import details
 from gaitvid.study.database import fetch, insert, update
 from gaitvid.study.details import PARTICIPANT_FIELDS, VISIT_FIELDS, fold
@@ -70,10 +71,12 @@ def set_labels(connection: Connection, visit_id: int, labels: Mapping[str, objec
 
 def add_label_names(connection: Connection, typed: Iterable[str]) -> list[str]:
     """Make the columns that are new, and return each name as the study spells it."""
-    spelling = {fold(name): name for name in label_names(connection)}
-    names = [
-        spelling.get(fold(one)) or spelling.setdefault(fold(one), details.label_name(one)) for one in typed
-    ]
+    spelling = {column_key(name): name for name in label_names(connection)}
+    names = []
+    for one in typed:
+        if column_key(one) not in spelling:
+            spelling[column_key(one)] = details.label_name(one)
+        names.append(spelling[column_key(one)])
     connection.executemany("INSERT OR IGNORE INTO label_names (name) VALUES (?)", [(name,) for name in names])
     return names
 

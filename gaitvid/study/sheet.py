@@ -10,7 +10,7 @@ from sqlite3 import Connection, Row
 from typing import Any
 
 from gaitvid.core.errors import InputError
-from gaitvid.formats.table import Table, read_table
+from gaitvid.formats.table import Table, column_key, read_table
 from gaitvid.study import details, matching, people, sheet_columns
 from gaitvid.study.database import fetch, update
 from gaitvid.study.details import fold
@@ -64,7 +64,7 @@ def import_sheet(
     every = [entry for entries in by_person.values() for entry in entries]
     with study.database.writing(keep=not dry_run) as connection:
         new = [code for code in by_person if people.find_participant(connection, code) is None]
-        warnings = [*table.warnings, *_doubts(connection, by_person, new)]
+        warnings = [*sheet_columns.warnings_of(table, chosen), *_doubts(connection, by_person, new)]
         _unify_groups(connection, every)
         people.add_label_names(connection, [name for name in further if any(name in e.labels for e in every)])
         writer = _Writer(connection)
@@ -129,10 +129,10 @@ def _unify_groups(connection: Connection, entries: Sequence[Entry]) -> None:
     stored = [
         row[0] for row in connection.execute('SELECT DISTINCT "group" FROM visits WHERE "group" NOT NULL')
     ]
-    spelling = {fold(name): name for name in reversed([*stored, *dict(in_sheet.most_common())])}
+    spelling = {details.keyword(name): name for name in reversed([*stored, *dict(in_sheet.most_common())])}
     for entry in entries:
         if "group" in entry.details:
-            entry.details["group"] = spelling[fold(entry.details["group"])]
+            entry.details["group"] = spelling[details.keyword(entry.details["group"])]
 
 
 def _doubts(connection: Connection, by_person: Mapping[str, list[Entry]], new: Sequence[str]) -> list[str]:
@@ -196,8 +196,8 @@ class _Writer:
         title = f"{code}, visit {visit['name']}"
         self._change("visits", visit, values, title)
         stored = self.connection.execute("SELECT name, value FROM labels WHERE visit_id = ?", (visit["id"],))
-        before = {fold(name): value for name, value in stored}
-        self._note({name: before.get(fold(name)) for name in entry.labels}, entry.labels, title)
+        before = {column_key(name): value for name, value in stored}
+        self._note({name: before.get(column_key(name)) for name in entry.labels}, entry.labels, title)
         people.set_labels(self.connection, visit["id"], entry.labels)
         if entry.files:
             self.connection.execute("DELETE FROM listed_files WHERE visit_id = ?", (visit["id"],))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.formats.numbers import Refusal
 from gaitvid.formats.table import Table
 from gaitvid.formats.units import split_unit
 from gaitvid.study import details
@@ -58,8 +59,8 @@ def field_values(table: Table, field: str, column: str, order: DateOrder | None)
     if field == "date":
         return _each(table, column, table.texts(column), lambda text: _ordered_date(text, order))
     if field in ("participant", "visit", "file"):
-        return [details.tidy(text) or None for text in table.texts(column)]
-    cells = _cells(table, column) if field in ("age", "height_m", "updrs") else table.texts(column)
+        return [details.tidy(text) or None for text in _texts(table, column)]
+    cells = _cells(table, column) if field in ("age", "height_m", "updrs") else _texts(table, column)
     if field == "height_m":
         return _each(table, column, cells, lambda text: details.height_in_metres(text, table.unit(column)))
     if field == "age" and table.unit(column) not in (None, "years"):
@@ -70,6 +71,22 @@ def field_values(table: Table, field: str, column: str, order: DateOrder | None)
 def label_values(table: Table, column: str) -> list[Label | None]:
     cells: list[Any] = table.numbers(column).tolist() if table.is_numeric(column) else table.texts(column)
     return [details.label_value(cell) for cell in cells]
+
+
+def warnings_of(table: Table, chosen: Mapping[str, str]) -> list[str]:
+    """The reader's warnings, but none that a detail is not a number: details have their own checks."""
+    details_as_text = [
+        c for c in table.content if c.name in chosen.values() and isinstance(c.values, Refusal)
+    ]
+    complaints = tuple(map(table.complaint, details_as_text))
+    return [warning for warning in table.warnings if not warning.endswith(complaints)]
+
+
+def _texts(table: Table, column: str) -> list[str]:
+    """Statistics programs write the codes and visit numbers 1 and 2 as 1.0 and 2.0."""
+    texts = table.texts(column)
+    whole = [re.fullmatch(r"(\d+)[.,]0+|", text) for text in texts]
+    return [match[1] or "" for match in whole if match] if all(whole) else texts
 
 
 def _column_for(field: str, columns: list[str], table: Table) -> str | None:

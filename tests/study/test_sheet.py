@@ -34,6 +34,13 @@ def test_a_sheet_as_people_save_it(study, load):
     assert report.columns["stage"] == "H&Y"
 
 
+def test_other_spellings_of_one_value_are_one_value(study, load):
+    assert load("code,visit,group,weight_kg/ 007,1,PD,70/ 008,1,PD,71/ P9,1,PD,72").warnings == ()
+    load("code,visit,group,medication,Weight (kg)/ 007,1.0,pd.,On.,75")
+    assert seen(study, "name", "group", "medication", "labels")[0] == ("1", "PD", "on", {"weight_kg": 75})
+    assert len(study.visits()) == 3
+
+
 def test_a_workbook_with_dates_and_inches(study, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Subject", "Visit date", "Height (in)", "Medication"])
