@@ -7,6 +7,7 @@ import numpy as np
 
 from gaitvid.core.landmarks import Landmarks
 from gaitvid.pose.engine import BLAZEPOSE_POINTS, to_landmarks
+from gaitvid.pose.runtime import native_log_hidden
 from gaitvid.video.picture import Picture
 
 _LONG_SIDE_PX = 1280
@@ -25,7 +26,10 @@ class StockEngine:
         from mediapipe.python.solutions.pose import Pose
 
         time_s, frames, rows = [], [], []
-        with Pose(model_complexity=1, smooth_landmarks=False) as graph:
+        with native_log_hidden():
+            graph = Pose(model_complexity=1, smooth_landmarks=False)
+            graph.process(np.zeros((64, 64, 3), np.uint8))  # The graph starts on its first picture.
+        with graph:
             for number, picture in enumerate(pictures):
                 time_s.append(picture.time_s)
                 long_side = min(max(picture.width, picture.height), _LONG_SIDE_PX)

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
-from gaitvid.core.errors import InputError
+from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress, no_progress
+from gaitvid.pose.background import Background
 from gaitvid.pose.cache import cache_path, recall, remember
 from gaitvid.pose.engine import Engine
 from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.stock import StockEngine
+from gaitvid.pose.tracker import LiteRtEngine
 from gaitvid.video.frames import chosen_span_s, read_frames
 from gaitvid.video.picture import Picture, to_picture
 from gaitvid.video.probe import VideoInfo, probe_video
@@ -22,6 +26,10 @@ from gaitvid.video.settings import VideoSettings
 STEP = "Tracking"
 # Keeps every frame up to 60 a second, every second one at 100 or 120, and every fourth at 240.
 _MIN_STEP_S = 0.013
+_FALLBACK = (
+    "LiteRT does not run on this computer, so the stock MediaPipe tracker was used. It is slower, less exact "
+    "and follows only one person: check that it is the walker, and do not mix its results with others."
+)
 
 
 def track_video(
@@ -34,7 +42,7 @@ def track_video(
     """Everyone in a video, from the cache if it has them. `sha256` is the file's hash, if already known."""
     path, video, pose = Path(path), video or VideoSettings(), pose or PoseSettings()
     info = probe_video(path, video)
-    engine = StockEngine()
+    engine, warnings = _choose_engine(pose)
     entry = cache_path(sha256 or content_hash(path), video, engine) if pose.use_cache else None
     tracking = recall(entry) if entry else None
     if tracking is None:
@@ -47,7 +55,27 @@ def track_video(
             "view, and that the picture is upright (if not, use --rotate)."
         )
     progress(STEP, 1.0)
-    return tracking
+    return replace(tracking, warnings=(*warnings, *tracking.warnings))
+
+
+def _choose_engine(pose: PoseSettings) -> tuple[Engine, tuple[str, ...]]:
+    """The engine, and a warning if it is not the one asked for."""
+    if pose.engine == "litert" and _litert_loads():
+        return LiteRtEngine(Path(pose.network) if pose.network else None, pose.workers), ()
+    if pose.network:
+        raise UsageError(
+            "Another pose network needs the litert engine, which is switched off or missing here. "
+            "Remove the setting pose.network, or set pose.engine to litert."
+        )
+    return StockEngine(), (_FALLBACK,) if pose.engine == "litert" else ()
+
+
+def _litert_loads() -> bool:
+    try:
+        import_module("ai_edge_litert.interpreter")
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, progress: Progress) -> Tracking:
@@ -55,13 +83,16 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
     span_s = max(min(end_s, info.duration_s) - start_s, _MIN_STEP_S)
     time_s: list[float] = []
     warnings: list[str] = []
+    background = Background()
 
     def pictures() -> Iterator[Picture]:
         for frame in frames:
             if not time_s or frame.time_s - time_s[-1] >= _MIN_STEP_S:
                 progress(STEP, min(max(frame.time_s - start_s, 0) / span_s, 0.99))
                 time_s.append(frame.time_s)
-                yield to_picture(frame)
+                picture = to_picture(frame)
+                background.offer(picture)
+                yield picture
 
     with closing(read_frames(path, video, warnings)) as frames:
         people = engine.track(pictures())
@@ -70,5 +101,6 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
         people=tuple(people),
         engine=engine.name,
         frame_size=(info.width, info.height),
+        background_shift=background.shift(np.array(time_s), people),
         warnings=tuple(warnings),
     )

@@ -1,0 +1,90 @@
+"""How far the scenery moves in the picture, which tells a moving camera from a still one."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitvid.core.landmarks import Landmarks, midpoint
+from gaitvid.core.types import Bools, Floats, Image
+from gaitvid.video.picture import Picture
+
+_STEP_S = 0.19
+_SIDE_PX = 320
+_MAX_CORNERS = 80
+_MIN_CORNERS = 6
+# In pixels of the small picture. Smaller steps are noise, which would add up to a drift.
+_STILL_PX = 0.12
+_AGREE_PX = 0.5
+
+
+class Background:
+    """Follows corners between small grey pictures; those on people or a belt are set aside at the end."""
+
+    def __init__(self) -> None:
+        self._times_s: list[float] = []
+        self._moves: list[NDArray] = []
+        self._grey: Image | None = None
+        self._scale = 1.0
+
+    def offer(self, picture: Picture) -> None:
+        if self._times_s and picture.time_s - self._times_s[-1] < _STEP_S:
+            return
+        grey = picture.grey(_SIDE_PX)
+        if self._grey is not None:
+            self._moves.append(_corner_moves(self._grey, grey))
+        self._times_s.append(picture.time_s)
+        self._grey, self._scale = grey, picture.width / grey.shape[1]
+
+    def shift(self, time_s: Floats, people: Sequence[Landmarks]) -> Floats | None:
+        """The scenery's shift since the first frame, in pixels; None if it is mostly too plain to tell."""
+        steps = np.full((len(self._moves), 2), np.nan)
+        for index, moves in enumerate(self._moves):
+            free = np.ones(len(moves), bool)
+            for person in people:
+                free &= ~_near_person(moves[:, :2] * self._scale, person, *self._times_s[index : index + 2])
+            if free.sum() >= _MIN_CORNERS:
+                steps[index] = _common_step(moves[free, :2], moves[free, 2:])
+        if not len(steps) or np.isnan(steps[:, 0]).mean() > 0.5:
+            return None
+        path = np.vstack([[0, 0], np.nancumsum(steps, axis=0)]) * self._scale
+        return np.column_stack([np.interp(time_s, self._times_s, axis) for axis in path.T])
+
+
+def _corner_moves(before: Image, after: Image) -> NDArray:
+    """Rows of (x, y, step in x, step in y) for the corners that can be followed there and back."""
+    corners = cv2.goodFeaturesToTrack(before, _MAX_CORNERS, qualityLevel=0.003, minDistance=_SIDE_PX / 20)
+    if corners is None:
+        return np.empty((0, 4), np.float32)
+    flow = {"winSize": (13, 13), "maxLevel": 3}
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, corners, None, **flow)
+    back, found_back, _ = cv2.calcOpticalFlowPyrLK(after, before, moved, None, **flow)
+    sound = (found & found_back).astype(bool) & (np.linalg.norm(back - corners, axis=2) < _AGREE_PX)
+    return np.hstack([corners[sound], (moved - corners)[sound]])
+
+
+def _near_person(corners: Floats, person: Landmarks, start_s: float, end_s: float) -> Bools:
+    """Whether each corner is on the person, or on the ground at their feet, which may be a belt."""
+    xy = person.xy[np.searchsorted(person.time_s, start_s) : np.searchsorted(person.time_s, end_s, "right")]
+    xy = xy[np.isfinite(xy).all(axis=(1, 2))]
+    if not len(xy):
+        return np.zeros(len(corners), bool)
+    low, high = xy.min(axis=(0, 1)), xy.max(axis=(0, 1))
+    height = high[1] - low[1]
+    on_body = ((corners > low - 0.2 * height) & (corners < high + 0.2 * height)).all(axis=1)
+    at_feet = (corners[:, 1] > midpoint(xy, "knee")[:, 1].min()) & (corners[:, 1] < high[1] + 0.3 * height)
+    return on_body | at_feet
+
+
+def _common_step(corners: NDArray, steps: NDArray) -> Floats:
+    """When the camera moves, everything moves. So if a fair share stands still, the camera does."""
+    if np.mean(np.linalg.norm(steps, axis=1) < _STILL_PX) >= 1 / 3:
+        return np.zeros(2)
+    median = np.median(steps, axis=0)
+    agreeing = np.linalg.norm(steps - median, axis=1) < _AGREE_PX + 0.3 * np.linalg.norm(median)
+    if agreeing.sum() < max(_MIN_CORNERS, len(steps) / 3):
+        return np.full(2, np.nan)  # Sensor noise on a bare wall goes every way.
+    if np.ptp(corners[agreeing], axis=0).max() < 0.4 * _SIDE_PX:
+        return np.full(2, np.nan)  # One moving thing, before bare scenery.
+    return np.where(np.abs(median) < _STILL_PX, 0, median)

@@ -1,0 +1,97 @@
+"""One look at one person through BlazePose's landmark network."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitvid.core.landmarks import Point, midpoint
+from gaitvid.core.types import Floats
+from gaitvid.pose.appearance import sample_colours
+from gaitvid.pose.curtain import hide_neighbours
+from gaitvid.pose.engine import BLAZEPOSE_POINTS
+from gaitvid.pose.heatmaps import LEGS, find_legs, refine, sigmoid
+from gaitvid.pose.network_files import NETWORK_POINTS, pruned, unusable_network
+from gaitvid.pose.region import Region
+from gaitvid.pose.runtime import Network
+from gaitvid.video.picture import Picture
+
+MARGIN = 1.3
+_MIN_PRESENCE = 0.5
+# The circle about a standing adult has about this radius, in lengths of leg plus trunk.
+_RADIUS_PER_BODY = 0.75
+_OTHER_SIDE = np.array([0, *(index + (1 if index % 2 else -1) for index in range(1, len(Point)))])
+_TRUNK_AND_HEAD = [0, 7, 8, 11, 12, 23, 24]
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A person in one picture. `points` has a row (x, y, depth, confidence) for each `Point`.
+
+    `clarity` (0 to 1) is the mean heat at the head, trunk and legs: high for a person in plain view.
+    """
+
+    time_s: float
+    region: Region
+    points: Floats
+    clarity: float
+    colours: Floats
+
+    @property
+    def standing(self) -> bool:
+        """Whether it has the build of a person on their feet. The network also fits bodies to cars."""
+        shoulders, hips, ankles = (
+            midpoint(self.points[:, :2], part) for part in ("shoulder", "hip", "ankle")
+        )
+        return bool(0.9 < (ankles - hips)[1] / max(np.linalg.norm(hips - shoulders), 1) < 3)
+
+
+class Landmarker:
+    def __init__(self, content: bytes, name: str) -> None:
+        try:
+            self._network = Network(pruned(content, name), darkest=0)
+            side_px = self._network.side_px
+            self._network.run(np.zeros((side_px, side_px, 3), np.uint8))
+        except (ValueError, RuntimeError, IndexError) as error:
+            raise unusable_network(name) from error
+
+    def look(self, picture: Picture, region: Region, neighbours: Sequence[Region] = ()) -> Sighting | None:
+        """The person in `region`, if there is one."""
+        side_px = self._network.side_px
+        matrix = region.to_upright(side_px, MARGIN)
+        crop = picture.crop(matrix, side_px, side_px)
+        hide_neighbours(crop, matrix, region, neighbours)
+        values, presence, logits = self._network.run(crop)
+        if not presence[0] >= _MIN_PRESENCE:
+            return None
+        values = values.reshape(NETWORK_POINTS, -1).astype(float)
+        cell_px = side_px / len(logits)
+        cells, heat = refine(values[:, :2] / cell_px, logits)
+        cells[LEGS], heat[LEGS] = find_legs(cells, logits)
+        in_crop = cells * cell_px
+        xy = in_crop @ matrix[:2, :2].T + matrix[:2, 2]
+        depth = values[:, 2] * np.hypot(*matrix[:2, 0])
+        # Visibility alone is low for the whole far side, even where the heatmap shows it plainly.
+        confidence = sigmoid(values[:, 4]) * (sigmoid(values[:, 3]) + heat) / 2
+        confidence *= ((xy >= 0) & (xy <= (picture.width, picture.height))).all(axis=1)
+        points = np.column_stack([xy, depth, confidence])[BLAZEPOSE_POINTS]
+        return Sighting(
+            picture.time_s,
+            _region_of(points[:, :2]),
+            points[_OTHER_SIDE] if region.mirrored else points,
+            float(heat[_TRUNK_AND_HEAD].mean() + heat[LEGS].mean()) / 2,
+            sample_colours(crop, in_crop),
+        )
+
+
+def _region_of(xy: Floats) -> Region:
+    """From the skeleton. The network's own size point only echoes the crop when the face is blurred."""
+    hips = midpoint(xy, "hip")
+    right, down = midpoint(xy, "shoulder") - hips
+    trunk = max(math.hypot(right, down), 1)
+    legs = xy[Point.LEFT_HIP : Point.LEFT_HEEL].reshape(3, 2, 2)
+    leg = np.linalg.norm(np.diff(legs, axis=0), axis=2).sum(axis=0).mean()
+    ahead = xy[Point.NOSE] - midpoint(xy, "ear") + midpoint(xy, "toe") - midpoint(xy, "heel")
+    facing = float(np.clip(2 * ahead[0] / trunk, -1, 1))
+    return Region(hips[0], hips[1], _RADIUS_PER_BODY * (leg + trunk), math.atan2(right, -down), facing)
