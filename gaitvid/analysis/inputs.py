@@ -6,6 +6,7 @@ from pathlib import Path
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.files import content_hash, require_input
+from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.inputs import read_input
 from gaitvid.video.settings import VideoSettings
@@ -23,7 +24,8 @@ def load_recording(path: Path, settings: Settings, progress: Progress = no_progr
     if source is not None:
         if settings.video != VideoSettings():
             source = replace(source, warnings=(*source.warnings, _NOT_A_VIDEO))
-        return Recording(name, source, content_hash(path), path)
+        simulated = isinstance(source, Tracking) and source.engine == "simulated"
+        return Recording(name, source, content_hash(path), path, simulated=simulated)
 
     # The video libraries load only when there is a video.
     from gaitvid.pose.track import track_video

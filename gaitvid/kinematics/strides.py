@@ -11,11 +11,12 @@ from gaitvid.core.records import EventKind
 from gaitvid.core.types import SIDES, Side, other_side
 from gaitvid.kinematics.footprints import Footprints, footprints
 from gaitvid.kinematics.settings import KinematicsSettings
+from gaitvid.kinematics.timing import values_of
 from gaitvid.kinematics.walk import Pass, Stride
 
 # A missed heel strike doubles a stride and an invented one halves it; these limits lie between.
 _USUAL_TIME_SHARES = (0.6, 1.6)
-_FULL_LENGTH_SHARE = 0.75
+_FULL_LENGTH_SHARE = 0.8
 
 
 def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple[Stride, ...]:
@@ -95,21 +96,33 @@ def _without_misfits(strides: list[Stride]) -> list[Stride]:
     if len(used) < 3:
         return strides
     usual_s = float(np.median([stride.stride_time_s for stride in used]))
-    usual_length = known_median(np.array([stride.stride_length for stride in used], dtype=float))
     outermost = _outermost(strides)
-    judged = []
-    for stride in strides:
-        reason = stride.exclusion
-        if (
-            not reason
-            and not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s <= _USUAL_TIME_SHARES[1]
-        ):
-            reason = "duration unlike the other strides"
-        short = stride.stride_length is not None and stride.stride_length < _FULL_LENGTH_SHARE * usual_length
-        if not reason and short and stride in outermost:
-            reason = "starting, stopping or turning"
-        judged.append(replace(stride, exclusion=reason))
-    return judged
+
+    def exclusion(stride: Stride) -> str | None:
+        if not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s <= _USUAL_TIME_SHARES[1]:
+            return "duration unlike the other strides"
+        return (
+            "starting, stopping or turning" if stride in outermost and _is_cut_short(stride, used) else None
+        )
+
+    return [replace(stride, exclusion=stride.exclusion or exclusion(stride)) for stride in strides]
+
+
+def _is_cut_short(stride: Stride, used: list[Stride]) -> bool:
+    """Whether either of its two steps is much shorter than that side's usual one."""
+    if stride.stride_length is None:
+        return False
+    if stride.step_length is None:
+        usual = known_median(np.array([other.stride_length for other in used], dtype=float))
+        return stride.stride_length < _FULL_LENGTH_SHARE * usual
+    steps = {
+        stride.side: stride.step_length,
+        other_side(stride.side): stride.stride_length - stride.step_length,
+    }
+    return any(
+        length < _FULL_LENGTH_SHARE * known_median(values_of(used, "step_length", side))
+        for side, length in steps.items()
+    )
 
 
 def _outermost(strides: list[Stride]) -> set[Stride]:
