@@ -85,6 +85,8 @@ def kill_once(study: Study, workers: int, random: np.random.Generator, tally: Co
         with suppress(psutil.NoSuchProcess):
             process.kill()
     lines += [line.split() for line in child.communicate()[0].splitlines()]
+    if child.returncode == 1:
+        raise RuntimeError("The batch failed before it was killed.")
     tally["kills" if child.returncode else "finished before the kill"] += 1
     tally["kills inside a transaction"] += (study.folder / "study.sqlite-journal").exists()
     tally["workers left running"] += _survivors(family[1:])

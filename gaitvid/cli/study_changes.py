@@ -27,14 +27,14 @@ def assign(
     from gaitvid.study import adding
 
     ways = bool(participant) + bool(pattern) + nobody
-    if ways > 1 or (visit and not participant) or ((participant or nobody) and not recordings):
+    if ways > 1 or (visit and nobody) or ((participant or nobody) and not recordings):
         raise UsageError("Name recordings and --participant (or --nobody), or give a --pattern.")
     study = shared.open_study(folder)
     ids = [clip.id for clip in shared.find_recordings(study, recordings)] if recordings else None
     if participant or nobody:
         matches = adding.assign_all(study, ids or (), participant, visit, dry_run)
     else:
-        matches = adding.match_unassigned(study, pattern, dry_run, ids)
+        matches = adding.match_unassigned(study, pattern, dry_run, ids, visit)
     say(*["Every recording has a participant."] * (not matches), *["Nothing is changed."] * dry_run)
     show_matches(matches, dry_run)
 

@@ -21,7 +21,7 @@ Recordings = Annotated[
 ParticipantOption = Annotated[
     str | None, typer.Option("--participant", metavar="CODE", help="Whose they are.")
 ]
-VisitOption = Annotated[str | None, typer.Option("--visit", metavar="NAME", help="Which visit, if several.")]
+VisitOption = Annotated[str | None, typer.Option("--visit", metavar="NAME", help="Which visit.")]
 PatternOption = Annotated[
     str | None,
     typer.Option(

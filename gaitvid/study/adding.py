@@ -62,11 +62,11 @@ def add_files(
 ) -> AddReport:
     """Add files and the recordings under folders, in one step, with any corrections saved beside them.
 
-    They go to `participant` and `visit` if given, else where `pattern` or their names say (see
+    They go to `participant` and `visit` as far as given, else where `pattern` or their names say (see
     `matching.match`). `video` holds their own video settings. `dry_run` only reports.
     """
-    if (visit and not participant) or (participant and pattern):
-        raise UsageError("Give a participant (with a visit if there are several), or a pattern, or neither.")
+    if participant and pattern:
+        raise UsageError("Give a participant or a pattern, not both.")
     template, video_text = Pattern(pattern) if pattern else None, recordings.video_text(video or {})
     files, skipped, failed = _inspect_all(study, find_files(paths), progress)
     with study.database.writing(keep=not dry_run) as connection:
@@ -91,13 +91,17 @@ def add_files(
             added = [matching.describe(connection, recording_id) for recording_id in ids]
         else:
             added = matching.match(
-                connection, [fetch(connection, "recordings", one) for one in ids], template
+                connection, [fetch(connection, "recordings", one) for one in ids], template, visit
             )
     return AddReport(tuple(added), tuple(known), tuple(copies), tuple(skipped), tuple(failed))
 
 
 def match_unassigned(
-    study: Study, pattern: str | None = None, dry_run: bool = False, ids: Iterable[int] | None = None
+    study: Study,
+    pattern: str | None = None,
+    dry_run: bool = False,
+    ids: Iterable[int] | None = None,
+    visit: str | None = None,
 ) -> list[Match]:
     """Try again to place the recordings that have no participant, or those with the given ids."""
     with study.database.writing(keep=not dry_run) as connection:
@@ -106,7 +110,7 @@ def match_unassigned(
             if ids is None
             else [fetch(connection, "recordings", i) for i in ids]
         )
-        return matching.match(connection, rows, Pattern(pattern) if pattern else None)
+        return matching.match(connection, rows, Pattern(pattern) if pattern else None, visit)
 
 
 def assign_all(

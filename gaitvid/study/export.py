@@ -11,10 +11,10 @@ from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import save_settings
 from gaitvid.core.errors import UsageError
 from gaitvid.formats.table_writer import write_csv, write_workbook
-from gaitvid.study import tables
+from gaitvid.study import results, tables
 from gaitvid.study.basis import PER_RECORDING
 from gaitvid.study.listing import VisitState
-from gaitvid.study.rows import Visit
+from gaitvid.study.rows import Result, Visit
 from gaitvid.study.study import Study
 
 _VALUE_COLUMNS = (
@@ -47,13 +47,17 @@ def study_tables(study: Study, skip_stale: bool = False) -> dict[str, pd.DataFra
             tables.require_current(visits)
         done = [visit for visit in visits if visit.status == "done"]
         people = [(one.code, one.age, one.sex, one.height_m) for one in study.participants()]
-        return {
-            "features": tables.feature_table(connection, done),
-            "values": pd.DataFrame(_value_rows(study, done), columns=_VALUE_COLUMNS),
-            "participants": pd.DataFrame(people, columns=["participant", "age", "sex", "height_m"]),
-            "visits": tables.visit_table(connection, [v for v in visits if v.participant is not None]),
-            "recordings": recording_table(states),
-        }
+        features = tables.feature_table(connection, done)
+        details = tables.visit_table(connection, [visit for visit in visits if visit.participant is not None])
+        stored = [(visit, results.fetch_result(connection, visit.id)) for visit in done]
+    values = [line for visit, row in stored if row for line in _value_rows(visit, results.decode_result(row))]
+    return {
+        "features": features,
+        "values": pd.DataFrame(values, columns=_VALUE_COLUMNS),
+        "participants": pd.DataFrame(people, columns=["participant", "age", "sex", "height_m"]),
+        "visits": details,
+        "recordings": recording_table(states),
+    }
 
 
 def recording_table(states: Sequence[VisitState]) -> pd.DataFrame:
@@ -84,13 +88,11 @@ def export_study(study: Study, target: Path | str, skip_stale: bool = False) -> 
     return written
 
 
-def _value_rows(study: Study, visits: Sequence[Visit]) -> Iterator[tuple[Any, ...]]:
-    for visit in visits:
-        result = study.result(visit.id)
-        for name, item in result.values.items() if result else ():
-            unit = CATALOGUE[name].unit if name in CATALOGUE else None
-            beside = (*(item.interval or (None, None)), item.tier, item.noise, item.surrogate_p, item.reason)
-            yield (visit.participant, visit.name, name, item.value, unit, *beside)
+def _value_rows(visit: Visit, result: Result) -> Iterator[tuple[Any, ...]]:
+    for name, item in result.values.items():
+        unit = CATALOGUE[name].unit if name in CATALOGUE else None
+        beside = (*(item.interval or (None, None)), item.tier, item.noise, item.surrogate_p, item.reason)
+        yield (visit.participant, visit.name, name, item.value, unit, *beside)
 
 
 def _settings_table(study: Study) -> pd.DataFrame:

@@ -31,23 +31,38 @@ def unassigned(connection: Connection) -> list[Row]:
     return connection.execute(query).fetchall()
 
 
-def match(connection: Connection, rows: Sequence[Row], pattern: Pattern | None = None) -> list[Match]:
-    """Assign by the pattern if there is one, else by the sheet's file column, else by codes in names."""
+def match(
+    connection: Connection, rows: Sequence[Row], pattern: Pattern | None = None, visit: str | None = None
+) -> list[Match]:
+    """Assign by the pattern if there is one, else by the sheet's file column, else by codes in names.
+
+    `visit` names the visit of all of them. Where nothing names it, the files' names must leave no doubt.
+    """
     reasons: dict[int, str] = {}
-    by_code: dict[str, list[Row]] = defaultdict(list)
+    by_owner: dict[tuple[str, str | None], list[Row]] = defaultdict(list)
     codes = Codes(row[0] for row in connection.execute("SELECT code FROM participants"))
     listed = _Listed(connection)
     for row in rows:
         try:
-            visit_id = _by_pattern(connection, row, pattern) if pattern else listed.visit_of(row)
-            if visit_id is None:
-                by_code[_only_code(codes, row)].append(row)
-            else:
+            if not pattern and not visit and (visit_id := listed.visit_of(row)):
                 recordings.move(connection, row["id"], visit_id)
+                continue
+            said = (
+                pattern.read(row["path"] or row["name"])
+                if pattern
+                else {"participant": _only_code(codes, row)}
+            )
+            code, name = check("code", said.pop("participant")), said.pop("visit", visit)
+            details = {field: check(field, text) for field, text in said.items()}
+            if name or set(details) - {"group"}:
+                _put(connection, [row], _named_visit(connection, code, name, details), details)
+            else:
+                stored = fetch(connection, "participants", people.ensure_participant(connection, code))
+                by_owner[stored["code"], details.get("group")].append(row)
         except InputError as error:
             reasons[row["id"]] = str(error)
-    for code, theirs in by_code.items():
-        reasons |= _into_visits(connection, code, theirs)
+    for (code, group), theirs in by_owner.items():
+        reasons |= _into_visits(connection, code, theirs, group)
     return [describe(connection, row["id"], reasons.get(row["id"], "")) for row in rows]
 
 
@@ -114,33 +129,33 @@ class _Listed:
         return next((key for key in keys_of(row["path"] or row["name"]) if key in self._visits), None)
 
 
-def _by_pattern(connection: Connection, row: Row, pattern: Pattern) -> int:
-    found = pattern.read((row["path"] or row["name"]).replace("\\", "/"))
-    code, name = check("code", found.pop("participant")), found.pop("visit", None)
-    details = {field: check(field, text) for field, text in found.items()}
+def _named_visit(connection: Connection, code: str, name: str | None, details: Mapping[str, str]) -> int:
     telling = {field: details[field] for field in ("date", "medication") if field in details}
-    if not name and not telling:
-        visit_id = people.ensure_visit(connection, code, None)
-    else:
-        fitting = [v for v in visits_of(connection, code) if is_called(v, name) and _has(v, telling)]
-        if len(fitting) > 1:
-            raise InputError(
-                f"{code} has several such visits. Put {{date}} or {{medication}} in the pattern."
-            )
-        new_name = visit_name(name, details.get("date"), details.get("medication"))
-        visit_id = fitting[0]["id"] if fitting else people.ensure_visit(connection, code, new_name)
-    visit = fetch(connection, "visits", visit_id)
-    if clash := [f for f, value in details.items() if visit[f] and fold(visit[f]) != fold(value or "")]:
-        raise InputError(f"Its name says {found[clash[0]]}, but the visit's {clash[0]} is {visit[clash[0]]}.")
-    update(connection, "visits", visit_id, {f: value for f, value in details.items() if not visit[f]})
+    called = [v for v in visits_of(connection, code) if name is None or names.is_called(v["name"], name)]
+    fitting = [visit for visit in called if _has(visit, telling)]
+    exact = [visit for visit in fitting if name and fold(visit["name"]) == fold(name)]
+    if len(exact or fitting) > 1:
+        raise InputError(f"{code} has several such visits ({', '.join(v['name'] for v in fitting)}).")
+    new_name = visit_name(name, details.get("date"), details.get("medication"))
+    visit_id: int = (
+        (exact or fitting)[0]["id"] if fitting else people.ensure_visit(connection, code, new_name)
+    )
     return visit_id
 
 
-def is_called(visit: Row, name: str | None) -> bool:
-    if name is None or fold(visit["name"]) == fold(name):
-        return True
-    occasion = names.occasion_of(name)
-    return occasion is not None and occasion == names.occasion_of(visit["name"])
+def _put(
+    connection: Connection, rows: Sequence[Row], visit_id: int, details: Mapping[str, str | None]
+) -> None:
+    """Fill in what the names say of the visit, and move the recordings there, unless it says otherwise."""
+    visit = fetch(connection, "visits", visit_id)
+    for field, value in details.items():
+        if value and visit[field] and fold(visit[field]) != fold(value):
+            raise InputError(f"Its name says {value}, but the visit's {field} is {visit[field]}.")
+    update(
+        connection, "visits", visit_id, {field: value for field, value in details.items() if not visit[field]}
+    )
+    for row in rows:
+        recordings.move(connection, row["id"], visit_id)
 
 
 def _has(visit: Row, details: Mapping[str, str | None]) -> bool:
@@ -163,7 +178,7 @@ def _only_code(codes: Codes, row: Row) -> str:
     return found[0]
 
 
-def _into_visits(connection: Connection, code: str, rows: Sequence[Row]) -> dict[int, str]:
+def _into_visits(connection: Connection, code: str, rows: Sequence[Row], group: str | None) -> dict[int, str]:
     """Assign one participant's recordings, and return the reasons of those that are left."""
     visits = visits_of(connection, code)
     reasons: dict[int, str] = {}
@@ -174,15 +189,14 @@ def _into_visits(connection: Connection, code: str, rows: Sequence[Row]) -> dict
         except InputError as error:
             reasons[row["id"]] = str(error)
     for target, claimants in claims.items():
-        kinds = {_kind(row["found_as"], code) for row in claimants}
-        if len(kinds) > 1 or (isinstance(target, Hints) and target == Hints() and len(claims) > 1):
-            reasons |= {
-                r["id"]: f"The files of {code} may be of different visits or tasks." for r in claimants
-            }
-            continue
-        visit_id = _new_visit(connection, code, target) if isinstance(target, Hints) else target
-        for row in claimants:
-            recordings.move(connection, row["id"], visit_id)
+        try:
+            kinds = {_kind(row["found_as"], code) for row in claimants}
+            if len(kinds) > 1 or (target == Hints() and len(claims) > 1):
+                raise InputError(f"The files of {code} may be of different visits or tasks. Name the visit.")
+            visit_id = _new_visit(connection, code, target) if isinstance(target, Hints) else target
+            _put(connection, claimants, visit_id, {"group": group})
+        except InputError as error:
+            reasons |= {row["id"]: str(error) for row in claimants}
     return reasons
 
 

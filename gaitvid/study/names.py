@@ -12,7 +12,7 @@ PATTERN_FIELDS = ("participant", "visit", "date", "medication", "group")
 
 _DATE = r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]?\d([-_.])[0-3]?\d\2(?:19|20)\d\d)(?!\d)"
 _OCCASION = re.compile(
-    r"\b(?:(?:v|visit|visita|s|ses|session|week|month|year|day) ?(\d{1,3})"
+    r"\b(?:(?:v|visit|visita|s|ses|session|(week|month|year|day)) ?(\d{1,3})"
     r"|baseline|follow ?up|pre|post|before|after|retest)\b"
 )
 _PLAIN_WORD = re.compile(
@@ -89,7 +89,7 @@ def hints_in(found_as: str, code: str) -> Hints:
     rest = rest_of(found_as, code)
     dates = {_date_or_text(match[0]) for match in re.finditer(_DATE, found_as)}
     states = {word for word in rest.split() if word in ("on", "off")}
-    occasions = {str(int(match[1])) if match[1] else match[0] for match in _OCCASION.finditer(rest)}
+    occasions = {f"{m[1] or ''} {int(m[2])}".strip() if m[2] else m[0] for m in _OCCASION.finditer(rest)}
     # Several of a kind are kept together: they then equal no visit's, and the file is left to the user.
     return Hints(*(" and ".join(sorted(found)) or None for found in (dates, states, occasions)))
 
@@ -106,6 +106,15 @@ def occasion_of(visit_name: str) -> str | None:
     if len(words) == 1 and words[0].isdecimal():
         return str(int(words[0]))
     return hints_in(f"{visit_name}.x", "").occasion
+
+
+def is_called(visit_name: str, name: str) -> bool:
+    """Whether `name` is a way to write the visit's name, as "v2" and "02" are for "2" and for "2 on"."""
+    if fold(visit_name) == fold(name):
+        return True
+    own, said = telling_words(f"{visit_name}.x", ""), telling_words(f"{name}.x", "")
+    same_number = occasion_of(name) is not None and occasion_of(name) == occasion_of(visit_name)
+    return same_number and said in (own, own - {"on", "off"})
 
 
 class Pattern:
@@ -127,7 +136,7 @@ class Pattern:
         self._regex = re.compile(r"(?:^|/)" + "".join(map(_piece_regex, pieces)) + r"(?:\.\w{1,5})?$", re.I)
 
     def read(self, path: str) -> dict[str, str]:
-        match = self._regex.search(tidy(path))
+        match = self._regex.search(tidy(path).replace("\\", "/"))
         if match is None:
             raise InputError(f"The name does not fit the pattern {self.template}.")
         fields = match.groupdict()

@@ -86,9 +86,13 @@ def label_names(connection: Connection) -> list[str]:
     return [row["name"] for row in connection.execute("SELECT name FROM label_names ORDER BY id")]
 
 
+def ensure_participant(connection: Connection, code: str) -> int:
+    return find_participant(connection, code) or save_participant(connection, None, {"code": code})
+
+
 def ensure_visit(connection: Connection, code: str, name: str | None) -> int:
     """The named visit of the participant, both made if new. Without a name, the participant's only visit."""
-    participant_id = find_participant(connection, code) or save_participant(connection, None, {"code": code})
+    participant_id = ensure_participant(connection, code)
     if name is not None:
         return find_visit(connection, participant_id, name) or add_visit(connection, participant_id, name)
     visits = connection.execute("SELECT * FROM visits WHERE participant_id = ?", (participant_id,)).fetchall()

@@ -43,6 +43,7 @@ def move(connection: Connection, recording_id: int, visit_id: int | None) -> Non
     left = row["visit_id"]
     if visit_id is None:
         visit_id = _own_visit(connection, row["name"])
+        update(connection, "recordings", recording_id, {"found_as": ""})  # or its name would put it back
     elif visit_id != left and fetch(connection, "visits", visit_id)["participant_id"] is None:
         raise InputError("That visit has no participant. Assign both recordings to a participant's visit.")
     update(connection, "recordings", recording_id, {"visit_id": visit_id})

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import zlib
-from sqlite3 import Connection
+from sqlite3 import Connection, Row
 from typing import Any
 
 import numpy as np
@@ -46,12 +46,14 @@ def save_result(connection: Connection, visit_id: int, basis: str, result: Resul
     insert(connection, "results", row)
 
 
-def load_result(connection: Connection, visit_id: int) -> Result | None:
-    row = connection.execute(
-        "SELECT * FROM results JOIN feature_lists ON id = feature_list WHERE visit_id = ?", (visit_id,)
-    ).fetchone()
-    if row is None:
-        return None
+def fetch_result(connection: Connection, visit_id: int) -> Row | None:
+    """A result as it is stored. Decoding is slower, and need not keep others from writing."""
+    query = "SELECT * FROM results JOIN feature_lists ON id = feature_list WHERE visit_id = ?"
+    row: Row | None = connection.execute(query, (visit_id,)).fetchone()
+    return row
+
+
+def decode_result(row: Row) -> Result:
     details = json.loads(zlib.decompress(row["details"]))
     numbers = np.frombuffer(row["numbers"], _NUMBER).tolist()
     values = map(_feature_value, numbers, details["values"])

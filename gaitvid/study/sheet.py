@@ -168,10 +168,7 @@ class _Writer:
 
     def save_person(self, code: str, entries: Sequence[Entry]) -> None:
         connection = self.connection
-        known = people.find_participant(connection, code)
-        person = fetch(
-            connection, "participants", known or people.save_participant(connection, None, {"code": code})
-        )
+        person = fetch(connection, "participants", people.ensure_participant(connection, code))
         stored = matching.visits_of(connection, code)
         targets = target_visits(connection, person, entries, stored)
         everywhere = {visit["id"] for visit in stored} <= {one for ids in targets for one in ids}

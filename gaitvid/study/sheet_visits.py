@@ -6,8 +6,9 @@ from sqlite3 import Connection, Row
 from typing import Any
 
 from gaitvid.core.errors import InputError
-from gaitvid.study import matching, people
+from gaitvid.study import people
 from gaitvid.study.details import fold
+from gaitvid.study.names import is_called
 from gaitvid.study.rows import Label
 
 CLINICAL = ("date", "group", "stage", "updrs", "medication")
@@ -98,7 +99,7 @@ def _is_meant(visit: Row, said: dict[str, Any], alone: bool) -> bool:
     """Whether a stored visit that an entry does not contradict is the one that it describes."""
     if "visit" in said:
         named_by_date = "date" in said and visit["name"].startswith(said["date"])
-        return named_by_date or matching.is_called(visit, said["visit"]) or (alone and is_blank_slate(visit))
+        return named_by_date or is_called(visit["name"], said["visit"]) or (alone and is_blank_slate(visit))
     if "date" in said:
         return alone or visit["date"] is not None
     return alone or (

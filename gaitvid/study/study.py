@@ -259,7 +259,8 @@ class Study:
     def result(self, visit_id: int) -> Result | None:
         """The visit's stored result, stale or not: see the visit's `status`."""
         with self.database.reading() as connection:
-            return results.load_result(connection, visit_id)
+            row = results.fetch_result(connection, visit_id)
+        return None if row is None else results.decode_result(row)
 
     def feature_table(self, skip_stale: bool = False) -> "pd.DataFrame":
         """One row for each participant's visit with a current result.

@@ -129,9 +129,6 @@ def _visit_job(study: Study, state: VisitState) -> VisitJob | Failure:
     remarks = [left_out(clip.name, clip.message) for clip in failed]
     remarks += [_renumbered(clip) for clip in loaded if _person_is_doubtful(study, clip)]
     stored = tuple(_stored(study, clip) for clip in loaded)
-    remarks += [
-        _not_a_video(c) for c, one in zip(loaded, stored, strict=True) if c.video and not one.packed.is_video
-    ]
     return VisitJob(state.visit.title, stored, study.settings, state.visit.height_m, tuple(remarks))
 
 
@@ -151,11 +148,6 @@ def _person_is_doubtful(study: Study, clip: Clip) -> bool:
     with study.database.reading() as connection:
         chosen_in = recordings.person_chosen_in(connection, clip.id)
         return chosen_in not in (None, fetch(connection, "recordings", clip.id)["landmarks"])
-
-
-def _not_a_video(clip: Clip) -> Remark:
-    message = f"{clip.name} is not a video, so its video settings have no effect, and all of it is used."
-    return Remark("video_settings_unused", message, "usable")
 
 
 def _renumbered(clip: Clip) -> Remark:

@@ -20,6 +20,7 @@ STALL_LIMIT_S = 1800.0
 """A job that shows no sign of life for this long is taken to hang."""
 
 _REPORT_EVERY_S = 0.1
+_LONGEST_TICK_S = 5.0
 _READY = "ready"
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -107,16 +108,19 @@ class _Worker:
         self._ready = False
 
     def start(self, job: Job) -> None:
-        self._job, self._heard_at = job, time.monotonic()
+        self._job, self._silent_s, self._asked_at = job, 0.0, time.monotonic()
         if self._ready:
             self._send_job()
 
     def news(self) -> Step | Outcome | None:
         """The job's outcome if it has one, otherwise its latest step, if any."""
-        latest = None
+        latest, now = None, time.monotonic()
+        # Hours in which the computer slept are not the job's silence.
+        self._silent_s += min(now - self._asked_at, _LONGEST_TICK_S)
+        self._asked_at = now
         try:
             while self.pipe.poll():
-                message, self._heard_at = self.pipe.recv(), time.monotonic()
+                message, self._silent_s = self.pipe.recv(), 0.0
                 if message == _READY:
                     self._ready = True
                     self._send_job()
@@ -126,7 +130,7 @@ class _Worker:
                     break
         except (EOFError, OSError):
             return self._lost("crashed")
-        return self._lost("hung") if time.monotonic() - self._heard_at > STALL_LIMIT_S else latest
+        return self._lost("hung") if self._silent_s > STALL_LIMIT_S else latest
 
     def stop(self) -> None:
         self.process.kill()

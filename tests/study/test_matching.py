@@ -98,6 +98,39 @@ def test_a_pattern_makes_participants_and_visits(study, add):
     assert [(v.group, v.date) for v in study.visits()[:2]] == [("PD", "2024-03-01"), ("CO", "2024-04-02")]
 
 
+def test_a_pattern_without_a_visit_leaves_doubtful_files_until_one_is_named(study, add):
+    assert set(add("P1_slow.mp4", "P1_fast.mp4", pattern="{participant}_*").values()) == {NOBODY}
+    match_unassigned(study, visit="spring")
+    assert add("P1_03.mp4", visit="autumn") == {
+        "P1_slow": ("P1", "spring"),
+        "P1_fast": ("P1", "spring"),
+        "P1_03": ("P1", "autumn"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("visit", "said", "same"),
+    [
+        ("2", "v02", True),
+        ("2 on", "2", True),
+        ("2 on", "2-off", False),
+        ("week 2", "month2", False),
+        ("v1 slow", "v1-fast", False),
+    ],
+)
+def test_a_pattern_knows_a_visit_by_other_spellings_only(study, add, visit, said, same):
+    study.add_visit(study.add_participant("P1"), visit)
+    (owner,) = add(f"P1_{said}.mp4", pattern="{participant}_{visit}").values()
+    assert owner == ("P1", visit if same else said)
+
+
+def test_a_recording_taken_from_its_participant_is_not_put_back(study, add):
+    study.add_participant("P1")
+    add("P1.mp4")
+    study.assign(study.recordings()[0].id, None)
+    assert [match.participant for match in match_unassigned(study)] == [None]
+
+
 def test_a_pattern_does_not_overrule_the_sheet(study, add):
     study.add_visit(study.add_participant("P1"), group="control")
     assert add("PD/P1.mp4", pattern="{group}/{participant}") == {"P1": NOBODY}
