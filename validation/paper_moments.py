@@ -69,8 +69,16 @@ def white_noise() -> None:
         print(f"White noise, {length} values: DFA of order 1 to 4 {[mean_sd(alpha) for alpha in alphas]}")
 
 
+def rounding() -> None:
+    noise = np.random.default_rng(0).normal(size=(20, 250))
+    for sd_s in (0.02, 0.04):
+        slopes = np.array([factorial_moment_slope(np.round(series * sd_s * 300)).value for series in noise])
+        print(f"White noise of SD {sd_s} s, rounded to 1/300 s: slope at q = 2 {mean_sd(slopes)}")
+
+
 if __name__ == "__main__":
     folder = data_folder(__doc__)
     groups(folder)
     controls_of_the_claim(folder / "gaitdb")
     white_noise()
+    rounding()

@@ -140,7 +140,9 @@ def _stride_series(name: str) -> list[FeatureSpec]:
         for order, key in DFA_NAMES.items()
     ]
     for q in MOMENT_ORDERS:
-        clustering = "How strongly similar stride times cluster at ever finer scales."
+        clustering = (
+            "How strongly similar stride times cluster at ever finer scales. Coarse timing raises it."
+        )
         fit = "How closely the factorial moments follow one power law; 1 for exactly."
         specs.append(spec(f"moment{q}_slope", f"factorial moment slope, order {q}", clustering))
         specs.append(spec(f"moment{q}_r2", f"factorial moment fit R², order {q}", fit))
