@@ -5,11 +5,20 @@
 >>> analysis.features["cadence_steps_per_min"]  # doctest: +SKIP
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.core.version import __version__
+
+# pip refuses other versions; this is for a checkout that is run as it is, or a forced install.
+if sys.version_info[:2] not in ((3, 11), (3, 12)):
+    raise ImportError(
+        "gaitvid needs Python 3.11 or 3.12, as MediaPipe's offline releases do; this is "
+        f"{sys.version.split()[0]}. "
+        "Install one of those, or let `uv run gaitvid` fetch it."
+    )
 
 if TYPE_CHECKING:
     from gaitvid.analysis.catalogue import CATALOGUE
