@@ -28,6 +28,8 @@ EVALUATIONS = {
     "trained on Ga, tested on Ju": f"{DIAGNOSIS} --hold-out Study=Ju",
     "trained on Ju, tested on Ga": f"{DIAGNOSIS} --hold-out Study=Ga",
     "(h, E, D) vote": f"{DIAGNOSIS} --method vote",
+    "(h, E, D) vote, under 60": f"{DIAGNOSIS} --method vote --where Age<60",
+    "(h, E, D) vote, 60 and over": f"{DIAGNOSIS} --method vote --where Age>=60",
     "(h, E, D) vote within Ga": f"{DIAGNOSIS} --method vote --where Study=Ga",
     "perceptron, all features": f"{DIAGNOSIS} --method perceptron --features *",
     "stages 0, 2, 2.5, 3": STAGE,
@@ -66,11 +68,9 @@ def print_comparison(title: str, comparison: dict[str, Any]) -> None:
     trends = sum(bool(item["trend"]) and item["trend"]["p_adjusted"] < 0.05 for item in features.values())
     print(f"{title} {comparison['groups']}: {differing} of {len(features)} differ, {trends} have a trend")
     for name in [*list(features)[:5], "force_chain_h", "force_chain_e", "force_chain_d"]:
-        item = features[name]
+        item, effect = features[name], features[name]["effect"]["value"]
         medians = ", ".join(f"{group['median']:.3g}" for group in item["groups"].values())
-        print(
-            f"    {name}: medians {medians}, effect {item['effect']:.2f}, adjusted p {item['p_adjusted']:.2g}"
-        )
+        print(f"    {name}: medians {medians}, effect {effect:.2f}, adjusted p {item['p_adjusted']:.2g}")
     print(*(f"    {warning}" for warning in comparison["warnings"]), sep="\n")
 
 

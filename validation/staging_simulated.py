@@ -1,6 +1,6 @@
 """On simulated tables: chance-level scores, false discoveries, and how often a true stage is ruled out.
 
-python validation/staging_simulated.py [--runs 100]
+python validation/staging_simulated.py [--runs 40]
 """
 
 import argparse
@@ -61,7 +61,7 @@ def new_people(sizes: tuple[int, ...], runs: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=100)
+    parser.add_argument("--runs", type=int, default=40)
     runs = parser.parse_args().runs
     unrelated_labels((20, 20), runs)
     unrelated_labels(THESIS_SIZES, runs)

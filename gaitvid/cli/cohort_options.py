@@ -34,7 +34,7 @@ Features = Annotated[Names, _choice("--features", "NAMES", 'Only these columns, 
 Include = Annotated[Names, _choice("--include", "NAMES", "Also these columns, such as age.")]
 Exclude = Annotated[Names, _choice("--exclude", "NAMES", "Not these columns.")]
 Where = Annotated[
-    Names, _choice("--where", "COLUMN=VALUE", "Only these rows; != leaves them out. Repeatable.")
+    Names, _choice("--where", "COLUMN=VALUE", "Only these rows; also !=, < and >=. Repeatable.")
 ]
 Order = Annotated[
     str | None, _choice("--order", "GROUPS", "The groups to keep, lowest first: control,early,late.")

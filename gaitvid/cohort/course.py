@@ -12,7 +12,8 @@ from gaitvid.cohort.groups import label_key
 from gaitvid.cohort.names import MEDICATION_NAMES, STAGE_NAMES, VISIT_NAMES, feature_title, first_named
 from gaitvid.cohort.people import find_people, time_order, visit_dates
 from gaitvid.cohort.roles import column_roles
-from gaitvid.cohort.sample import Selection, choose_features, poor_rows
+from gaitvid.cohort.row_filters import poor_rows
+from gaitvid.cohort.sample import Selection, choose_features
 from gaitvid.core.errors import InputError
 
 MIN_REPEATS = 5

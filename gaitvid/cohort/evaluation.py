@@ -20,7 +20,8 @@ from gaitvid.cohort.cross_validation import (
 from gaitvid.cohort.data import CohortLike, listing
 from gaitvid.cohort.examples import Examples, gather_examples
 from gaitvid.cohort.learning import Method
-from gaitvid.cohort.sample import AUTOMATIC, Selection, as_texts, rows_where
+from gaitvid.cohort.row_filters import as_texts, rows_where
+from gaitvid.cohort.sample import AUTOMATIC, Selection
 from gaitvid.cohort.scores import Scores, score
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Bools, Progress, no_progress

@@ -47,7 +47,7 @@ def label_key(label: str) -> float | str | None:
     """Equal for two spellings of one label ("II", "2" and "2,0"); None for no label."""
     if "+" not in label and _UNKNOWN.fullmatch(words(label)):
         return None
-    if re.fullmatch(r"-?\d+([.,]\d+)?", label):
+    if re.fullmatch(r"-?\d+([.,]\d+)?(e[-+]\d+)?", label):
         return float(label.replace(",", "."))
     try:
         return parse_stage(label)

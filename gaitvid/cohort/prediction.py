@@ -14,7 +14,7 @@ from gaitvid.cohort.names import feature_title
 from gaitvid.cohort.novelty import condition_doubts, condition_values, judge_row, row_digests, standardised
 from gaitvid.cohort.people import row_names
 from gaitvid.cohort.provenance import changed_settings
-from gaitvid.cohort.sample import poor_rows, rows_where
+from gaitvid.cohort.row_filters import poor_rows, rows_where
 from gaitvid.cohort.spectral import columns_or_missing, reference_entropies
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Floats

@@ -1,6 +1,5 @@
 """From a table to the rows, people, groups and columns that a comparison or a model works on."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -10,10 +9,11 @@ import pandas as pd
 
 from gaitvid.cohort.data import Cohort, CohortLike, as_cohort, counted, listing, plain
 from gaitvid.cohort.faults import find_faults
-from gaitvid.cohort.groups import Groups, column_labels, label_key, read_groups, stray_stages
+from gaitvid.cohort.groups import Groups, column_labels, read_groups, stray_stages
 from gaitvid.cohort.names import MEDICATION_NAMES, Role, first_named
 from gaitvid.cohort.people import People, find_people, time_order
 from gaitvid.cohort.roles import ROLE_REASONS, column_roles, role_from_values
+from gaitvid.cohort.row_filters import as_texts, poor_rows, rows_where
 from gaitvid.cohort.spectral import entropy_names
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.types import Bools, Floats, Ints
@@ -44,11 +44,6 @@ class Selection:
     def __post_init__(self) -> None:
         for name in ("features", "include", "exclude", "where", "order"):
             object.__setattr__(self, name, as_texts(getattr(self, name)))
-
-
-def as_texts(items: Sequence[object]) -> tuple[str, ...]:
-    """One string is a list of one, not of its letters."""
-    return (items,) if isinstance(items, str) else tuple(map(str, items))
 
 
 AUTOMATIC = Selection()
@@ -125,31 +120,6 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
         cohort, label, rows, people, who, group, names, groups.ordered, timed_by, roles, features,
         tuple(notes), (*cohort.warnings, *warnings),
     )  # fmt: skip
-
-
-def rows_where(cohort: Cohort, conditions: Sequence[str]) -> Bools:
-    """The rows that meet every condition: COLUMN=VALUE, COLUMN=A|B or COLUMN!=VALUE."""
-    keep = np.ones(len(cohort.table), dtype=bool)
-    for condition in as_texts(conditions):
-        match = re.fullmatch(r"(.+?)(!?=)(.*)", condition)
-        if match is None:
-            raise UsageError(f"'{condition}' is no condition. Write COLUMN=VALUE or COLUMN!=VALUE.")
-        column = cohort.find(match[1])
-        texts = cohort.texts(column)
-        keys = {text: label_key(text) for text in texts}
-        wanted = {label_key(value.strip()) for value in match[3].split("|")}
-        if not wanted <= set(keys.values()):
-            raise UsageError(
-                f"No row of {cohort.name} has {column}={match[3]}. It has {listing(filter(None, keys))}."
-            )
-        keep &= np.array([keys[text] in wanted for text in texts]) == (match[2] == "=")
-    return keep
-
-
-def poor_rows(cohort: Cohort) -> Bools:
-    column = first_named(cohort.columns, "quality")
-    verdicts = cohort.texts(column) if column else [""] * len(cohort.table)
-    return np.array([plain(verdict) == "poor" for verdict in verdicts], dtype=bool)
 
 
 def _usable_rows(

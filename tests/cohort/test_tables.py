@@ -169,6 +169,7 @@ def test_rows_and_groups_can_be_chosen():
     table = people_table().assign(site=["A", "B"] * 19)
     found = compare(table, "stage", selection=Selection(where=["Site=a"], order=["III", "0"]))
     assert found.groups == {"3": 4, "0": 10}
+    assert compare(table, "stage", selection=Selection(where="stage>=1,5")).groups == {"2": 3, "3": 9}
 
 
 @pytest.mark.parametrize(
