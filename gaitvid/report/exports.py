@@ -62,7 +62,7 @@ def export_trc(analysis: Analysis, path: Path | str) -> None:
         )
     if walk.leg_length_m is None:
         raise InputError(
-            f"A TRC file is in metres, and the scale of {analysis.name} is not known. Give the person's height."
+            f"TRC is in metres, and the scale of {analysis.name} is not known. Give the person's height."
         )
     points = np.concatenate([_in_room(one) for one in passes]) * walk.leg_length_m
     markers = {_marker_name(one): points[:, one] for one in Point if np.isfinite(points[:, one]).any()}

@@ -7,12 +7,11 @@ from gaitvid.core.body import centre
 from gaitvid.core.landmarks import BONES, Point
 from gaitvid.core.palette import SIDE_COLOURS, TRUNK_COLOUR
 from gaitvid.core.types import JOINTS, SIDES, Floats, Image, Side
-from gaitvid.kinematics.walk import Walk
+from gaitvid.kinematics.walk import Pass, Walk
 
 _SUBPIXEL_BITS = 3
-_FONT = cv2.FONT_HERSHEY_SIMPLEX
-# The darker of the two side colours needs a light ground to be read on.
-_PANEL, _INK = (245, 245, 245), "#202020"
+_FONT = cv2.FONT_HERSHEY_DUPLEX
+_PANEL, _INK = (245, 245, 245), (32, 32, 32)
 
 
 def draw_skeleton(picture: Image, xy: Floats, near_side: Side | None, with_head: bool) -> None:
@@ -35,22 +34,38 @@ def draw_skeleton(picture: Image, xy: Floats, near_side: Side | None, with_head:
 
 def draw_caption(picture: Image, walk: Walk, time_s: float, simulated: bool) -> None:
     """A strip along the top with the time on the input's clock and each leg's angles in degrees."""
-    cells = [(_INK, f"{time_s:.2f} s{', simulated' if simulated else ''}")]
+    cells = [("", f"{time_s:.2f} s{', simulated' if simulated else ''}")]
     cells += [(SIDE_COLOURS[side], _angles_text(walk, side, time_s)) for side in SIDES]
     width = picture.shape[1]
     scale = min(width / 1750, picture.shape[0] / 900)
     picture[: round(44 * scale)] = _PANEL
     for (colour, text), start in zip(cells, (0.01, 0.24, 0.62), strict=True):
-        origin = (round(start * width), round(32 * scale))
-        cv2.putText(picture, text, origin, _FONT, scale, _rgb(colour), max(1, round(2 * scale)), cv2.LINE_AA)
+        x, y, key = round(start * width), round(32 * scale), round(22 * scale)
+        if colour:
+            picture[y - key : y, x : x + key] = _rgb(colour)
+        cv2.putText(
+            picture,
+            text,
+            (x + (3 * key // 2 if colour else 0), y),
+            _FONT,
+            scale,
+            _INK,
+            1 + (scale > 0.9),
+            cv2.LINE_AA,
+        )
 
 
 def near_side_at(walk: Walk, time_s: float) -> Side | None:
-    return next((one.near_side for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+    one = _pass_at(walk, time_s)
+    return one.near_side if one else None
+
+
+def _pass_at(walk: Walk, time_s: float) -> Pass | None:
+    return next((one for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
 
 
 def _angles_text(walk: Walk, side: Side, time_s: float) -> str:
-    one = next((one for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+    one = _pass_at(walk, time_s)
     names = [joint for joint in JOINTS if one and f"{side}_{joint}" in one.angles]
     angles = (
         {joint: np.interp(time_s, one.time_s, one.angles[f"{side}_{joint}"]) for joint in names}

@@ -29,11 +29,13 @@ def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
             )
         )
     for family, rows in families.items():
-        columns = [at for at in range(5) if at < 2 or any(row[at] for row in rows)]
-        header = [family, "Unit", "Value", "Left", "Right"]
-        cells = [[row[at] for at in columns] for row in rows]
-        table = pdf.fitted_table([header[at] for at in columns], cells, right=range(2, len(columns)))
-        story += [pdf.CondPageBreak(60), pdf.Spacer(0, 5), table]
+        # Three columns of intervals would leave the labels no room.
+        wide = any("(" in cell for row in rows for cell in row[2:])
+        parts = (
+            [[row for row in rows if bool(row[2]) == single] for single in (False, True)] if wide else [rows]
+        )
+        for part in filter(None, parts):
+            story += [pdf.CondPageBreak(70), pdf.Spacer(0, 5), _family_table(family, part)]
     return story
 
 
@@ -77,6 +79,13 @@ def provenance(analysis: Analysis) -> list[pdf.Flowable]:
         pdf.table([], rows, [5, 2.2, 0.3, 5, 2.2], right=(1, 4)),
         pdf.text("\n".join([software, *inputs]), "small"),
     ]
+
+
+def _family_table(family: str, rows: list[list[str]]) -> pdf.Flowable:
+    header = [family, "Unit", "Value", "Left", "Right"]
+    columns = [at for at in range(len(header)) if at < 2 or any(row[at] for row in rows)]
+    cells = [[row[at] for at in columns] for row in rows]
+    return pdf.fitted_table([header[at] for at in columns], cells, right=range(2, len(columns)))
 
 
 def _cells(analysis: Analysis, row: FeatureRow) -> list[str]:

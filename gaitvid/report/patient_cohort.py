@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from gaitvid.cohort.course import Course, FollowUp
     from gaitvid.cohort.prediction import Prediction, StageEstimate
 
-_COURSES_DRAWN, _COURSES_LISTED = 6, 24
+_COURSES_DRAWN, _COURSES_LISTED = 6, 25
 
 
 def stage_summary(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
     if estimate.declined:
         return [pdf.notice(f"No estimate of {prediction.label}", [estimate.declined], "caution")]
-    chances = "; ".join(f"{group}: {100 * chance:.0f} %" for group, chance in estimate.probabilities.items())
+    chances = ", ".join(f"{_percent(chance)} for {group}" for group, chance in estimate.probabilities.items())
     cautions = len(estimate.warnings) + len(prediction.warnings)
-    line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {chances}. Not a diagnosis"
+    line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {chances}.\nNot a diagnosis"
     line += '; read the cautions under "Estimate in detail".' if cautions else "."
     return [pdf.notice(f"Model's estimate of {prediction.label}: {estimate.predicted}", [line])]
 
@@ -64,23 +64,28 @@ def visits(follow_up: "FollowUp") -> list[pdf.Flowable]:
     if len(follow_up.visits) < 2 or not courses:
         return []
     listed = [
-        f"{number}: {name}" + (f" ({day})" if day and day != name else "")
+        (f"No. {number}", f"{name}, {day}" if day and day not in name else name)
         for number, (name, day) in enumerate(zip(follow_up.visits, follow_up.dates, strict=True), 1)
     ]
+    # Cadence says what the stride times do.
+    drawn = [one for one in courses if not one.name.endswith("_stride_time_s")] or courses
     header = ["Measure", "First", "Latest", "Change", "Detectable", "Beyond error"]
     return [
         *pdf.heading("Follow-up", room_mm=60),
-        pdf.text(f"Visits. {'; '.join(listed)}.", "cell"),
-        pdf.grid([_course_chart(one, _places(follow_up)) for one in courses[:_COURSES_DRAWN]], 3),
-        pdf.table(
-            header, [_course_row(one) for one in courses], [5, 1.2, 1.2, 1.2, 1.5, 1.7], right=range(1, 6)
-        ),
+        pdf.facts(listed, 3),
+        pdf.grid([_course_chart(one, _places(follow_up)) for one in drawn[:_COURSES_DRAWN]], 3),
+        pdf.fitted_table(header, [_course_row(one) for one in courses], right=range(1, 6)),
         pdf.text(
             f"A grey band is the first value ± the smallest detectable change. {follow_up.error_basis}",
             "small",
         ),
         *pdf.bullets(follow_up.warnings, "cell"),
     ]
+
+
+def _percent(chance: float) -> str:
+    """Rounding must not make a model seem certain."""
+    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
 
 
 def _own_estimate(prediction: "Prediction") -> "StageEstimate":
@@ -125,7 +130,7 @@ def _course_chart(course: "Course", places: Floats) -> Chart:
     return Chart(
         spec.label if spec else course.name,
         [line],
-        "Visit",
+        "Visit no.",
         spec.unit if spec else "",
         95,
         bands,

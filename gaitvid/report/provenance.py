@@ -10,12 +10,12 @@ RESEARCH_AID = "Research aid, not a medical device or a diagnosis."
 _FIGURES = {
     "frame_rate_hz": ("Frame rate", "{:.4g} Hz"),
     "tracked_share": ("Frames with both legs", "{:.0%}"),
-    "swapped_share": ("Legs exchanged back", "{:.1%} of frames"),
+    "swapped_share": ("Frames with legs swapped", "{:.1%}"),
     "filled_share": ("Leg points interpolated", "{:.1%}"),
     "angle_noise_deg": ("Angle noise", "{:.1f}°"),
     "subject_height_px": ("Person's size", "{:.0f} pixels"),
     "view_angle_deg": ("Angle from a side view", "{:.0f}°"),
-    "feet_cut_share": ("Feet cut off", "{:.0%} of frames"),
+    "feet_cut_share": ("Frames with feet cut off", "{:.0%}"),
 }
 _EDITS = {
     "swapped_legs": "Ranges with the legs exchanged",

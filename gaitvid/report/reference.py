@@ -15,7 +15,10 @@ METHOD_NOTE = (
     "Only pace and stride time are marked. Timing from pictures varies more than from forces, and stance and "
     "double support read longer, so they have no reference here."
 )
-RANGE_CREDIT = "Ranges of motion are those of the young adults' mean curves below."
+RANGE_CREDIT = (
+    "Ranges of motion are those of the young adults' mean curves below; smoothing and pose estimation make "
+    "the knee's and the ankle's read several degrees less."
+)
 
 
 @dataclass(frozen=True)
