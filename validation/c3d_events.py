@@ -32,11 +32,10 @@ def error_ms(label: Event, detected: list[Event]) -> float:
     return 1000 * nearest_s if abs(nearest_s) <= SAME_EVENT_WITHIN_S else np.nan
 
 
-def file_errors(path: Path) -> Errors:
+def file_errors(path: Path, settings: Settings) -> Errors:
     labels = read_capture(path).events
     if not labels:
         return []
-    settings = Settings()
     walk = analyze_recording(load_recording(path, settings), settings, dynamics=False).walk
     return [(label, error_ms(label, walk.events if walk else [])) for label in labels]
 
@@ -51,25 +50,31 @@ def report(title: str, errors: Errors, kinds: tuple[str, ...]) -> None:
     print(line)
 
 
+def compare(folder: Path, settings: Settings, each: bool) -> None:
+    pooled: Errors = []
+    for path in sorted(folder.glob("*.c3d")):
+        try:
+            errors = file_errors(path, settings)
+        except InputError as error:
+            print(error)
+            continue
+        pooled += errors
+        for kind in KINDS if errors else ():
+            report(path.name, errors, (kind,))
+        for label, late_ms in errors if each else []:
+            print(f"    {label.time_s:6.3f} s {label.side:<6}{label.kind:<12}{late_ms:+6.0f} ms")
+    for kinds in (KINDS[:1], KINDS[1:], KINDS):
+        report("All", pooled, kinds)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--each", action="store_true", help="print every event")
     arguments = parser.parse_args()
-    pooled: Errors = []
-    for path in sorted(arguments.folder.glob("*.c3d")):
-        try:
-            errors = file_errors(path)
-        except InputError as error:
-            print(error)
-            continue
-        pooled += errors
-        for kind in KINDS:
-            report(path.name, errors, (kind,))
-        for label, late_ms in errors if arguments.each else []:
-            print(f"    {label.time_s:6.3f} s {label.side:<6}{label.kind:<12}{late_ms:+6.0f} ms")
-    for kinds in (KINDS[:1], KINDS[1:], KINDS):
-        report("All", pooled, kinds)
+    for rule in ("landing", "foremost"):
+        print(f"\nheel_strike = {rule}")
+        compare(arguments.folder, Settings().changed("kinematics", heel_strike=rule), arguments.each)
 
 
 if __name__ == "__main__":

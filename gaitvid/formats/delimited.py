@@ -83,7 +83,10 @@ def _sample(text: str, separator: str) -> list[list[str]]:
 def _find_separator(text: str) -> str:
     """The separator that splits the last rows of a sample, preferring one that also splits a header."""
     samples = {separator: _sample(text, separator) for separator in _SEPARATORS if separator in text}
-    splitting = [separator for separator, rows in samples.items() if _usual_width(rows) > 1]
+    reach = {
+        mark: sum(len(row) > 1 for row in rows) for mark, rows in samples.items() if _usual_width(rows) > 1
+    }
+    splitting = [mark for mark, count in reach.items() if count > 0.6 * max(reach.values())]
     headed = [separator for separator in splitting if _has_header(samples[separator])]
     if headed or splitting not in ([], [","]):
         return (headed or splitting)[0]

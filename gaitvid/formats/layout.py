@@ -52,13 +52,22 @@ def find_layout(grid: Grid) -> Layout:
     width = _width(grid, body, grid.rows[header_at] if header_at is not None else [])
     if grid.sheet is None:
         notes += _mend_short_rows(grid, body, len(header) or width)
-    if width == 1 and (gaps := [after - 1 for line, after in pairwise(body) if after > line + 1]):
-        notes.append(f"empty rows ({_places(grid, gaps)}) are skipped; write NA where a value is unknown")
+    if width == 1:
+        notes += _lone_column_doubts(grid, body, bool(header))
     rows = [row if len(row) == width else _fitted(row, width) for row in body.values()]
     warnings = tuple(f"In {grid.path.name}, {note}." for note in notes)
     return Layout(
         header and _fitted(header, width), units and _fitted(units, width), rows, list(body), warnings
     )
+
+
+def _lone_column_doubts(grid: Grid, body: dict[int, Row], has_header: bool) -> list[str]:
+    notes = []
+    if gaps := [after - 1 for line, after in pairwise(body) if after > line + 1]:
+        notes.append(f"empty rows ({_places(grid, gaps)}) are skipped; write NA where a value is unknown")
+    if not has_header and grid.sheet is None and all("," in row[0] for row in body.values()):
+        notes.append("the commas are read as decimal commas; if they separate two columns, add a header")
+    return notes
 
 
 def _trimmed(row: Row) -> Row:
@@ -108,6 +117,8 @@ def _first_data_row(rows: list[Row], numeric: set[int]) -> int:
 def _find_header(grid: Grid, numeric: set[int]) -> int | None:
     """The first wide row of words, unless a later one shows it to be a title or a row of group names."""
     top = grid.rows[:_HEADER_WITHIN_ROWS]
+    if top and len(top[0]) > 1 and top[0] == ["", *map(str, range(len(top[0]) - 1))]:
+        return 0  # as pandas heads an array
     counts = sorted(len(_filled(row)) for row in top[len(top) // 2 :])
     usual = counts[len(counts) // 2] if counts else 0
     found, data_rows = None, 0
@@ -130,28 +141,36 @@ def _names_columns(row: Row, numeric: set[int]) -> bool:
 
 
 def _outranks(grid: Grid, later: int, earlier: int, numeric: set[int]) -> bool:
+    """Whether the later of two rows of words is the header."""
     row, above = grid.rows[later], grid.rows[earlier]
     names, names_above = _filled(row), _filled(above)
-    recurs = any(
-        cell.strip() and cell == other
-        for below in grid.rows[later + 1 : later + 30]
-        if below != row
-        for cell, other in zip(row, below, strict=False)
-    )
-    if recurs or row == above or _is_units_row(row, numeric) or not all(map(_is_word, names)):
+    if row == above or _is_units_row(row, numeric) or _resembles(row, grid.rows[later + 1 : later + 30]):
         return False
-    if len(set(names)) < len(names) or len(names) < len(names_above):
+    if len(set(names)) < len(names) or len(names) < len(names_above) or not all(map(_is_word, names)):
         return False
-    is_remark = names_above[0].startswith("#") or names_above[0].endswith(":")
+    if names_above[0].startswith("#") or names_above[0].endswith(":"):
+        return True
     has_gaps = len(_filled(above[1:])) < len(_filled(row[1:]))
-    stands_apart = (
-        grid.lines[later] - grid.lines[earlier] > later - earlier
-        and grid.lines[min(later + 1, len(grid.lines) - 1)] == grid.lines[later] + 1
-    )
     repeats = len(set(names_above)) < len(names_above)
-    if not numeric:
-        return is_remark or (has_gaps and (stands_apart or len(above) <= len(row)))
-    return is_remark or has_gaps or stands_apart or repeats or len(numeric) > 1
+    stands_apart = _gap_before(grid, later) and not _gap_before(grid, later + 1)
+    # Where every column is numeric, a row without a digit cannot be data.
+    heads_numbers = len(numeric) == len(names) and not re.search(r"\d", "".join(names))
+    return has_gaps or heads_numbers or (bool(numeric) and (repeats or stands_apart))
+
+
+def _gap_before(grid: Grid, at: int) -> bool:
+    return at < len(grid.lines) and grid.lines[at] > grid.lines[at - 1] + 1
+
+
+def _resembles(row: Row, rows_below: list[Row]) -> bool:
+    """Whether a cell recurs in its column, but for its digits: `PD` above `PD`, or `P001` above `P002`."""
+    stems = [re.sub(r"\d+", "0", cell.strip()) for cell in row]
+    return any(
+        stem and stem == re.sub(r"\d+", "0", cell.strip())
+        for below in rows_below
+        if below != row
+        for stem, cell in zip(stems, below, strict=False)
+    )
 
 
 def _is_units_row(row: Row, numeric: set[int]) -> bool:

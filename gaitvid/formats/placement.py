@@ -7,7 +7,7 @@ from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.formats.body_points import leg_length
 
 _LEG_DIFFERENCE = 0.07
-_FLAT_FOOT_WITHIN_DEG = 7
+_FLAT_FOOT_WITHIN_DEG = 5
 _STILLEST_PERCENT = 25
 
 

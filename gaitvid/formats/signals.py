@@ -38,7 +38,7 @@ _STRIDE_COLUMNS = {
     "double_support_time_s": 11,
 }
 _USUAL_STRIDE_S = (0.5, 3.5)
-_INTERVAL_NAME = re.compile(r"stride|interval|cycle|^(isi|si|x|values?)(_s)?$")
+_INTERVAL_NAME = re.compile(r"stride|interval|cycle|^(isi|si|x|0|values?)(_s)?$")
 _STRIDE_NAME = re.compile(
     r"(?:(left|right)_)?(stride|swing|stance|double_support)(?:_?(?:time|interval|duration))?s?"
 )

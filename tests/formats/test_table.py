@@ -129,6 +129,7 @@ def test_mixed_encodings_are_refused_with_the_line(tmp_path):
         ("id;x\na;1\xa0234,5\nb;1'000\n", [1234.5, 1000]),
         ("id;x\na;2,5\nb;1.5\n", [2.5, 1.5]),
         ("id\tx\na\t1.023\nb\t1.107\n", [1.023, 1.107]),
+        ("Trial 3\nleft foot\nx\n1.5\n2.5\n3.5\n", [1.5, 2.5, 3.5]),
         ("x\n1,05\n0,98\n", [1.05, 0.98]),
         ('x\n1.5\n""\n2e-3\n', [1.5, np.nan, 0.002]),
     ],
@@ -182,9 +183,27 @@ def test_a_missing_column_lists_the_others(table):
         table(CLEAN).find("stage")
 
 
-def test_a_first_row_of_words_is_data(table):
-    found = table("id,group,stage\nP001,PD,III\nP002,PD,2\nP003,control,0\nP004,PD,1\n")
-    assert found.texts("stage") == ["III", "2", "0", "1"]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,group,stage\nP1,PD,III\nP2,PD,2\nP3,control,0\nP4,PD,1\n",
+        "id,stage\n\nP1,III\nP2,2\nP3,0\nP4,1\n",
+        "id,stage,updrs\nfirst,III,not done\nP2,2,20\nP3,0,3\nP4,1,9\n",
+        "id,stage,notes\nP1,III,\nP2,2,\nP3,0,fell; cane\nP4,1,slow; stooped\n",
+    ],
+)
+def test_rows_of_words_below_the_header_are_data(table, text):
+    assert table(text).texts("stage") == ["III", "2", "0", "1"]
+
+
+def test_the_header_that_pandas_gives_an_array(table):
+    assert list(table(pd.DataFrame([[1.5], [2.5]]).to_csv()).numbers("0")) == [1.5, 2.5]
+
+
+def test_a_lone_column_says_what_is_in_doubt(table):
+    warnings = " ".join(table("1,05\n\n0,98\n").warnings)
+    assert "empty rows (line 2) are skipped" in warnings
+    assert "read as decimal commas" in warnings
 
 
 def test_words_that_resemble_a_summary_or_a_gap_are_kept(table):
