@@ -1,6 +1,8 @@
 """From a video file to everyone's raw landmarks."""
 
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
@@ -19,13 +21,13 @@ from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.stock import StockEngine
 from gaitvid.pose.tracker import LiteRtEngine
 from gaitvid.video.frames import chosen_span_s, read_frames
-from gaitvid.video.picture import Picture, to_picture
+from gaitvid.video.picture import Picture
 from gaitvid.video.probe import VideoInfo, probe_video
 from gaitvid.video.settings import VideoSettings
+from gaitvid.video.thinning import MIN_STEP_S, thinned
 
 STEP = "Tracking"
-# Keeps every frame up to 60 a second, every second one at 100 or 120, and every fourth at 240.
-_MIN_STEP_S = 0.013
+_READ_AHEAD = 4
 _FALLBACK = (
     "LiteRT does not run on this computer, so the stock MediaPipe tracker was used. It is slower, less exact "
     "and follows only one person: check that it is the walker, and do not mix its results with others."
@@ -80,21 +82,22 @@ def _litert_loads() -> bool:
 
 def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, progress: Progress) -> Tracking:
     start_s, end_s = chosen_span_s(info, video)
-    span_s = max(min(end_s, info.duration_s) - start_s, _MIN_STEP_S)
+    span_s = max(min(end_s, info.duration_s) - start_s, MIN_STEP_S)
     time_s: list[float] = []
     warnings: list[str] = []
     background = Background()
 
     def pictures() -> Iterator[Picture]:
-        for frame in frames:
-            if not time_s or frame.time_s - time_s[-1] >= _MIN_STEP_S:
-                progress(STEP, min(max(frame.time_s - start_s, 0) / span_s, 0.99))
-                time_s.append(frame.time_s)
-                picture = to_picture(frame)
-                background.offer(picture)
-                yield picture
+        for picture in _read_ahead(thinned(frames), reader):
+            progress(STEP, min(max(picture.time_s - start_s, 0) / span_s, 0.99))
+            time_s.append(picture.time_s)
+            background.offer(picture)
+            yield picture
 
-    with closing(read_frames(path, video, warnings)) as frames:
+    with (
+        closing(read_frames(path, video, warnings)) as frames,
+        ThreadPoolExecutor(1, "gaitvid-video") as reader,
+    ):
         people = engine.track(pictures())
     return Tracking(
         time_s=np.array(time_s),
@@ -104,3 +107,15 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
         background_shift=background.shift(np.array(time_s), people),
         warnings=tuple(warnings),
     )
+
+
+def _read_ahead(pictures: Iterator[Picture], reader: ThreadPoolExecutor) -> Iterator[Picture]:
+    """The same pictures, decoded a few ahead on the reader's one thread."""
+
+    def read() -> Picture | None:
+        return next(pictures, None)
+
+    coming = deque(reader.submit(read) for _ in range(_READ_AHEAD))
+    while (picture := coming.popleft().result()) is not None:
+        coming.append(reader.submit(read))
+        yield picture

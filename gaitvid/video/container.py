@@ -16,20 +16,19 @@ MAX_SIDE_PX = 8192
 # Only containers that hold their own pictures and times. Playlists, concat scripts and stream descriptions
 # name other files or hosts, and a bare H.264 stream has no clock.
 _CONTAINERS = "mov,matroska,avi,mpegts,mpeg,asf,flv,ogg,dv,mxf,nut,ivf,yuv4mpegpipe"
-# Fixed, because the frame at which damage shows depends on it.
-_DECODER_THREADS = 3
 _PIXEL_LIMIT = {"max_pixels": str(MAX_SIDE_PX**2)}
 
 
 @contextmanager
-def open_video(path: Path) -> Iterator[tuple[InputContainer, VideoStream]]:
+def open_video(path: Path, for_display: bool = False) -> Iterator[tuple[InputContainer, VideoStream]]:
     """The file and its main video stream. FFmpeg gets an open file and no protocol to open another with."""
     with _open_file(path) as file, _open_container(file, path) as container:
         stream = _main_stream(container, path)
         check_size(path, stream.codec_context.width, stream.codec_context.height)
         stream.codec_context.options = dict(_PIXEL_LIMIT)
-        stream.codec_context.thread_type = "AUTO"
-        stream.codec_context.thread_count = _DECODER_THREADS
+        # Decoding several frames at once is faster, but then chance decides which ones count as damaged.
+        stream.codec_context.thread_type = "AUTO" if for_display else "SLICE"
+        stream.codec_context.thread_count = 0 if for_display else 1
         yield container, stream
 
 

@@ -56,6 +56,8 @@ def _sound_pictures(
 def _pictures(container: InputContainer, stream: VideoStream) -> Iterator[av.VideoFrame | None]:
     """None stands for a piece that cannot be decoded."""
     for packet in _packets(container, stream):
+        if packet is not None and packet.is_corrupt:
+            yield None
         try:
             yield from stream.codec_context.decode(packet)
         except av.FFmpegError:

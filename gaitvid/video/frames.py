@@ -73,13 +73,15 @@ def chosen_span_s(info: VideoInfo, settings: VideoSettings) -> tuple[float, floa
     return (settings.start_s or 0) * info.time_scale, (settings.end_s or np.inf) * info.time_scale
 
 
-def frames_from(path: Path, info: VideoInfo, time_s: float, faults: Faults) -> Generator[Frame, None, None]:
+def frames_from(
+    path: Path, info: VideoInfo, time_s: float, faults: Faults, for_display: bool = False
+) -> Generator[Frame, None, None]:
     """Frames to the end of the file, beginning at or before `time_s`."""
     wanted_s = time_s / info.time_scale
     # Containers without an index land late or between key frames, so aim ever earlier.
     for lead_s in (0, 1, 4, 16, np.inf):
         from_start = wanted_s - lead_s <= 0
-        with open_video(path) as (container, stream):
+        with open_video(path, for_display) as (container, stream):
             if not from_start:
                 try:
                     ticks = (info.origin_s + wanted_s - lead_s) / float(stream.time_base or 1)
