@@ -110,9 +110,7 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     video = repeated(arguments.video, folder, seconds) if arguments.video else rendered(folder, seconds)
     info = probe_video(video)
-    print(
-        f"{info.width} x {info.height}, {info.rate_hz:.0f} fps, {info.duration_s:.0f} s; {os.cpu_count()} cores"
-    )
+    print(f"{info.height}p, {info.rate_hz:.0f} fps, {info.duration_s:.0f} s; {os.cpu_count()} cores")
     stock = measure("-c", STOCK_LOOP, video)
     show("stock MediaPipe loop", stock)
     alone = measure("-c", TRACKING_ALONE, video)

@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from gaitvid.core.errors import InputError, UsageError
@@ -95,6 +96,7 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
             yield picture
 
     with (
+        _opencv_on_one_thread(),
         closing(read_frames(path, video, warnings)) as frames,
         ThreadPoolExecutor(1, "gaitvid-video") as reader,
     ):
@@ -119,3 +121,14 @@ def _read_ahead(pictures: Iterator[Picture], reader: ThreadPoolExecutor) -> Iter
     while (picture := coming.popleft().result()) is not None:
         coming.append(reader.submit(read))
         yield picture
+
+
+@contextmanager
+def _opencv_on_one_thread() -> Iterator[None]:
+    """Every core is busy already, and OpenCV's own threads would spin while they wait."""
+    threads = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(threads)
