@@ -1,4 +1,9 @@
+import pickle
+from types import SimpleNamespace
+
 import pytest
+
+from gaitvid_ui.work import worker
 
 
 @pytest.fixture(scope="module")
@@ -10,9 +15,33 @@ def desk(qapp):
         yield
 
 
+class WorkerThread:
+    """Runs a lane's pickled jobs in the lane's own thread. Each real worker spends seconds on imports;
+    test_workers.py and the journey in a real window use real ones."""
+
+    alive = True
+
+    def __init__(self, background):
+        pass
+
+    def perform(self, request, on_step, deadline):
+        reporter = worker.Reporter(SimpleNamespace(send=on_step), SimpleNamespace(is_set=deadline))
+        return pickle.loads(worker.perform(request, reporter))
+
+    def close(self):
+        pass
+
+
 @pytest.fixture(scope="module")
-def user(desk):
-    """One window for a module, since its workers take seconds to start."""
+def quick_workers(desk):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gaitvid_ui.work.lane.WorkerProcess", WorkerThread)
+        patch.setattr("gaitvid.study.batch.core_count", lambda: 0)
+        yield
+
+
+@pytest.fixture(scope="module")
+def user(quick_workers):
     from tests.ui.user import User
 
     user = User()

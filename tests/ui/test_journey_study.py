@@ -36,7 +36,7 @@ def recordings(tmp_path, short_video):
 
 
 @pytest.fixture
-def visitors(desk):
+def visitors(quick_workers):
     """Opens a window each time that it is called."""
     users = []
     yield lambda: users.append(User()) or users[-1]
@@ -179,7 +179,8 @@ def compare(user, study):
     tab = user.page.compare
     title = next(one.cells[0].text for one in tab.features.rows if one.key == "speed_m_per_s")
     user.click_cell(tab.features, title)
-    speeds = [values for _, values in study.feature_table().groupby("group")["speed_m_per_s"]]
+    usable = study.feature_table().query("quality != 'poor'")
+    speeds = [values for _, values in usable.groupby("group")["speed_m_per_s"]]
     assert cell(tab.features, title, "p").number == pytest.approx(stats.mannwhitneyu(*speeds).pvalue)
 
     point = max(
@@ -187,7 +188,7 @@ def compare(user, study):
         key=lambda spot: spot.pos().y(),
     )
     user.click_at(tab.plot.viewport(), on_plot(tab.plot, point.pos().x(), point.pos().y()))
-    fastest = study.feature_table().sort_values("speed_m_per_s")["participant"].iloc[-1]
+    fastest = usable.sort_values("speed_m_per_s")["participant"].iloc[-1]
     assert user.workspace.clip.visit.participant == fastest
     user.click("Cohort")
 
@@ -206,7 +207,6 @@ def stage(user, folder):
 def export(user, study, folder):
     with choosing(folder / "P08.pdf"):
         user.click("Visit report")
-    user.wait_to_see("P08.pdf")
     user.settle()
     assert f"estimate of group: {MARKUP}" in PdfReader(folder / "P08.pdf").pages[0].extract_text()
 

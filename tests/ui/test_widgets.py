@@ -50,7 +50,7 @@ def test_an_unexpected_error_is_shown_and_logged(user, in_thread):
 
     with reporting_faults():
         threading.Thread(target=fail).start() if in_thread else QTimer.singleShot(0, fail)
-        user.wait_to_see(f"{MARKUP} {in_thread}")
+        wait(lambda: user.sees(f"{MARKUP} {in_thread}"))
     assert user.sees(str(log_path()))
     assert user.dialog.textFormat() == Qt.TextFormat.PlainText
     assert f"RuntimeError: {MARKUP} {in_thread}" in log_path().read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ from gaitvid_ui.shell.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
 # Generous, since a fresh machine first compiles the estimators; it never limits a passing test.
-PATIENCE_S = 200
+PATIENCE_S = 300
 
 
 def pause(milliseconds=20):
@@ -56,17 +56,25 @@ class User:
         ]
         return shown[-1] if shown else None
 
+    @property
+    def idle(self):
+        workspace = self.workspace
+        return not (workspace.lanes.busy or workspace.queue.busy or workspace.session.reading)
+
+    def texts(self):
+        return [one.text() for one in (self.dialog or self.window).findChildren(QLabel) if one.isVisible()]
+
     def sees(self, text):
-        labels = (self.dialog or self.window).findChildren(QLabel)
-        return any(text in one.text() for one in labels if one.isVisible())
+        return any(text in one for one in self.texts())
 
     def wait_to_see(self, text):
-        wait(lambda: self.sees(text))
+        pause()
+        wait(lambda: self.sees(text) or self.idle)
+        assert self.sees(text), self.texts()
 
     def settle(self):
-        workspace = self.workspace
         pause()
-        wait(lambda: not (workspace.lanes.busy or workspace.queue.busy or workspace.session.reading))
+        wait(lambda: self.idle)
         pause()
 
     def await_curves(self):

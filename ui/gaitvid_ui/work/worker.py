@@ -69,7 +69,7 @@ def serve(requests: Connection, replies: Connection, background: bool) -> None:
     threading.Thread(target=_listen, args=(requests, inbox, stop), daemon=True).start()
     while (request := inbox.get()) is not None:
         try:
-            replies.send_bytes(_perform(request, Reporter(replies, stop)))
+            replies.send_bytes(perform(request, Reporter(replies, stop)))
         except OSError:
             return
 
@@ -91,7 +91,7 @@ def _listen(requests: Connection, inbox: "queue.SimpleQueue[bytes | None]", stop
         os._exit(1)
 
 
-def _perform(request: bytes, progress: Reporter) -> bytes:
+def perform(request: bytes, progress: Reporter) -> bytes:
     try:
         task, arguments = pickle.loads(request)
         return pickle.dumps(Success(task(*arguments, progress=progress)))
