@@ -80,7 +80,7 @@ class ChaosSettings(Section):
         ge=1,
         le=100,
         title="Fixed number of neighbours",
-        description="Neighbours followed from each state; 1 is Rosenstein's method. Unset, it is one for "
+        description="Neighbours followed from each state; 1 is Rosenstein's method. Unset, about one for "
         "every five strides, which keeps the exponent from growing with the length of the walk.",
     )
     smallest_radius: float = Field(

@@ -87,7 +87,7 @@ def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesFindings:
 
 def _measures(segments: list[Floats], character: Character, rate_hz: float) -> dict[str, Measure]:
     delay, period = character.delay, character.period
-    no_period = character.lle.reason if character.kind == "unknown" else "The signal has no clear cycle."
+    no_period = character.lle.reason if character.kind == "unknown" else "No cycle dominates the signal."
     return {
         "delay_lle": character.lle,
         "delay_cordim": character.cordim,

@@ -35,7 +35,7 @@ _LEAST_RISE_A_CYCLE = 0.15
 _FINEST_MEMORY = 25
 _FEWEST_MEMORIES = 20
 _NOISE = (
-    "The signal behaves like noise: states that are alike do not stay together, and it has no cycle. "
+    "The signal behaves like noise: states that are alike do not stay together, and no cycle dominates. "
     "If it has a Lyapunov exponent and a dimension, they take more or cleaner data to show."
 )
 

@@ -63,13 +63,14 @@ def largest_lyapunov(
 
 
 def neighbours_for(states: list[Floats], period: float, fit_end_cycles: float) -> float:
-    """One neighbour for every five cycles that can be followed.
+    """About one neighbour for every five cycles that can be followed.
 
     More data brings a fixed number of neighbours closer, which steepens the start of the curve. A fixed
     share of the cycles starts about equally close in a short and a long recording.
     """
     cycles = sum(max(len(part) / period - fit_end_cycles, 0) for part in states)
-    return float(np.clip(cycles / _CYCLES_A_NEIGHBOUR, 1, _MOST_NEIGHBOURS))
+    # A state's own cycle holds no neighbour, and the mean ln distance of k neighbours goes with k + 1/2.
+    return float(np.clip((cycles - 1) / _CYCLES_A_NEIGHBOUR - 0.5, 1, _MOST_NEIGHBOURS))
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,7 @@ def _entropies(states: States, m: int, r: float, period: float | None) -> dict[s
     axes = np.ascontiguousarray(np.hstack([states.points[starts + step] for step in range(m + 1)]).T)
     blocks = np.unique(label_blocks(states.lengths, period)[starts], return_inverse=True)[1].astype(np.int64)
     counts = _count_matches(axes, blocks, m, r)
-    totals = counts.sum(axis=1)
+    totals = counts.sum(axis=1, dtype=np.int64)
     if totals[1].sum() - len(starts) < 2 * _FEWEST_MATCHES:
         raise NoValueError("Too few patterns of the signal recur. It needs more data.")
     apen, sampen = _from_counts(totals, weights)
