@@ -19,9 +19,10 @@ def print_curves(walk: SimulatedWalk) -> None:
         ]
         ours, people = np.mean(curves, axis=0), normative_band(joint)
         error = np.abs(ours - people.mean)
+        within = np.mean(error <= people.sd)
         print(
-            f"{joint}: mean difference {error.mean():.1f} deg, within 1 SD for {np.mean(error <= people.sd):.0%} "
-            f"of the cycle, range {np.ptp(ours):.0f} deg against {np.ptp(people.mean):.0f}"
+            f"{joint}: mean difference {error.mean():.1f} deg, within 1 SD for {within:.0%} of the cycle, "
+            f"range {np.ptp(ours):.0f} deg against {np.ptp(people.mean):.0f}"
         )
 
 

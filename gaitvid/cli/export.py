@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -12,6 +12,7 @@ from gaitvid.core.errors import GaitvidError, InputError, UsageError
 
 if TYPE_CHECKING:
     from gaitvid.analysis.results import Analysis
+    from gaitvid.report.overlay import Mode
 
 _SUFFIXES = (".xlsx", ".trc", ".mot", ".mp4", ".pdf")
 
@@ -107,4 +108,4 @@ def _write_video(analysis: "Analysis", target: Path, picture: Picture) -> None:
 
     mode = picture.value if analysis.recordings[0].is_video else Picture.SKELETON.value
     with progress_bar(target.name) as progress:
-        write_overlay(analysis, target, mode, progress)
+        write_overlay(analysis, target, cast("Mode", mode), progress)

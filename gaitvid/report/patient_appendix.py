@@ -1,16 +1,25 @@
 """The patient report's look-up pages: every measure, what is missing, quality, settings and versions."""
 
 from collections import defaultdict
+from itertools import groupby
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.results import Analysis
+from gaitvid.analysis.settings import Settings
 from gaitvid.report import pdf
 from gaitvid.report.feature_rows import FeatureRow, feature_rows, value_text
 from gaitvid.report.patient_summary import counted, gravest_first
 from gaitvid.report.provenance import edit_counts, quality_figures, setting_rows
+from gaitvid.report.result_json import input_kind
 from gaitvid.report.versions import versions
 
 _LABELS_LISTED = 4
+_SECTION_APPLIES_TO = {
+    "video": {"video"},
+    "pose": {"video"},
+    "repair": {"video", "landmarks"},
+    "chaos": {"video", "landmarks", "angles"},
+}
 
 
 def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
@@ -62,10 +71,7 @@ def quality(analysis: Analysis) -> list[pdf.Flowable]:
 
 
 def provenance(analysis: Analysis) -> list[pdf.Flowable]:
-    cells = [
-        [row.title, f"{row.shown}{'' if row.is_default else ' (changed)'}"]
-        for row in setting_rows(analysis.settings)
-    ]
+    cells = _setting_cells(analysis)
     half = (len(cells) + 1) // 2
     rows = [
         [*first, "", *second] for first, second in zip(cells[:half], [*cells[half:], ["", ""]], strict=False)
@@ -74,11 +80,23 @@ def provenance(analysis: Analysis) -> list[pdf.Flowable]:
     inputs = [
         f"{one.path.name if one.path else one.name}: SHA-256 {one.sha256}" for one in analysis.recordings
     ]
-    return [
-        *pdf.heading("Settings and versions", room_mm=40),
+    parts = [
+        pdf.text("Settings and versions", "heading"),
         pdf.table([], rows, [5, 2.2, 0.3, 5, 2.2], right=(1, 4)),
         pdf.text("\n".join([software, *inputs]), "small"),
     ]
+    return [pdf.KeepTogether(parts)]
+
+
+def _setting_cells(analysis: Analysis) -> list[list[pdf.Cell]]:
+    """The sections that bear on this kind of input, each under its title."""
+    kinds = {input_kind(recording) for recording in analysis.recordings}
+    cells: list[list[pdf.Cell]] = []
+    for section, rows in groupby(setting_rows(analysis.settings), lambda row: row.name.partition(".")[0]):
+        if kinds & _SECTION_APPLIES_TO.get(section, kinds):
+            cells.append([pdf.text(Settings.model_fields[section].title or section, "strong"), ""])
+            cells += [[row.title, row.shown + ("" if row.is_default else " (changed)")] for row in rows]
+    return cells
 
 
 def _family_table(family: str, rows: list[list[str]]) -> pdf.Flowable:
@@ -96,6 +114,6 @@ def _cells(analysis: Analysis, row: FeatureRow) -> list[str]:
 def _listed(names: list[str]) -> str:
     rows = feature_rows(names)
     if len(rows) <= _LABELS_LISTED:
-        return "; ".join(row.label for row in rows)
+        return "; ".join(dict.fromkeys(row.label for row in rows))
     families = dict.fromkeys(row.family for row in rows)
     return f"{counted(len(names), 'measure')} among: {', '.join(families)}"

@@ -1,5 +1,7 @@
 """The charts of the patient report."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gaitvid.analysis.chaos_portrait import portrait
@@ -13,9 +15,14 @@ from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.report import pdf
 from gaitvid.report.pdf_chart import Band, Chart, Line, joined
 
+if TYPE_CHECKING:
+    from gaitvid.analysis.complexity_findings import ChainPath
+
 SIDE_KEYS = [(side.capitalize(), SIDE_COLOURS[side]) for side in SIDES]
 _POSITIVE = {"hip": "Flexion (°)", "knee": "Flexion (°)", "ankle": "Dorsiflexion (°)"}
 SHOWN_S = 30.0
+# More points than these only blacken a chart.
+_MOST_POINTS = 6000
 
 
 def cycle_charts(walk: Walk) -> list[Chart]:
@@ -80,7 +87,9 @@ def stride_time_chart(times_s: dict[str, Floats]) -> Chart:
         Line(np.arange(1.0, len(times) + 1), times, colours.get(side, pdf.ACCENT), 0.5, dots=len(times) < 150)
         for side, times in times_s.items()
     ]
-    return Chart("Stride time", lines, "Stride", "Seconds", 90)
+    count = max(len(times) for times in times_s.values())
+    ticks = [(float(number), str(number)) for number in range(1, count + 1)] if count < 15 else None
+    return Chart("Stride time", lines, "Stride", "Seconds", 90, x_ticks=ticks)
 
 
 def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
@@ -94,8 +103,13 @@ def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
             delay = int(found.delay.value) if found and found.delay.value else None
             drawn = portrait(walk, f"{side}_{joint}", space, analysis.settings, delay)
             if drawn.traces:
-                x, y = (joined([trace.points[:, axis] for trace in drawn.traces]) for axis in (0, 1))
-                lines.append(Line(x, y, SIDE_COLOURS[side], 0.35, opacity=0.55))
+                x, y = (
+                    joined([trace.points[:, axis] for trace in drawn.traces])[:_MOST_POINTS]
+                    for axis in (0, 1)
+                )
+                lines.append(
+                    Line(x, y, SIDE_COLOURS[side], 0.4, opacity=0.5 if len(x) > _MOST_POINTS / 4 else 0.9)
+                )
                 # Each side has its own delay.
                 labels = (
                     drawn.axis_labels[0],
@@ -104,6 +118,18 @@ def portrait_charts(analysis: Analysis, walk: Walk, space: str) -> list[Chart]:
         if lines:
             charts.append(Chart(f"{joint.capitalize()}, {space} space", lines, *labels, 130))
     return charts
+
+
+def chain_chart(name: str, chain: "ChainPath") -> Chart:
+    every = 1 + sum(map(len, chain.paths)) // (2 * _MOST_POINTS)
+    x, y = (joined([path[:, axis] for path in chain.paths], every) for axis in (0, 1))
+    return Chart(
+        f"{name.capitalize()} trajectory",
+        [Line(x, y, width=0.3)],
+        chain.axis_labels[0],
+        chain.axis_labels[1],
+        105,
+    )
 
 
 def fit_chart(title: str, curves: dict[Side, Curve]) -> Chart:

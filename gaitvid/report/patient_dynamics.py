@@ -10,7 +10,7 @@ from gaitvid.kinematics.walk import Walk
 from gaitvid.report import patient_charts as charts
 from gaitvid.report import pdf
 from gaitvid.report.feature_rows import value_text
-from gaitvid.report.pdf_chart import Chart, Line, joined, legend
+from gaitvid.report.pdf_chart import Chart, legend
 from gaitvid.report.tables import stride_table
 
 _SPACES = ("differential", "delay")
@@ -35,7 +35,7 @@ def course(analysis: Analysis) -> list[pdf.Flowable]:
     if not drawn:
         return []
     story = [*pdf.heading("Course of the walk", room_mm=50), pdf.grid(drawn, 1)]
-    if walk or any(line.colour != pdf.ACCENT for line in drawn[0].lines):
+    if any(line.colour != pdf.ACCENT for line in drawn[0].lines):
         story.append(
             legend(charts.SIDE_KEYS, _course_note(analysis, walk) if walk else "All strides of the file.")
         )
@@ -66,7 +66,7 @@ def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     ]
     story = pdf.heading("Dynamics", room_mm=110 if portraits else 20)
     if portraits:
-        note = "Phase portraits, seen along their third axis. A regular walk traces a thin loop."
+        note = "Phase portraits in two axes; of a long walk, its start. A regular walk traces a thin loop."
         story += [pdf.grid(portraits, 3), legend(charts.SIDE_KEYS, note)]
     rows = _descriptor_rows(analysis)
     if not rows:
@@ -86,15 +86,7 @@ def record_curves(analysis: Analysis) -> list[pdf.Flowable]:
     """For inputs without angles, the paths and curves behind their measures."""
     if analysis.complexity is None or analysis.chaos is not None:
         return []
-    drawn = [
-        Chart(
-            f"{name.capitalize()} trajectory",
-            [Line(*(joined([path[:, axis] for path in chain.paths]) for axis in (0, 1)), width=0.3)],
-            *chain.axis_labels[:2],
-            105,
-        )
-        for name, chain in analysis.complexity.chains.items()
-    ]
+    drawn = [charts.chain_chart(name, chain) for name, chain in analysis.complexity.chains.items()]
     drawn += [charts.curve_chart(title, curve) for title, curve in analysis.complexity.curves.items()]
     note = pdf.text("Where a slope is read from a curve, it is that of the straight line.", "small")
     return [*pdf.heading("Dynamics", room_mm=50), pdf.grid(drawn, 3), note] if drawn else []

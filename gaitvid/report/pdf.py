@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from reportlab.lib import colors
 from reportlab.lib.pagesizes import A4
@@ -41,7 +41,7 @@ UNKNOWN = "–"
 
 Style = Literal["title", "heading", "subheading", "body", "cell", "small", "strong"]
 Tone = Literal["good", "caution", "bad", "info"]
-Cell = str | Flowable
+Cell: TypeAlias = str | Flowable
 _STYLES: dict[Style, tuple[str, float, str, float, float]] = {
     # Font, size, colour, space before and after.
     "title": (BOLD, 16, ACCENT, 0, 5),

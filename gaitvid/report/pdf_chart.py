@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from reportlab.lib.colors import HexColor
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph
 
 from gaitvid.core.runs import true_runs
@@ -16,7 +17,6 @@ from gaitvid.report.pdf_fonts import BOLD, REGULAR, markup
 Range = tuple[float, float]
 _FONT_SIZE = 6.3
 _LEFT, _BOTTOM, _TOP, _RIGHT = 33.0, 20.0, 12.0, 7.0
-_MOST_POINTS = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Band:
 
 @dataclass(eq=False)
 class Chart(Flowable):
-    """Fills the width that it is given. Labels are the product's own words, not users' text."""
+    """Fills the width that it is given. Only the title may be a user's text."""
 
     title: str
     lines: Sequence[Line]
@@ -59,7 +59,7 @@ class Chart(Flowable):
         height = self.height
         super().__init__()
         self.height = height
-        self._x = self.x_range or _limits([item.x for item in (*self.lines, *self.bands)])
+        self._x = self.x_range or _limits([line.x for line in self.lines] + [band.x for band in self.bands])
         edges = [edge for band in self.bands for edge in (band.low, band.high)]
         self._y = _limits([*(line.y for line in self.lines), *edges])
 
@@ -69,6 +69,7 @@ class Chart(Flowable):
 
     def draw(self) -> None:
         self._draw_axes()
+        self._draw_title()
         clip = self.canv.beginPath()
         clip.rect(_LEFT, _BOTTOM, self.width - _LEFT - _RIGHT, self.height - _BOTTOM - _TOP)
         self.canv.clipPath(clip, stroke=0)
@@ -107,11 +108,14 @@ class Chart(Flowable):
         canvas.rotate(90)
         canvas.drawCentredString((_BOTTOM + top) / 2, -6, self.y_label)
         canvas.rotate(-90)
-        canvas.setFillColor(pdf.INK)
-        canvas.setFont(
-            BOLD, min(7.5, 7.5 * (self.width - _LEFT) / canvas.stringWidth(f"{self.title} ", BOLD, 7.5))
-        )
-        canvas.drawString(_LEFT, top + 4, self.title)
+
+    def _draw_title(self) -> None:
+        room = self.width - _LEFT
+        size = min(7.5, 0.97 * room / self.canv.stringWidth(f"{self.title} ", BOLD, 1))
+        style = ParagraphStyle("chart", fontName=BOLD, fontSize=size, leading=size, textColor=pdf.INK)
+        title = Paragraph(markup(" ".join(self.title.split())), style)
+        title.wrap(10 * room, size)
+        title.drawOn(self.canv, _LEFT, self.height - _TOP + 4)
 
     def _draw_band(self, band: Band) -> None:
         if np.isfinite(band.low + band.high).all():
@@ -146,9 +150,9 @@ def legend(entries: Sequence[tuple[str, str]], note: str = "") -> Paragraph:
     return Paragraph("&nbsp;&nbsp; ".join([*keys, markup(note)]), pdf.text("", "small").style)
 
 
-def joined(segments: Sequence[Floats]) -> Floats:
-    """Segments in one array with a break between them, cut off at as many points as a chart can show."""
-    return np.concatenate([np.append(segment, np.nan) for segment in segments] or [[]])[:_MOST_POINTS]
+def joined(segments: Sequence[Floats], every: int = 1) -> Floats:
+    """Segments in one array with a break between them, keeping one sample in `every`."""
+    return np.concatenate([np.append(segment[::every], np.nan) for segment in segments] or [np.zeros(0)])
 
 
 def _limits(arrays: Sequence[Floats]) -> Range:

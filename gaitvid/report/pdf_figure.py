@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -24,7 +25,7 @@ def figure_style(texts: Iterable[str] = ()) -> Iterator[None]:
     for path in fallback_files("".join(texts)):
         font_manager.fontManager.addfont(path)
         families.append(font_manager.get_font(path).family_name)
-    style = {
+    style: dict[Any, Any] = {
         "font.family": families,
         "font.size": 7.5,
         "axes.titlesize": 8.5,

@@ -1,4 +1,4 @@
-"""The content of result.json. It has no date and no folder, so the same job gives the same bytes."""
+"""The content of result.json. It has no date, so the same job gives the same bytes."""
 
 from dataclasses import asdict
 from typing import Any

@@ -22,14 +22,14 @@ class Camera(Section):
     `pan` is how closely it turns to follow the walker, from 0 (a tripod) to 1 (keeps them centred).
     """
 
-    distance_m: float = Field(5.0, ge=1, le=200)
-    height_m: float = Field(0.95, gt=0, le=20)
-    focal_px: float = Field(1000.0, ge=50)
+    distance_m: float = Field(default=5.0, ge=1, le=200)
+    height_m: float = Field(default=0.95, gt=0, le=20)
+    focal_px: float = Field(default=1000.0, ge=50)
     size: tuple[int, int] = (1280, 720)
-    tilt_deg: float = Field(0.0, ge=-45, le=60)
-    roll_deg: float = Field(0.0, ge=-45, le=45)
-    yaw_deg: float = Field(0.0, ge=-90, le=90)
-    pan: float = Field(0.0, ge=0, le=1)
+    tilt_deg: float = Field(default=0.0, ge=-45, le=60)
+    roll_deg: float = Field(default=0.0, ge=-45, le=45)
+    yaw_deg: float = Field(default=0.0, ge=-90, le=90)
+    pan: float = Field(default=0.0, ge=0, le=1)
 
     @property
     def position(self) -> Floats:

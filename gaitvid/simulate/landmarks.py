@@ -14,8 +14,8 @@ ENGINE = "simulated"
 Spans = Sequence[tuple[float, float]]
 
 _LEG_PARTS = ("knee", "ankle", "heel", "toe")
-_LEFT_LEG = [point("left", part) for part in _LEG_PARTS]
-_RIGHT_LEG = [point("right", part) for part in _LEG_PARTS]
+_LEFT_LEG = [int(point("left", part)) for part in _LEG_PARTS]
+_RIGHT_LEG = [int(point("right", part)) for part in _LEG_PARTS]
 _NEAR_CONFIDENCE, _FAR_CONFIDENCE = 0.97, 0.8
 
 
@@ -129,8 +129,8 @@ def _mistaken_points(depth: Floats, time_s: Floats, faults: _Faults) -> np.ndarr
     source = np.tile(np.arange(len(Point)), (len(time_s), 1))
     swapped, collapsed = within(faults.swaps, time_s), within(faults.collapses, time_s)
     left_is_far = depth[:, Point.LEFT_HIP] > depth[:, Point.RIGHT_HIP]
-    source[np.ix_(swapped | (collapsed & left_is_far), _LEFT_LEG)] = _RIGHT_LEG
-    source[np.ix_(swapped | (collapsed & ~left_is_far), _RIGHT_LEG)] = _LEFT_LEG
+    source[np.flatnonzero(swapped | (collapsed & left_is_far))[:, None], _LEFT_LEG] = _RIGHT_LEG
+    source[np.flatnonzero(swapped | (collapsed & ~left_is_far))[:, None], _RIGHT_LEG] = _LEFT_LEG
     return source
 
 

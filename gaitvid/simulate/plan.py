@@ -8,12 +8,14 @@ from gaitvid.core.settings import Section
 from gaitvid.core.types import Side
 from gaitvid.simulate import body
 
+_LONGEST_S = 3600
+
 
 class Halt(Section):
     """A stop in the middle of a pass. In a freezing one the legs tremble."""
 
-    pass_number: int = Field(1, ge=1)
-    duration_s: float = Field(2.0, gt=0, le=60)
+    pass_number: int = Field(default=1, ge=1)
+    duration_s: float = Field(default=2.0, gt=0, le=60)
     kind: Literal["hesitation", "freezing-like"] = "hesitation"
 
 
@@ -26,31 +28,33 @@ class WalkPlan(Section):
     (along itself, away from the camera).
     """
 
-    height_m: float = Field(1.72, ge=0.5, le=2.5)
-    severity: float = Field(0.0, ge=0, le=1)
-    stride_time_s: float = Field(1.08, ge=0.6, le=3.0)
-    step_length_m: float | None = Field(None, ge=0.03)
-    stride_time_cv: float | None = Field(None, ge=0, le=0.12)
-    asymmetry: float | None = Field(None, ge=0, le=0.5)
+    height_m: float = Field(default=1.72, ge=0.5, le=2.5)
+    severity: float = Field(default=0.0, ge=0, le=1)
+    stride_time_s: float = Field(default=1.08, ge=0.6, le=3.0)
+    step_length_m: float | None = Field(default=None, ge=0.03)
+    stride_time_cv: float | None = Field(default=None, ge=0, le=0.12)
+    asymmetry: float | None = Field(default=None, ge=0, le=0.5)
     affected_side: Side = "left"
-    stoop_deg: float | None = Field(None, ge=-10, le=45)
-    arm_swing_deg: float | None = Field(None, ge=0, le=90)
-    walkway_m: float = Field(4.0, ge=0.5, le=200)
-    passes: int = Field(4, ge=1, le=500)
-    standing_s: float = Field(1.0, ge=0, le=600)
+    stoop_deg: float | None = Field(default=None, ge=-10, le=45)
+    arm_swing_deg: float | None = Field(default=None, ge=0, le=90)
+    walkway_m: float = Field(default=4.0, ge=0.5, le=200)
+    passes: int = Field(default=4, ge=1, le=500)
+    standing_s: float = Field(default=1.0, ge=0, le=600)
     flying_start: bool = False
     treadmill: bool = False
-    duration_s: float = Field(30.0, ge=1, le=3600)
+    duration_s: float = Field(default=30.0, ge=1, le=_LONGEST_S)
     backward: bool = False
     facing: Literal[1, -1] = 1
     halts: tuple[Halt, ...] = ()
     offset_m: tuple[float, float] = (0.0, 0.0)
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.step_m > body.LONGEST_STEP * self.height_m:
             raise ValueError(f"a step can be at most {body.LONGEST_STEP:.0%} of the person's height")
+        if not self.treadmill and self.passes * self.walkway_m / self.speed_m_per_s > _LONGEST_S:
+            raise ValueError("the walk would last over an hour")
         if self.halts and self.treadmill:
             raise ValueError("nobody can halt on a running treadmill")
         halted = [halt.pass_number for halt in self.halts]

@@ -43,7 +43,7 @@ def _pixel_directions(camera: Camera) -> tuple[Floats, Floats]:
     return np.arctan2(rays[..., 0], rays[..., 1]), np.clip(slope, -_STEEPEST, _STEEPEST)
 
 
-def _panorama(walk: SimulatedWalk, camera: Camera, bearings: Floats, slopes: Floats) -> Image:
+def _panorama(walk: SimulatedWalk, camera: Camera, bearings: np.ndarray, slopes: np.ndarray) -> Image:
     """Follow each ray to the floor or to the nearest of four walls."""
     origin, level = camera.position, np.stack([np.sin(bearings), np.cos(bearings)])
     places = np.vstack([walk.points[:, 0, :2], origin[:2]])

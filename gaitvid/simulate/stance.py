@@ -76,7 +76,10 @@ def tabulate(plan: WalkPlan, footfalls: list[Footfall]) -> Steps:
     return Steps(
         plan,
         footfalls,
-        *(column(name) for name in ("lift_s", "strike_s", "x_m", "heading_rad")),
+        lift_s=column("lift_s"),
+        strike_s=column("strike_s"),
+        x_m=column("x_m"),
+        heading_rad=column("heading_rad"),
         size=np.minimum(size, 1.3),
         vigour=0.2 + 0.8 * stride_size**0.85,
         loading=column("loading_gain") * np.minimum(size, 1.3),

@@ -122,7 +122,13 @@ def test_the_seed_decides_the_walk():
 
 
 @pytest.mark.parametrize(
-    "values", [{"step_length_m": 1.2}, {"treadmill": True, "halts": [{}]}, {"halts": [{"pass_number": 9}]}]
+    "values",
+    [
+        {"step_length_m": 1.2},
+        {"passes": 500, "walkway_m": 200},
+        {"treadmill": True, "halts": [{}]},
+        {"halts": [{"pass_number": 9}]},
+    ],
 )
 def test_impossible_plans_are_refused(values):
     with pytest.raises(ValidationError):
