@@ -56,7 +56,7 @@ class Camera(Section):
     def pan_angles(self, walk: SimulatedWalk, time_s: Floats) -> Floats:
         """Radians to the right at each time."""
         seen = (walk.points[:, Point.LEFT_HIP] - self.position) @ self.axes().T
-        bearing = np.arctan2(seen[:, 0], seen[:, 2])
+        bearing = np.arctan2(seen[:, 0].copy(), seen[:, 2].copy())
         steadied = gaussian_filter1d(bearing, _OPERATOR_LAG_S / walk.time_s[1], mode="nearest")
         return self.pan * np.interp(time_s, walk.time_s, steadied)
 

@@ -175,7 +175,8 @@ def _carried_height(steps: Steps, index: Ints, time_s: Floats) -> Floats:
 def _pitch_to_reach(ball_to_hip: Floats, heading: Floats, knee_deg: Floats, height_m: float) -> Floats:
     """The pitch about the ball of the foot that gives this knee flexion (law of cosines)."""
     lever_m = height_m * np.hypot(body.TOE_AHEAD_OF_ANKLE, body.ANKLE_HEIGHT)
-    ahead, above = dot(ball_to_hip, forward(heading)), ball_to_hip[:, 2]
+    # On a strided view, the last bit of NumPy's arctan2 depends on where in memory the result lands.
+    ahead, above = dot(ball_to_hip, forward(heading)), ball_to_hip[:, 2].copy()
     squares = dot(ball_to_hip, ball_to_hip) + lever_m**2 - knee_reach_m(knee_deg, height_m) ** 2
     opening = np.arccos(np.clip(squares / (2 * lever_m * np.hypot(ahead, above)), -1, 1))
     return np.arctan2(above, ahead) + opening - np.arctan2(body.ANKLE_HEIGHT, -body.TOE_AHEAD_OF_ANKLE)

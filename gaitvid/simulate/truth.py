@@ -129,7 +129,7 @@ def sagittal_angles(points: Floats, heading_rad: Floats) -> dict[str, Floats]:
 
     shoulders = points[:, [Point.LEFT_SHOULDER, Point.RIGHT_SHOULDER]].mean(axis=1)
     trunk = shoulders - points[:, [Point.LEFT_HIP, Point.RIGHT_HIP]].mean(axis=1)
-    angles = {"trunk": np.degrees(np.arctan2(dot(trunk, ahead), trunk[:, 2]))}
+    angles = {"trunk": np.degrees(np.arctan2(dot(trunk, ahead), trunk[:, 2].copy()))}
     for side in SIDES:
         thigh, shank = from_hanging(side, "hip", "knee"), from_hanging(side, "knee", "ankle")
         foot, arm = from_hanging(side, "heel", "toe") - 90, from_hanging(side, "shoulder", "elbow")
