@@ -20,7 +20,7 @@ LEGS = slice(25, 33)
 _WINDOW = np.arange(-3, 4)
 _BLOB_SD = 1.4  # The width of the blobs that the network draws.
 _REACH = 10  # Blobs this far from the rough points probably belong to someone else.
-_HOT_CELLS = 128
+_HOT_CELLS = 96
 _FAINT = 0.02
 _EXCHANGES = np.array(list(product((0, 1), repeat=4)))
 _PAIRS = np.arange(4)
@@ -117,12 +117,13 @@ def _join(blobs: NDArray, evidence: NDArray, hips: Floats) -> NDArray:
     thigh, shank = knee - hips @ _AS_COMPLEX, ankle - knee
     size = max(float(np.abs(thigh[0]).mean()), 1.0)
     bent_backwards = np.angle(shank * thigh.conj()) * np.sign((heel - toe)[0].real.sum())
-    # Each misfit is divided by its usual spread: in thigh lengths, and in radians for the knee.
+    # Each misfit is divided by its usual spread: in thigh lengths, and in radians for knee and ankle.
     misfits = (
         np.abs(heel - ankle) / (0.1 * size),
         np.abs(toe - ankle) / (0.25 * size),
         np.abs(toe - heel) / (0.25 * size),
         (np.abs(shank) - size) / (0.2 * size),
         np.maximum(bent_backwards, 0) / 0.1,
+        (np.abs(np.angle((toe - heel) * shank.conj())) - np.pi / 2) / 0.2,
     )
     return orders[np.argmin(_EXCHANGES @ evidence + np.square(misfits).sum(axis=(0, 2)) / 2)]

@@ -6,9 +6,10 @@ from gaitvid.core.types import Floats
 from gaitvid.pose.appearance import colour_distance
 from gaitvid.pose.trail import Trail
 
-_SAME_CLOTHES = 14.0
+_SAME_CLOTHES = 12.0
 _SAME_SIZE = 0.4
 _CONTINUES_S = 3.0
+_WALKING_RADII_PER_S = 1.5
 
 
 def group_by_person(trails: list[Trail]) -> list[list[Trail]]:
@@ -39,11 +40,12 @@ def _looks(trail: Trail) -> tuple[Floats, float]:
 
 
 def _misfit(first: Trail, second: Trail, looks: dict[Trail, tuple[Floats, float]]) -> float:
-    """Under 1 if they may be one person. Coming back soon, and at the same place, excuses other light."""
+    """Under 1 if they may be one person. Coming back soon and nearby excuses a change of light."""
     (colours, radius), (other_colours, other_radius) = looks[first], looks[second]
     misfit = np.hypot(
         colour_distance(colours, other_colours) / _SAME_CLOTHES, np.log(radius / other_radius) / _SAME_SIZE
     )
-    soon = 0 < second.start_s - first.end_s < _CONTINUES_S
-    near = first.sightings[-1].region.offset(second.sightings[0].region) < 1
-    return float(misfit) / (1.5 if soon and near else 1)
+    unseen_s = second.start_s - first.end_s
+    apart = first.sightings[-1].region.offset(second.sightings[0].region)
+    continues = 0 < unseen_s < _CONTINUES_S and apart < 1 + _WALKING_RADII_PER_S * unseen_s
+    return float(misfit) / (1.5 if continues else 1)

@@ -20,7 +20,7 @@ class StockEngine:
     name = "mediapipe"
 
     def __init__(self) -> None:
-        self.version = f"1 {version('mediapipe')}"
+        self.version = f"2 {version('mediapipe')}"
 
     def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
         from mediapipe.python.solutions.pose import Pose

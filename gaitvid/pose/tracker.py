@@ -21,7 +21,7 @@ from gaitvid.pose.scout import LOOK_AHEAD_S, MAX_MISFIT, STEP_S, Scout, is_convi
 from gaitvid.pose.trail import Trail
 from gaitvid.video.picture import Picture
 
-TRACKER_VERSION = 1
+TRACKER_VERSION = 3
 """Part of the cache's key: raise it with every change that moves a landmark."""
 
 # The scout cannot feed more workers than this, and each holds a copy of the network.

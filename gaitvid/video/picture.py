@@ -43,7 +43,13 @@ class Picture:
 
     def crop(self, to_upright: Floats, width: int, height: int) -> Image:
         """An anti-aliased RGB crop, black outside the picture. The 3 × 3 matrix places its pixels."""
-        planes = [_sample(plane, to_upright, width, height) for plane in self.planes]
+        # Video keeps colour at half resolution, so it is cut out at half the size too.
+        half = (width + 1) // 2, (height + 1) // 2
+        half_to_upright = to_upright @ np.diag([width / half[0], height / half[1], 1])
+        colours = (
+            cv2.resize(_sample(plane, half_to_upright, *half), (width, height)) for plane in self.planes[1:]
+        )
+        planes = [_sample(self.planes[0], to_upright, width, height), *colours]
         return cv2.transform(cv2.merge(planes), self.to_rgb)
 
     def whole(self, long_side: int) -> Image:
