@@ -130,3 +130,12 @@ def test_messages_name_the_windows_controls():
         in_window_terms("a--rate.mp4 is slow (--capture-fps).")
         == "a--rate.mp4 is slow (Filming rate in Video options)."
     )
+
+
+def test_an_axis_never_rescales_its_numbers(desk):
+    plot = Plot()
+    for _ in range(2):
+        plot.reset("", "Time (s)", "Share")
+        plot.line([0, 0.4], [0, 0.002], "black")
+        plot.grab()
+    assert [plot.getAxis(side).autoSIPrefixScale for side in ("bottom", "left")] == [1, 1]

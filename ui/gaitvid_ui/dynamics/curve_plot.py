@@ -7,6 +7,7 @@ from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.theme import theme
 
 _MOST_DOTS = 40
+_MOST_TICKS = 10
 
 
 def colour_of(name: str) -> str:
@@ -22,6 +23,8 @@ def draw_curve(plot: Plot, title: str, curve: Curve, colour: str) -> None:
     plot.line(curve.x, curve.y, colour, title)
     if len(curve.x) <= _MOST_DOTS:
         plot.dots(curve.x, curve.y, colour, size=5)
+    if len(curve.x) <= _MOST_TICKS and (curve.x == curve.x.round()).all():
+        plot.getAxis("bottom").setTicks([[(x, f"{x:g}") for x in curve.x]])
 
 
 def draw_measure(plot: Plot, title: str, measure: Measure | None, colour: str, reason: str) -> None:

@@ -110,7 +110,6 @@ class PhaseSpaceTab(_Portrait):
     def __init__(self, results: Results, feed: FrameFeed) -> None:
         super().__init__(results)
         self.cards, self.picture = ValueCards(), Picture(results.document, feed, following=True)
-        self.picture.setFixedHeight(150)
         self.curves = [Plot() for _ in range(4)]
         self._key = label(
             "Shaded: the range that is fitted. Upright line: the value that is used.", "small", wrap=True
@@ -118,7 +117,7 @@ class PhaseSpaceTab(_Portrait):
         grid = QGridLayout()
         for place, plot in enumerate(self.curves):
             grid.addWidget(plot, *divmod(place, 2))
-        left = card(self.picture, Transport(self._playhead, compact=True), (self.cards, 1), margin=10)
+        left = card(self.picture, Transport(self._playhead, compact=True), (self.cards, 2), margin=10)
         middle = card(
             row(self.signal, self.space, STRETCH),
             (self.plot, 1),

@@ -25,7 +25,7 @@ from gaitvid_ui.widgets.basics import (
     tooltip,
 )
 from gaitvid_ui.widgets.glossary import in_window_terms
-from gaitvid_ui.widgets.values import VERDICT_TONES
+from gaitvid_ui.widgets.values import VERDICT_TONES, gravest_first
 
 _SCOPES = {False: "This recording", True: "Whole visit"}
 
@@ -97,7 +97,8 @@ class Header(QWidget):
             return "Computing the dynamics…"
         if clip and results.can_pool and not results.pooled:
             return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
-        return in_window_terms(next(iter(results.analysis.warnings), "")) if results.analysis else ""
+        remarks = gravest_first(results.analysis.quality) if results.analysis else []
+        return in_window_terms(remarks[0].message) if remarks else ""
 
     def _step(self, direction: int) -> None:
         clip, listing = self._workspace.clip, self._workspace.session.listing

@@ -10,7 +10,7 @@ from gaitvid_ui.widgets.basics import STRETCH, button, column, label, panel, row
 from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.table import Cell, Row, Table
-from gaitvid_ui.widgets.values import VERDICT_TONES
+from gaitvid_ui.widgets.values import VERDICT_TONES, gravest_first
 
 _FIGURES = {
     "frame_rate_hz": ("Frame rate", "{:.0f} frames/s"),
@@ -40,16 +40,17 @@ class QualityPanel(LazyView):
 
 def _describe(quality: Quality) -> list[QWidget]:
     parts: list[QWidget] = []
-    for remark in quality.remarks:
+    for remark in gravest_first(quality):
         banner = Banner()
         banner.tell(remark.message, "" if remark.verdict == "good" else VERDICT_TONES[remark.verdict])
         parts.append(banner)
-    figures = QFormLayout()
+    figures = QFormLayout(horizontalSpacing=24)
+    figures.setContentsMargins(0, 4, 0, 4)
     for name, value in quality.figures.items():
         title, form = _FIGURES.get(name, (name.replace("_", " ").capitalize(), "{:.3g}"))
         figures.addRow(label(title, "muted"), label(form.format(value)))
     notes = [label(text, "muted", wrap=True) for text in quality.corrections]
-    return [*(parts or [label("Nothing speaks against this recording.")]), panel(figures), *notes]
+    return [*(parts or [label("No problem was found with this recording.")]), panel(figures), *notes]
 
 
 class CorrectionList(LazyView):

@@ -116,6 +116,7 @@ class Timeline(QWidget):
         gesture, self._gesture = self._gesture, None
         if gesture == "event" and self.selected_event and self._dragged():
             self.event_moved.emit(self.selected_event, self._playhead.time_s)
+        self._keep_in_view(self._playhead.time_s)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         start_s, end_s = self._view_s

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -103,6 +103,10 @@ class FormDialog(QDialog):
                 margin=16,
             )
         )
+
+    def sizeHint(self) -> QSize:
+        """Qt would measure the wrapped text at a narrower width, and leave gaps."""
+        return QSize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
     def accept(self) -> None:
         try:

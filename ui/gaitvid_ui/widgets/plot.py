@@ -26,11 +26,16 @@ pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
 Colour = str | QColor
 
 
+class _Axis(pg.AxisItem):
+    def updateAutoSIPrefix(self) -> None:
+        """pyqtgraph would label 0.8 s as 800, even when told not to."""
+
+
 class Plot(pg.PlotWidget):
     """`reset` starts a drawing. Titles, labels and names are plain text."""
 
     def __init__(self) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")})
         self.title = ""
         self._labels = ("x", "y")
         self._series: list[tuple[str, ArrayLike, ArrayLike]] = []
@@ -54,7 +59,6 @@ class Plot(pg.PlotWidget):
         self.set_title(title)
         for side, text in (("bottom", x_label), ("left", y_label)):
             axis = item.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             axis.setLabel(html.escape(text) or None)
             axis.setPen(colours.border)
             axis.setTextPen(colours.muted)

@@ -17,6 +17,7 @@ class Colours:
 
     window: str
     surface: str
+    stripe: str
     raised: str
     border: str
     text: str
@@ -34,14 +35,14 @@ class Colours:
 
 
 LIGHT = Colours(
-    window="#F3F5F7", surface="#FFFFFF", raised="#EAEEF1", border="#D5DBE1",
+    window="#F3F5F7", surface="#FFFFFF", stripe="#F5F7F9", raised="#EAEEF1", border="#D5DBE1",
     text="#1B2530", muted="#586675", disabled="#9AA5B1",
     accent="#0B7A6E", on_accent="#FFFFFF", selected="#D7EEEA",
     good="#17663A", good_fill="#DDF2E4", warning="#7A5200", warning_fill="#FCF0D0",
     bad="#A32A22", bad_fill="#FBE3E0",
 )  # fmt: skip
 DARK = Colours(
-    window="#161A1F", surface="#1F252C", raised="#2A323B", border="#39434E",
+    window="#161A1F", surface="#1F252C", stripe="#252C34", raised="#2A323B", border="#39434E",
     text="#E6EBF0", muted="#A0ACB9", disabled="#66727F",
     accent="#45C4B4", on_accent="#08211E", selected="#1E4541",
     good="#7FD9A0", good_fill="#1B3A28", warning="#F0CB73", warning_fill="#3F3417",
@@ -81,7 +82,7 @@ def _palette(colours: Colours) -> QPalette:
     for roles, colour in (
         ((*inks, role.ToolTipText, role.HighlightedText), colours.text),
         ((role.Base, role.ToolTipBase), colours.surface),
-        ((role.AlternateBase,), colours.window),
+        ((role.AlternateBase,), colours.stripe),
         ((role.Highlight,), colours.selected),
         ((role.Accent, role.Link), colours.accent),
         ((role.PlaceholderText,), colours.muted),
