@@ -57,6 +57,12 @@ _LIMITS = {
     "view_angle_deg": _Limit(
         20, 40, "The view is about {:.0f}° from side-on, which distorts angles. Film square to the walkway."
     ),
+    "overlap_share": _Limit(
+        0.25,
+        1.0,
+        "Another person overlaps the walker in {:.0%} of the frames, and their legs may be mixed up. Check "
+        "the skeleton in the window; a helper should keep a step behind.",
+    ),
     "feet_cut_share": _Limit(
         0.05,
         0.5,
@@ -168,7 +174,9 @@ def corrections(scene: Scene) -> tuple[str, ...]:
         "camera roll": view.roll_deg,
         "walkway obliquity": view.obliquity_deg,
     }
-    applied = ", ".join(f"{name} {value:+.1f}°" for name, value in angles.items() if value is not None)
+    applied = [f"{name} {value:+.1f}°" for name, value in angles.items() if value is not None]
+    if view.barrel_percent is not None:
+        applied.append(f"lens distortion {view.barrel_percent:+.0f} %")
     if not applied:
         return ("No perspective correction was applied.", scale)
-    return (f"Perspective was corrected for {applied}.", scale)
+    return (f"Perspective was corrected for {', '.join(applied)}.", scale)

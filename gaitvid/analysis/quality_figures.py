@@ -4,7 +4,7 @@ import numpy as np
 
 from gaitvid.analysis.gait_features import angle_noise_deg
 from gaitvid.analysis.results import Doubt
-from gaitvid.core.body import centre, frame_interval_s, known_median, leg_lengths
+from gaitvid.core.body import centre, distance, frame_interval_s, known_median, leg_lengths
 from gaitvid.core.heading import near_shoulder_turn_deg
 from gaitvid.core.landmarks import Tracking, point
 from gaitvid.core.runs import true_runs
@@ -15,7 +15,7 @@ from gaitvid.repair.record import Repaired
 
 _LEGS = [point(side, part) for side in SIDES for part in ("hip", "knee", "ankle", "heel", "toe")]
 _FEET = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
-_AT_THE_EDGE = 0.01  # leg lengths
+_AT_THE_EDGE, _OVERLAP = 0.01, 0.5  # leg lengths
 _ONE_PROBLEM_S = 0.15
 
 
@@ -48,11 +48,25 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
     if tracking.metres_per_unit is None:
         figures["subject_height_px"] = stature(clean.xy[walking])
         figures["view_angle_deg"] = _view_angle_deg(repaired, walk, scene)
+        if len(tracking.people) > 1:
+            figures["overlap_share"] = _overlapped(tracking, repaired)[walking].mean()
         if tracking.frame_size is not None:
             raw = tracking.people[repaired.person - 1].xy[walking]
             edge = tracking.frame_size[1] - _AT_THE_EDGE * known_median(leg_lengths(raw))
             figures["feet_cut_share"] = (raw[:, _FEET, 1] > edge).any(axis=1).mean()
     return {name: float(value) for name, value in figures.items() if np.isfinite(value)}
+
+
+def _overlapped(tracking: Tracking, repaired: Repaired) -> Bools:
+    """The frames in which someone else's pelvis is close to the walker's."""
+    clean = repaired.landmarks
+    pelvis, reach = centre(clean.xy, "hip"), _OVERLAP * known_median(leg_lengths(clean.xy))
+    close = np.zeros(len(clean.time_s), dtype=bool)
+    for number, other in enumerate(tracking.people, start=1):
+        if number != repaired.person:
+            _, own, theirs = np.intersect1d(clean.time_s, other.time_s, return_indices=True)
+            close[own] |= distance(pelvis[own], centre(other.xy, "hip")[theirs]) < reach
+    return close
 
 
 def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:

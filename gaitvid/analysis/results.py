@@ -53,7 +53,8 @@ class Quality:
     """How far a recording can be trusted.
 
     `figures` holds, as far as they apply: `frame_rate_hz`, `tracked_share`, `swapped_share`,
-    `filled_share`, `angle_noise_deg`, `subject_height_px`, `view_angle_deg` and `feet_cut_share`.
+    `filled_share`, `angle_noise_deg`, `subject_height_px`, `view_angle_deg`, `feet_cut_share` and
+    `overlap_share`.
     `corrections` says in words what was done about perspective and scale.
     """
 

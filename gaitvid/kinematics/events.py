@@ -32,7 +32,7 @@ def foot_events(time_s: Floats, points: Floats, backward: bool, at_landing: bool
     events: list[Event] = []
     landing = {}
     for side in SIDES:
-        heel, toe = (_foot_point(points, side, part) - pelvis for part in ("heel", "toe"))
+        heel, toe = (foot_x(points, side, part) - pelvis for part in ("heel", "toe"))
         # Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
         landing[side], leaving = (-toe, -heel) if backward else (heel, toe)
         events += leg_events(time_s, landing[side], leaving, side)
@@ -83,7 +83,7 @@ def _without_false_ends(events: list[Event]) -> list[Event]:
     return [event for event in events if event not in false]
 
 
-def _foot_point(points: Floats, side: Side, part: str) -> Floats:
+def foot_x(points: Floats, side: Side, part: str) -> Floats:
     wanted, ankle = points[:, point(side, part), 0], points[:, point(side, "ankle"), 0]
     return wanted if np.isfinite(wanted).sum() >= 0.8 * np.isfinite(ankle).sum() else ankle
 

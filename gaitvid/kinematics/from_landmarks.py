@@ -11,6 +11,7 @@ from gaitvid.core.landmarks import Point, Tracking, point
 from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.kinematics.angles import sagittal_angles
 from gaitvid.kinematics.assemble import assemble_walk, smoothed
+from gaitvid.kinematics.end_events import with_first_and_last
 from gaitvid.kinematics.events import foot_events
 from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
 from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
@@ -104,6 +105,9 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
             [low_pass(points[:, i], settings.rate_hz, settings.event_cutoff_hz) for i in Point], 1
         )
         angles = sagittal_angles(points)
+        events = foot_events(times, light, one.backward, settings.heel_strike == "landing")
+        if not (one.treadmill or one.backward):
+            events = with_first_and_last(times, light, events)
         passes.append(
             Pass(
                 number,
@@ -111,7 +115,7 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
                 smoothed(angles, settings),
                 angles,
                 steady=np.ones(len(times), dtype=bool),
-                events=foot_events(times, light, one.backward, settings.heel_strike == "landing"),
+                events=events,
                 points=light,
                 facing=one.facing,
                 near_side=_near_side(one.facing),

@@ -164,7 +164,7 @@ def _slow_lead(pace: Floats, straight: Bools, after_turn: bool, reach: int) -> i
     if after_turn and len(still) < 2 * reach:
         return int(np.argmax(straight))
     # The first step begins a little before the pelvis gathers speed.
-    return max(0, int(still[-1]) - reach // 2) if len(still) else 0
+    return max(0, int(still[-1]) - 2 * reach // 3) if len(still) else 0
 
 
 def _steps_backward(motion: _Motion, run: slice, facing: int) -> bool:

@@ -126,7 +126,7 @@ def _is_cut_short(stride: Stride, used: list[Stride]) -> bool:
 
 
 def _outermost(strides: list[Stride]) -> set[Stride]:
-    """The first and the last stride of each pass."""
-    last = {stride.pass_number: stride for stride in strides}
-    first = {stride.pass_number: stride for stride in reversed(strides)}
+    """Each leg's first and last stride of each pass."""
+    last = {(stride.pass_number, stride.side): stride for stride in strides}
+    first = {(stride.pass_number, stride.side): stride for stride in reversed(strides)}
     return {*first.values(), *last.values()}

@@ -2,9 +2,10 @@
 
 In a true side view, a walker's lean and size do not depend on their place in the picture, and their
 feet trace a level line. Tilt shows in the lean, obliquity in the size, and roll in the line of the feet.
+A wide lens shrinks the walker towards both edges and bends that line.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -13,33 +14,38 @@ from scipy.spatial.transform import Rotation
 from gaitvid.core.types import Floats, Ints
 from gaitvid.repair.edits import KnownDistance
 
-_ANGLES = ("tilt_deg", "obliquity_deg", "roll_deg")
+_UNKNOWNS = ("tilt_deg", "obliquity_deg", "roll_deg", "barrel_percent")
 # How much lean (radians), size and foot level (shares of body size) vary from step to step at the least.
 _LEAST_SCATTER = np.array([0.012, 0.01, 0.008])
 _MARK_SCATTER = 0.004  # radians
 _STANDARD_ERRORS_NEEDED = 2.5
-_LARGEST_ERROR_DEG = 8.0
-_LARGEST_ANGLE_DEG = 45.0
+_LARGEST_ERROR = 8.0  # degrees, or percent
+_LARGEST_VALUE = 45.0
 _FEWEST_WINDOWS = 4
 _WINDOWS_PER_STEP = 2
 
 
 @dataclass(frozen=True)
 class View:
-    """A pinhole camera. Tilt is positive downwards. An angle that is not well determined is None."""
+    """A camera. What is not well determined is None.
+
+    Tilt is positive downwards. `barrel_percent` is how far the lens draws the picture's edge inwards.
+    """
 
     centre: tuple[float, float]
     focal_px: float
     tilt_deg: float | None = None
     obliquity_deg: float | None = None
     roll_deg: float | None = None
+    barrel_percent: float | None = None
 
     def straighten(self, xy: Floats) -> Floats:
         """Pixels as a level camera square to the walkway would have them, measured from its centre."""
         angles = [self.roll_deg or 0.0, -(self.tilt_deg or 0.0), self.obliquity_deg or 0.0]
-        rays = np.concatenate(
-            [xy - np.array(self.centre), np.full((*xy.shape[:-1], 1), self.focal_px)], axis=-1
-        )
+        offset = xy - np.array(self.centre)
+        towards_edge = (offset**2).sum(axis=-1, keepdims=True) / max(self.centre) ** 2
+        offset = offset * (1 + (self.barrel_percent or 0.0) / 100 * towards_edge)
+        rays = np.concatenate([offset, np.full_like(towards_edge, self.focal_px)], axis=-1)
         turned = rays @ Rotation.from_euler("zxy", angles, degrees=True).as_matrix().T
         return self.focal_px * turned[..., :2] / turned[..., 2:]
 
@@ -59,40 +65,41 @@ def plain_view(frame_size: tuple[int, int], field_of_view_deg: float) -> View:
 
 
 def estimate_view(plain: View, axes: BodyAxes, floor: KnownDistance | None) -> View:
-    """Fit all three angles, then drop the least certain one and fit again until all left are certain."""
+    """Fit all the unknowns, then drop the least certain one and fit again until all left are certain."""
     if len(axes.pass_number) - len(set(axes.pass_number)) + 1 < _FEWEST_WINDOWS:
         return plain
-    free = list(_ANGLES)
+    free = list(_UNKNOWNS)
     while free:
         values, errors = _fit(plain, axes, floor, free)
         certainty = np.abs(values) / errors
-        certainty[(errors > _LARGEST_ERROR_DEG) | (np.abs(values) >= 0.99 * _LARGEST_ANGLE_DEG)] = 0
+        certainty[(errors > _LARGEST_ERROR) | (np.abs(values) >= 0.99 * _LARGEST_VALUE)] = 0
+        # Wide lenses only ever draw the edges inwards.
+        certainty[(np.array(free) == "barrel_percent") & (values < 0)] = 0
         if certainty.min() >= _STANDARD_ERRORS_NEEDED:
-            return _with_angles(plain, free, values)
+            return _with_values(plain, free, values)
         del free[int(certainty.argmin())]
     return plain
 
 
-def _with_angles(view: View, names: list[str], values: Floats) -> View:
-    angles = {name: float(value) for name, value in zip(names, values, strict=True)}
-    tilt, obliquity, roll = (angles.get(name) for name in _ANGLES)
-    return replace(view, tilt_deg=tilt, obliquity_deg=obliquity, roll_deg=roll)
+def _with_values(view: View, names: list[str], values: Floats) -> View:
+    known = {name: float(value) for name, value in zip(names, values, strict=True)}
+    return View(view.centre, view.focal_px, *(known.get(name) for name in _UNKNOWNS))
 
 
 def _fit(plain: View, axes: BodyAxes, floor: KnownDistance | None, free: list[str]) -> tuple[Floats, Floats]:
-    """The angles and their standard errors. A second round weights each cue by its own scatter."""
+    """The values and their standard errors. A second round weights each cue by its own scatter."""
 
     def residuals(values: Floats, scatter: Floats) -> Floats:
-        view = _with_angles(plain, free, values)
+        view = _with_values(plain, free, values)
         cues = (_departures(view, axes) / scatter[:, None]).ravel() / np.sqrt(_WINDOWS_PER_STEP)
         return cues if floor is None else np.append(cues, _slope(view, floor) / _MARK_SCATTER)
 
     values, scatter = np.zeros(len(free)), _LEAST_SCATTER
     for _ in range(2):
-        bounds = (-_LARGEST_ANGLE_DEG, _LARGEST_ANGLE_DEG)
+        bounds = (-_LARGEST_VALUE, _LARGEST_VALUE)
         fit = least_squares(residuals, values, args=(scatter,), bounds=bounds, loss="soft_l1", xtol=1e-4)
         values = fit.x
-        scatter = np.maximum(_departures(_with_angles(plain, free, values), axes).std(axis=1), _LEAST_SCATTER)
+        scatter = np.maximum(_departures(_with_values(plain, free, values), axes).std(axis=1), _LEAST_SCATTER)
     return values, np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac + 1e-9 * np.eye(len(free)))))
 
 

@@ -9,6 +9,7 @@ from gaitvid.core.types import SIDES, Bools, Floats
 
 # Distances are in leg lengths.
 _EDGE_TOLERANCE = 0.03
+_ROOM_FOR_THE_LEGS = 0.3
 _LEG_PER_TRUNK = (1.0, 2.6)
 _LEAST_HIP_HEIGHT = 0.6
 _SIZE_CHANGE = 1.3
@@ -24,11 +25,13 @@ _STRAY_PER_USUAL_MISFIT = 6.0
 
 
 def outside_picture(xy: Floats, frame_size: tuple[int, int], leg_length: Floats) -> Bools:
-    """The network guesses points beyond the edge, and guesses everything once the pelvis is out."""
+    """The network guesses points beyond the edge, and puts both legs on one while the other is out."""
     beyond = np.maximum(-xy, xy - np.array(frame_size)).max(axis=-1)
     outside = beyond > _EDGE_TOLERANCE * leg_length[:, None]
     pelvis_out = (beyond[:, Point.LEFT_HIP] > 0) | (beyond[:, Point.RIGHT_HIP] > 0)
-    return outside | pelvis_out[:, None]
+    x = centre(xy, "hip")[:, 0]
+    entering = np.minimum(x, frame_size[0] - x) < _ROOM_FOR_THE_LEGS * leg_length
+    return outside | (pelvis_out | entering)[:, None]
 
 
 def implausible_bodies(time_s: Floats, xy: Floats) -> Bools:

@@ -106,7 +106,7 @@ def _ranges() -> Iterator[FeatureSpec]:
         for suffix, label, meaning in rows:
             averaged = f"{meaning}, averaged over the strides."
             yield from _of_each_side(
-                FeatureSpec(f"{joint}_{suffix}_deg", f"{joint} {label}", "deg", averaged, _STRIDE, family)
+                FeatureSpec(f"{joint}_{suffix}_deg", f"{joint} {label}", "°", averaged, _STRIDE, family)
             )
         yield _asymmetry(f"{joint}_rom", f"{joint} range", family)
 
@@ -114,10 +114,10 @@ def _ranges() -> Iterator[FeatureSpec]:
 def _upper_body() -> Iterator[FeatureSpec]:
     swing = "The range of the upper arm's angle from the vertical in a stride."
     needs = "One complete stride with that arm on the camera's side."
-    yield from _of_each_side(FeatureSpec("arm_swing_deg", "arm swing", "deg", swing, needs, "Upper body"))
+    yield from _of_each_side(FeatureSpec("arm_swing_deg", "arm swing", "°", swing, needs, "Upper body"))
     yield _asymmetry("arm_swing", "arm swing", "Upper body")
     lean = "The mean angle of the hip-to-shoulder line from the vertical; forwards is positive."
-    yield FeatureSpec("trunk_lean_deg", "Trunk lean", "deg", lean, _STRIDE, "Upper body")
+    yield FeatureSpec("trunk_lean_deg", "Trunk lean", "°", lean, _STRIDE, "Upper body")
 
 
 def _recording() -> Iterator[FeatureSpec]:
@@ -138,7 +138,7 @@ def _recording() -> Iterator[FeatureSpec]:
         (
             "angle_noise_deg",
             "Angle noise",
-            "deg",
+            "°",
             "The frame-to-frame jitter of the leg angles before smoothing.",
         ),
     )
