@@ -64,7 +64,7 @@ def angle_difference_deg(walk: Walk, clean: Walk, name: str, clean_name: str) ->
 
 def compare(analysis: Analysis, clean: Analysis, mirrored: bool) -> str:
     def value(result: Analysis, name: str) -> float:
-        return result.features[name].value or np.nan
+        return result.features[name] or np.nan
 
     assert analysis.walk is not None and clean.walk is not None
     pairs = [

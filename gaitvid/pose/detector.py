@@ -41,7 +41,7 @@ def search_windows(width: int, height: int) -> list[Region]:
     """The whole picture, then overlapping squares along it, in which people appear larger."""
     short, long = min(width, height), max(width, height)
     count = min(int(np.ceil((long - short) / (0.6 * short))) + 1, 6)
-    along = np.linspace(short / 2, long - short / 2, count) if count > 1 else []
+    along = np.linspace(short / 2, long - short / 2, count if count > 1 else 0)
     centres = [(at, height / 2) if width > height else (width / 2, at) for at in along]
     return [Region(width / 2, height / 2, long / 2), *(Region(x, y, short / 2) for x, y in centres)]
 

@@ -24,8 +24,8 @@ class Network:
     def __init__(self, content: bytes, darkest: float) -> None:
         self._content, self._darkest = content, darkest
         self._local = threading.local()
-        self.input_shape = tuple(int(size) for size in self._interpreter().get_input_details()[0]["shape"])
-        self.side_px = self.input_shape[1]
+        with native_log_hidden():
+            self.side_px = int(self._interpreter().get_input_details()[0]["shape"][1])
 
     def run(self, pixels: Image) -> list[NDArray]:
         interpreter = self._interpreter()
@@ -40,9 +40,8 @@ class Network:
         if not hasattr(self._local, "interpreter"):
             from ai_edge_litert.interpreter import Interpreter
 
-            with native_log_hidden():
-                interpreter = Interpreter(model_content=self._content, num_threads=1)
-                interpreter.allocate_tensors()
+            interpreter = Interpreter(model_content=self._content, num_threads=1)
+            interpreter.allocate_tensors()
             self._local.input = interpreter.get_input_details()[0]["index"]
             self._local.outputs = [output["index"] for output in interpreter.get_output_details()]
             self._local.interpreter = interpreter

@@ -42,7 +42,7 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
 
 def load_tracking(path: Path) -> Tracking:
     try:
-        with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+        with Path(path).open("rb") as file, np.load(file, allow_pickle=False) as archive:
             if sum(member.file_size for member in archive.zip.infolist()) > _MAX_BYTES:
                 raise ValueError("too large")
             header = json.loads(archive["header"].tobytes())

@@ -10,7 +10,7 @@ from av.container import InputContainer
 from av.video.stream import VideoStream
 
 from gaitvid.core.errors import InputError
-from gaitvid.video.container import check_size, open_video
+from gaitvid.video.container import MAX_SIDE_PX, check_size, open_video
 from gaitvid.video.decode import Faults, decode, last_stamp_s
 from gaitvid.video.geometry import Geometry, find_geometry
 from gaitvid.video.settings import VideoSettings
@@ -58,7 +58,10 @@ def probe_video(path: Path, settings: VideoSettings | None = None) -> VideoInfo:
         pictures = decode(container, stream, Faults())
         origin_s, first = next(pictures, (0.0, None))
         if first is None:
-            raise InputError(f"{path} has no frame that can be decoded. Copy it again from its source.")
+            raise InputError(
+                f"{path} has no frame that can be decoded: it is damaged, or beyond the limit of "
+                f"{MAX_SIDE_PX} pixels a side. Copy it again from its source, or save it as 1920 × 1080 H.264."
+            )
         geometry = _geometry(path, stream, first, settings)
         stamps_s = [origin_s, *(stamp_s for stamp_s, _ in islice(pictures, _FRAMES_FOR_RATE))]
         rate_hz = _rate_hz(stamps_s, stream)
