@@ -23,6 +23,7 @@ class Cohort:
     """`background` names the columns that came from a participant sheet: no model learns from them.
 
     `spectra` holds, for each signal, one row for each row of `table`, NaN where there is none.
+    `unmatched` are the rows that a joined sheet does not know.
     """
 
     table: pd.DataFrame
@@ -32,6 +33,7 @@ class Cohort:
     settings: Settings | None = None
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    unmatched: tuple[int, ...] = ()
 
     @property
     def columns(self) -> list[str]:

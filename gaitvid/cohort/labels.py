@@ -40,6 +40,7 @@ def join_labels(table: CohortLike, labels: CohortLike, person: str | None = None
         table=pd.concat([added, cohort.table], axis=1),
         background=cohort.background | set(added.columns),
         warnings=tuple(warnings),
+        unmatched=tuple(at for at, row in enumerate(rows) if row < 0),
     )
 
 
@@ -52,9 +53,13 @@ def _best_match(cohort: Cohort, sheet: Cohort, person: str | None) -> tuple[str,
                 return ours, theirs, rows
     ours, theirs = _key_columns(cohort, person)[0], _key_columns(sheet, person)[0]
     raise InputError(
-        f"No code in {sheet.name} ({listing(sheet.texts(theirs), 3)}) matches a name in {cohort.name} "
-        f"({listing(cohort.texts(ours), 3)}). Each recording's name must hold its code, as P03_01 holds P03."
+        f"No code in {sheet.name} ({_examples(sheet, theirs)}) matches a name in {cohort.name} "
+        f"({_examples(cohort, ours)}). Each recording's name must hold its code, as P03_01 holds P03."
     )
+
+
+def _examples(cohort: Cohort, column: str) -> str:
+    return f"column {column}: {listing(filter(None, cohort.texts(column)), 3) or 'empty'}"
 
 
 def _key_columns(cohort: Cohort, person: str | None) -> list[str]:

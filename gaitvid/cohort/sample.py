@@ -127,6 +127,9 @@ def _usable_rows(
 ) -> tuple[Bools, list[str]]:
     unlabelled = np.array([not text for text in labels], dtype=bool)
     keep = rows_where(cohort, selection.where) & ((groups.codes >= 0) | unlabelled)
+    if label in cohort.background:
+        # Missing from the sheet is not an empty label, and the join has named these rows already.
+        keep[list(cohort.unmatched)] = False
     faults = {
         f"without a {label} (if those are the controls, give them one with --empty-label)": unlabelled,
         "without a person's code": np.array([not code for code in people.codes], dtype=bool),

@@ -233,6 +233,16 @@ def test_a_sheet_joins_by_whole_codes_and_its_columns_are_no_features():
     assert features_of(cohort) == ("sway",)
 
 
+def test_someone_missing_from_the_sheet_does_not_get_the_empty_label():
+    table = people_table()
+    sheet = table[["participant", "stage"]][:-2].replace({"stage": {0: np.nan}})
+    found = compare(
+        join_labels(table.drop(columns="stage"), sheet), "stage", selection=Selection(empty_label="0")
+    )
+    assert found.groups == {"0": 20, "1": 6, "2": 3, "3": 7}
+    assert mentions(found.warnings, "matched nothing", "P037, P038")
+
+
 def test_a_trial_number_is_not_taken_for_a_numeric_code():
     features = pd.DataFrame({"recording": ["02_01", "07_01", "01_02"], "sway": [1.0, 2, 3]})
     cohort = join_labels(features, pd.DataFrame({"id": ["01", "02"], "stage": [0, 2]}))
