@@ -60,7 +60,7 @@ def probe_video(path: Path, settings: VideoSettings | None = None) -> VideoInfo:
         if first is None:
             raise InputError(
                 f"{path} has no frame that can be decoded: it is damaged, or beyond the limit of "
-                f"{MAX_SIDE_PX} pixels a side. Copy it again from its source, or save it as 1920 × 1080 H.264."
+                f"{MAX_SIDE_PX} pixels a side. Copy it again from its source, or save it as 1080p H.264."
             )
         geometry = _geometry(path, stream, first, settings)
         stamps_s = [origin_s, *(stamp_s for stamp_s, _ in islice(pictures, _FRAMES_FOR_RATE))]
