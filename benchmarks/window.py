@@ -160,7 +160,8 @@ def measure_edits(window: Window) -> None:
 
     document = window.workspace.document
     paints = Paints(
-        window.current_page.curves.plots[0].viewport(), lambda: document.analysis and document.analysis.edits
+        window.current_page.curves.build().plots[0].viewport(),
+        lambda: document.analysis and document.analysis.edits,
     )
 
     def correct(time_s: float) -> None:
@@ -218,7 +219,7 @@ def measure(video: Path) -> None:
         window.resize(1920, 1080)
         window.show()
         with stalls("Longest stall, building the views", "none"):
-            wait(lambda: window.prepared)
+            wait(lambda: window.pages.prepared)
         with stalls("Longest stall, opening the video"):
             window.opener.open_path(video)
             wait(lambda: not window.workspace.lanes.busy)

@@ -57,7 +57,9 @@ def select(user, start_s, end_s):
 
 
 def drawn_angle(user, name, time_s):
-    line = next(line for chart in user.page.curves.charts for line in chart.lines if line.name == name)
+    line = next(
+        line for chart in user.page.curves.build().charts for line in chart.lines if line.name == name
+    )
     return np.interp(time_s, line.time_s, line.values)
 
 
@@ -70,7 +72,7 @@ def test_keys_step_and_play_and_the_readout_follows(user, path, truth):
     scrub(user, 2.0)
     user.press("Right", "Right", "Shift+Right", "Left")
     assert user.playhead.time_s == pytest.approx(2 + 11 / 30)
-    shown = float(user.page.curves.readouts[1].text().split()[1].rstrip("°").replace("−", "-"))
+    shown = float(user.page.curves.build().readouts[1].text().split()[1].rstrip("°").replace("−", "-"))
     assert shown == pytest.approx(truth.angle_at("left_knee", user.playhead.time_s), abs=5)
     user.press(",", "Space")
     wait(lambda: user.playhead.time_s > 2.5)
@@ -215,7 +217,7 @@ def test_dynamics_turn_follow_the_video_and_explain_themselves(user, path):
     user.settle()
     scrub(user, 3.0)
     user.click("Dynamics")
-    tab = user.page.phase_space
+    tab = user.page.phase_space.build()
     dots = [tab.plot.dot]
     user.press("Shift+Right")
     dots.append(tab.plot.dot)
@@ -227,15 +229,18 @@ def test_dynamics_turn_follow_the_video_and_explain_themselves(user, path):
     assert all(plot.numbers() for plot in tab.curves)
     assert user.sees("Exploratory")
 
-    for title, plot in (("Recurrence", user.page.recurrence.strip), ("Chain code", user.page.chain.plane)):
+    for title, plot in (
+        ("Recurrence", user.page.recurrence.build().strip),
+        ("Chain code", user.page.chain.build().plane),
+    ):
         user.tab(title)
         assert plot.numbers()
     user.tab("Spectra")
-    user.choose(user.page.series.subject, "Left stride time")
+    user.choose(user.page.series.build().subject, "Left stride time")
     assert user.sees("not available")
     user.tab("All values")
-    user.type("left knee approximate delay", user.page.all_values.search)
-    assert [one.key for one in user.page.all_values.table.rows] == ["left_knee_delay_apen"]
+    user.type("left knee approximate delay", user.page.all_values.build().search)
+    assert [one.key for one in user.page.all_values.build().table.rows] == ["left_knee_delay_apen"]
 
 
 def test_plots_tables_and_results_are_exported(user, path, tmp_path):
@@ -309,7 +314,7 @@ def test_a_table_of_angles_opens_without_a_picture_and_is_never_overwritten(user
     assert drawn_angle(user, "left_knee", 3.0) == pytest.approx(truth.angle_at("left_knee", 3.0), abs=3)
     original = path.read_bytes()
     with choosing(path):
-        user.page.curves.plots[0].save()
+        user.page.curves.build().plots[0].save()
     assert user.sees("is an input")
     user.click("OK")
     assert path.read_bytes() == original

@@ -36,7 +36,7 @@ def test_an_empty_view_offers_the_next_step(user, view, next_step):
 
 
 def test_every_view_fits_a_small_laptop(user):
-    wait(lambda: user.window.prepared)
+    wait(lambda: user.window.pages.prepared)
     least = user.window.minimumSizeHint()
     assert least.width() <= 1280
     assert least.height() <= 660

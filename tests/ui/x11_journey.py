@@ -27,7 +27,9 @@ def on_screen(widget):
 
 def journey(user):
     assert QGuiApplication.platformName() == "xcb"
+    wait(lambda: user.document.origin)
     user.await_curves()
+    assert user.document.analysis, user.texts()
     wait(lambda: user.workspace.feed.image is not None)
     user.press("Home", "I", "Space")
     wait(lambda: user.workspace.feed.time_s > 1)

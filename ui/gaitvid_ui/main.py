@@ -25,7 +25,7 @@ def run(path: Path | None = None, height_m: float | None = None) -> int:
         window = Window()
         window.show()
         if path is not None:
-            window.opener.open_path(path, height_m)
+            window.open_at_start(path, height_m)
         return app.exec()
 
 

@@ -117,7 +117,7 @@ class PhaseSpaceTab(_Portrait):
         grid = QGridLayout()
         for place, plot in enumerate(self.curves):
             grid.addWidget(plot, *divmod(place, 2))
-        left = card(self.picture, Transport(self._playhead, compact=True), (self.cards, 2), margin=10)
+        left = card((self.picture, 1), Transport(self._playhead, compact=True), (self.cards, 2), margin=10)
         middle = card(
             row(self.signal, self.space, STRETCH),
             (self.plot, 1),

@@ -8,18 +8,18 @@ from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import column, tabs
+from gaitvid_ui.widgets.page import Deferred
 
 
 class DynamicsView(RecordingPage):
     def __init__(self, workspace: Workspace, opener: Opener) -> None:
         super().__init__(workspace, opener, "dynamics", needs_result=True)
         results = self.results
-        self.phase_space, self.recurrence = PhaseSpaceTab(results, workspace.feed), RecurrenceTab(results)
-        self.chain, self.series, self.all_values = (
-            ChainTab(results),
-            SeriesTab(results),
-            AllValuesTab(results),
-        )
+        self.phase_space = Deferred(lambda: PhaseSpaceTab(results, workspace.feed))
+        self.recurrence = Deferred(lambda: RecurrenceTab(results))
+        self.chain = Deferred(lambda: ChainTab(results))
+        self.series = Deferred(lambda: SeriesTab(results))
+        self.all_values = Deferred(lambda: AllValuesTab(results))
         self.tabs = tabs(
             {
                 "Phase space": self.phase_space,

@@ -113,6 +113,7 @@ class Curves(LazyView):
         document.changed.connect(self.invalidate)
         document.opened.connect(self._choose_window)
         document.playhead.moved.connect(self._follow)
+        self._choose_window()
 
     def _choose_window(self) -> None:
         if inputs := self._document.inputs:

@@ -18,6 +18,7 @@ from gaitvid_ui.review.wording import span_text
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import ElidedLabel, action, card, column, panel, row, split, tabs, tool
+from gaitvid_ui.widgets.page import Deferred
 
 
 class ReviewView(RecordingPage):
@@ -28,7 +29,10 @@ class ReviewView(RecordingPage):
         self.timeline = Timeline(document)
         self.transport = Transport(document.playhead)
         self.corrections = Corrections(document, self.canvas, self.timeline, workspace.history_actions)
-        self.curves, self.portrait = Curves(document), PortraitPanel(self.results)
+        self.curves, self.portrait = (
+            Deferred(lambda: Curves(document)),
+            Deferred(lambda: PortraitPanel(self.results)),
+        )
         self.quality, self.edit_list = QualityPanel(document), CorrectionList(document)
         self.tabs = tabs(
             {

@@ -1,19 +1,17 @@
 """The main window. It appears at once with the start view; the other views are built afterwards."""
 
-import gc
-import threading
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QMimeData, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow
 
 from gaitvid_ui.shell.faults import Faults
 from gaitvid_ui.shell.menus import build_menus
 from gaitvid_ui.shell.opener import Opener
+from gaitvid_ui.shell.pages import PAGES, Pages
 from gaitvid_ui.shell.preferences import Preferences
 from gaitvid_ui.shell.rail import Rail
 from gaitvid_ui.shell.workspace import Workspace
@@ -23,22 +21,8 @@ from gaitvid_ui.widgets.basics import action, panel, row
 from gaitvid_ui.widgets.icons import icon
 from gaitvid_ui.widgets.theme import theme
 
-# Each view's icon, and its module and class, which take the workspace and the opener.
-_PAGES = {
-    "Start": ("start", "start.view", "StartView"),
-    "Study": ("study", "study.view", "StudyView"),
-    "Review": ("review", "review.view", "ReviewView"),
-    "Gait": ("gait", "gait.view", "GaitView"),
-    "Dynamics": ("dynamics", "dynamics.view", "DynamicsView"),
-    "Cohort": ("cohort", "cohort.view", "CohortView"),
-    "Filming": ("guide", "start.guide", "GuideView"),
-    "Settings": ("settings", "settings.view", "SettingsView"),
-}
 _LOWER_PAGES = 2
-# What the first video and the first result would otherwise import while the user waits.
-_NEEDED_SOON = ("gaitvid.video.seek", "gaitvid.analysis.chaos", "gaitvid.analysis.complexity_findings")
 _USUAL_SIZE = QSize(1440, 860)
-_PAUSE_MS = 30
 
 
 class Window(QMainWindow):
@@ -48,10 +32,8 @@ class Window(QMainWindow):
         theme.apply(preferences.theme)
         self.workspace = workspace = Workspace(self, preferences)
         self.opener = Opener(workspace)
-        self._pages: dict[str, Any] = {}
-        self._stack = QStackedWidget()
+        self.pages = Pages(lambda: (workspace, self.opener))
         self._leaving = self._closed = False
-        self.prepared = False
         self._add_navigation()
         self.statusBar().addWidget(workspace.chores, 1)
         self.statusBar().addPermanentWidget(QueueStatus(workspace.queue))
@@ -67,55 +49,41 @@ class Window(QMainWindow):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_colours)
         self._set_title()
         self.show_page("Start")
-        self._importer = threading.Thread(
-            target=lambda: [import_module(name) for name in _NEEDED_SOON], daemon=True
-        )
-        QTimer.singleShot(_PAUSE_MS, self, self._prepare)
 
     def _add_navigation(self) -> None:
         self._page_actions = {
-            name: action(self, name, partial(self.show_page, name), f"Ctrl+{number}", picture)
-            for number, (name, (picture, *_)) in enumerate(_PAGES.items(), start=1)
+            name: action(self, name, partial(self.show_page, name), f"Ctrl+{number}", spec.icon)
+            for number, (name, spec) in enumerate(PAGES.items(), start=1)
         }
         commands, group = list(self._page_actions.values()), QActionGroup(self)
         for command in commands:
             command.setCheckable(True)
             group.addAction(command)
         rail = Rail(commands[:-_LOWER_PAGES], commands[-_LOWER_PAGES:])
-        self.setCentralWidget(panel(row(rail, (self._stack, 1), spacing=0)))
+        self.setCentralWidget(panel(row(rail, (self.pages, 1), spacing=0)))
         build_menus(self, self.workspace, self.opener, commands)
 
     def page(self, name: str) -> Any:
-        if name not in self._pages:
-            _, module, view = _PAGES[name]
-            self._pages[name] = getattr(import_module(f"gaitvid_ui.{module}"), view)(
-                self.workspace, self.opener
-            )
-            self._stack.addWidget(self._pages[name])
-        return self._pages[name]
+        return self.pages.page(name)
 
     @property
     def current_page(self) -> Any:
-        return self._stack.currentWidget()
+        return self.pages.currentWidget()
 
     def show_page(self, name: str) -> None:
-        self._stack.setCurrentWidget(self.page(name))
+        self.pages.setCurrentWidget(self.page(name))
         self._page_actions[name].setChecked(True)
         self.current_page.setFocus()
 
-    def _prepare(self) -> None:
-        """Build one view at a time, with room for the user's clicks in between."""
-        if self._closed:
-            return
-        if name := next((name for name in _PAGES if name not in self._pages), None):
-            self.page(name).ensurePolished()
-        elif self._importer.ident is None:
-            self._importer.start()
-        elif not self._importer.is_alive():
-            gc.freeze()  # Later collections skip all that has been loaded, and stay short.
-            self.prepared = True
-            return
-        QTimer.singleShot(_PAUSE_MS, self, self._prepare)
+    def open_at_start(self, path: Path, height_m: float | None) -> None:
+        """Once the view for it is built, which would otherwise delay the window's first appearance."""
+        self.workspace.chores.say(f"Opening {path.name}…")
+
+        def proceed() -> None:
+            self.workspace.chores.say("")
+            self.opener.open_path(path, height_m)
+
+        self.pages.when_built("Review", proceed)
 
     def _follow_system_colours(self) -> None:
         theme.apply(self.workspace.preferences.theme)
@@ -149,6 +117,7 @@ class Window(QMainWindow):
             self.workspace.preferences.geometry = self.saveGeometry()
             self.hide()
             self.workspace.close()
+            self.pages.stop()
 
     def _leave(self) -> None:
         self._leaving = True

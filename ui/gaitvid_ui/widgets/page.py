@@ -1,5 +1,8 @@
 """Views that redraw only while they can be seen."""
 
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
@@ -7,6 +10,8 @@ from gaitvid_ui.widgets.basics import column, panel
 from gaitvid_ui.widgets.notices import Notice, Remedies
 from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.work.worker import Step
+
+Content = TypeVar("Content", bound=QWidget)
 
 
 class LazyView(QWidget):
@@ -29,6 +34,29 @@ class LazyView(QWidget):
         if self._outdated:
             self._outdated = False
             self.refresh()
+
+
+class Deferred(QWidget, Generic[Content]):
+    """A part of a view that is built when the window is idle, or when it is first needed."""
+
+    def __init__(self, make: Callable[[], Content]) -> None:
+        super().__init__()
+        self._make = make
+        self._content: Content | None = None
+
+    @property
+    def built(self) -> bool:
+        return self._content is not None
+
+    def build(self) -> Content:
+        if self._content is None:
+            self._content = self._make()
+            self.setLayout(column(self._content))
+            self._content.show()
+        return self._content
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.build()
 
 
 class Page(LazyView):
