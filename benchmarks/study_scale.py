@@ -1,6 +1,6 @@
 """How fast a large study lists, loads and compares, beside plain pandas and SciPy on the same numbers.
 
-    python benchmarks/study_scale.py [--recordings 5000]
+    python benchmarks/study_scale.py [--recordings 5000] [--repeats 3]
 
 Each visit has one recording, and a result with every feature of one real analysis of a simulated walk; the
 numbers are that walk's with seeded noise.
@@ -64,7 +64,7 @@ def _varied(result: Result, random: np.random.Generator) -> Result:
     return replace(result, values=values)
 
 
-def timed(job: Callable[[], object], repeats: int = 3) -> tuple[float, float]:
+def timed(job: Callable[[], object], repeats: int) -> tuple[float, float]:
     """The best wall time and CPU time."""
     times = []
     for _ in range(repeats):
@@ -82,7 +82,7 @@ def plain_tests(path: Path) -> None:
             stats.kruskal(*(rows[name] for rows in groups))
 
 
-def measure(study: Study, scratch: Path) -> None:
+def measure(study: Study, scratch: Path, repeats: int) -> None:
     clips, features = scratch / "recordings.csv", scratch / "features.csv"
     recording_table(study.states()).to_csv(clips)
     study.feature_table().to_csv(features)
@@ -97,19 +97,21 @@ def measure(study: Study, scratch: Path) -> None:
     }
     print(f"{len(study.recordings())} recordings, {study.feature_table().shape[1]} columns")
     for name, (job, peer_name, peer) in cases.items():
-        (wall_s, cpu_s), (_, peer_s) = timed(job), timed(peer)
+        (wall_s, cpu_s), (_, peer_s) = timed(job, repeats), timed(peer, repeats)
         print(f"{name}: {wall_s:.2f} s ({cpu_s:.2f} s CPU), {cpu_s / peer_s:.2f} times {peer_name}")
     for words in ("study list", "compare --by stage"):
         command = [sys.executable, "-m", "gaitvid", *words.split(), str(study.folder)]
-        wall_s, _ = timed(partial(subprocess.run, command, capture_output=True, check=True))
+        wall_s, _ = timed(partial(subprocess.run, command, capture_output=True, check=True), repeats)
         print(f"gaitvid {words}, from start to exit: {wall_s:.2f} s")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--recordings", type=int, default=5000)
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        measure(large_study(Path(scratch, "study"), parser.parse_args().recordings), Path(scratch))
+        measure(large_study(Path(scratch, "study"), arguments.recordings), Path(scratch), arguments.repeats)
 
 
 if __name__ == "__main__":

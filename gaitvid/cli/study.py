@@ -113,6 +113,9 @@ def run(
         bool, typer.Option("--skip-failed", help="Do not try failed recordings again.")
     ] = False,
     redo: Annotated[bool, typer.Option("--redo", help="Analyse current results again too.")] = False,
+    retrack: Annotated[
+        bool, typer.Option("--retrack", help="Track again every file that is at hand.")
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -125,6 +128,7 @@ def run(
     from gaitvid.study.adding import add_files
     from gaitvid.study.batch import run_batch
     from gaitvid.study.tables import counted
+    from gaitvid.study.tasks import track_again
 
     if send_files and not scheduler:
         raise UsageError("--send-files is for a cluster. Give its address with --scheduler.")
@@ -136,6 +140,9 @@ def run(
         not_added = bool(added.failed)
     if not study.recordings():
         raise InputError(f"The study {folder} has no recordings. Add some with `gaitvid study add`.")
+    for clip in study.recordings() if retrack else ():
+        if not track_again(study, clip.id):
+            tell(f"Warning: {clip.name} keeps its landmarks, as its file is not at hand.")
     where = shared.given(workers=workers, scheduler=scheduler, send_files=send_files)
     with progress_bar("Processing") as progress:
         report = run_batch(study, progress, retry_failed=not skip_failed, redo=redo, **where)

@@ -50,10 +50,13 @@ def study_tables(study: Study, skip_stale: bool = False) -> dict[str, pd.DataFra
         features = tables.feature_table(connection, done)
         details = tables.visit_table(connection, [visit for visit in visits if visit.participant is not None])
         stored = [(visit, results.fetch_result(connection, visit.id)) for visit in done]
-    values = [line for visit, row in stored if row for line in _value_rows(visit, results.decode_result(row))]
+    found = [(visit, results.decode_result(row)) for visit, row in stored if row]
+    values = [line for visit, result in found for line in _value_rows(visit, result)]
+    warnings = [(v.participant, v.name, r.verdict, r.message) for v, result in found for r in result.remarks]
     return {
         "features": features,
         "values": pd.DataFrame(values, columns=_VALUE_COLUMNS),
+        "warnings": pd.DataFrame(warnings, columns=["participant", "visit", "allows_quality", "message"]),
         "participants": pd.DataFrame(people, columns=["participant", "age", "sex", "height_m"]),
         "visits": details,
         "recordings": recording_table(states),

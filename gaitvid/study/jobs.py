@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
-from gaitvid.analysis.results import Analysis, Recording, Remark, Verdict
+from gaitvid.analysis.results import Analysis, Quality, Recording, Remark, Verdict
 from gaitvid.analysis.settings import Settings
 from gaitvid.core import version
 from gaitvid.core.errors import Cancelled, GaitvidError, InputError
@@ -120,7 +120,7 @@ class VisitJob:
         quality = replace(analysis.quality, remarks=(*self.remarks, *missed, *analysis.quality.remarks))
         verdicts: dict[int, ClipVerdict] = {clip.id: (None, why) for clip, why in refused.items()}
         for clip, own in alone.items():
-            verdicts[clip.id] = (own.quality.verdict, " ".join(own.warnings))
+            verdicts[clip.id] = _verdict(own.quality, pooled=len(alone) > 1)
         return replace(analysis, quality=quality), verdicts
 
     def _each_alone(
@@ -159,3 +159,9 @@ def perform(job: Job, progress: Progress) -> Outcome:
         return Failure(f"There was not enough memory for {job.name}. Try again with fewer workers.")
     except Exception as error:  # noqa: BLE001 - logged and reported, and the other jobs go on
         return Failure(f"{job.name}: {report_fault(error)}")
+
+
+def _verdict(quality: Quality, pooled: bool) -> ClipVerdict:
+    """That a clip has few strides is no fault where others add theirs."""
+    remarks = tuple(remark for remark in quality.remarks if not (pooled and remark.code == "few_strides"))
+    return Quality(remarks).verdict, " ".join(remark.message for remark in remarks)

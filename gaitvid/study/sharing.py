@@ -162,7 +162,8 @@ def _scrubber(state: VisitState, names: dict[int, str], title: str) -> _Scrub:
         swaps |= dict.fromkeys(
             (clip.path or clip.name, file_name, clip.name), names.get(clip.id, "a recording")
         )
-    words = "|".join(re.escape(old) for old in sorted(swaps, key=len, reverse=True))
+    # A name such as "3" or "a" is also a number or a word, except at the start of a message.
+    words = "|".join("^" * (len(old) < 3) + re.escape(old) for old in sorted(swaps, key=len, reverse=True))
     known = re.compile(rf"(?<![\w.])(?:{words})(?!\w|\.\d)")
     path = re.compile(r"(?:^|[\s(\"'])(?:[A-Za-z]:[\\/]|\\\\|/\S)|\w\.[A-Za-z][A-Za-z0-9]{1,3}\b")
 

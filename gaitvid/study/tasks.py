@@ -113,11 +113,11 @@ def analyze_visit(study: Study, visit_id: int) -> Analysis:
 
 
 def track_again(study: Study, recording_id: int) -> bool:
-    """Give up lost landmarks if the file is at hand. If not, keep their name: they may be copied yet."""
+    """Mark the landmarks as out of date, but only if the recording's file is at hand to renew them."""
     with study.database.writing() as connection:
         if study.locate(recording_id) is None:
             return False
-        update(connection, "recordings", recording_id, {"landmarks": None})
+        update(connection, "recordings", recording_id, {"landmarks_key": None})
         return True
 
 

@@ -64,6 +64,13 @@ def test_one_bad_input_gives_status_1_and_the_others_are_done(gaitvid, study, tm
     assert [row["name"] for row in listed["recordings"]] == ["good"]
 
 
+def test_tracking_again_spares_recordings_whose_file_is_away(gaitvid, finished, tmp_path):
+    (tmp_path / "files" / "P1.txt").unlink()
+    status, shown, errors = gaitvid("study", "run", finished.folder, "--retrack")
+    assert (status, "Read 2 recordings" in shown, "P1 keeps its landmarks" in errors) == (0, True, True)
+    assert len(finished.feature_table()) == 3
+
+
 def test_single_entries_are_changed_by_name(gaitvid, finished):
     def run(command, *words):
         return gaitvid("study", command, finished.folder, *words)[0]

@@ -78,6 +78,7 @@ def test_clips_of_a_visit_pool_and_a_bad_one_is_named(study, tmp_path):
     result = study.result(study.visits()[0].id)
     assert result.values["cadence_steps_per_min"].value == pytest.approx(120 / 1.1, abs=4)
     assert [remark.message.split()[0] for remark in result.remarks[:2]] == ["broken", "standing"]
+    assert [clip.quality for clip in study.recordings()] == [None, "good", "good", None]
     assert "broken; standing" in study.left_out()[0]
     study.set_included(study.recordings()[1].id, False)
     run_batch(study, workers=0)
