@@ -41,7 +41,7 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
     figures = {
         "frame_rate_hz": 1 / frame_interval_s(tracking.time_s),
         "tracked_share": known.all(axis=1).mean(),
-        "swapped_share": repaired.swapped[walking].mean(),
+        "swapped_share": (repaired.swapped & ~repaired.swapped_by_user)[walking].mean(),
         "filled_share": repaired.filled[walking][:, _LEGS].sum() / known.size,
         "angle_noise_deg": angle_noise_deg(walk),
     }

@@ -101,7 +101,11 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
-        return [remark.message for remark in self.quality.remarks]
+        """The remarks' messages, the gravest first."""
+        gravity = ("poor", "usable", "good").index
+        return [
+            remark.message for remark in sorted(self.quality.remarks, key=lambda one: gravity(one.verdict))
+        ]
 
     @property
     def simulated(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from gaitvid.core.body import frame_interval_s, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
 from gaitvid.core.types import SIDES, Bools, Floats
+from gaitvid.repair.crossings import knee_shifts
 from gaitvid.repair.edits import Edits
 from gaitvid.repair.gaps import fill_gaps
 from gaitvid.repair.legs import ARM_PARTS, LEG_PARTS, arm_swaps, exchanged, find_swaps
@@ -53,6 +54,8 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
     confidence = np.where(placed, 1.0, sorted_sides(raw.confidence))
     depth = None if raw.depth is None else sorted_sides(raw.depth)
     filled = np.isfinite(complete[..., 0]) & ~np.isfinite(xy[..., 0])
+    if settings.separate_knees and not tracking.labelled_legs:
+        filled |= _separate_knees(raw.time_s, complete, placed)
     return Repaired(
         person,
         Landmarks(raw.time_s, complete, confidence, depth),
@@ -60,6 +63,7 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
         rejected & ~placed,
         filled,
         placed,
+        by_user,
     )
 
 
@@ -109,6 +113,16 @@ def _place_points(time_s: Floats, xy: Floats, edits: Edits) -> Bools:
         if abs(time_s[frame] - moved.time_s) <= frame_interval_s(time_s):
             xy[frame, index], placed[frame, index] = (moved.x, moved.y), True
     return placed
+
+
+def _separate_knees(time_s: Floats, xy: Floats, placed: Bools) -> Bools:
+    """Move overlapping knees apart in `xy`, but never one that the user placed, and say which were moved."""
+    moved = np.zeros_like(placed)
+    for side, shift in knee_shifts(time_s, xy).items():
+        knee = point(side, "knee")
+        moved[:, knee] = (shift != 0) & ~placed[:, knee]
+        xy[:, knee, 0] += shift * moved[:, knee]
+    return moved
 
 
 def _without_gaps(time_s: Floats, xy: Floats, max_gap_s: float) -> Floats:

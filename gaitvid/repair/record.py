@@ -10,7 +10,8 @@ from gaitvid.core.types import Bools
 class Repaired:
     """The followed person in picture coordinates, as drawn over the video.
 
-    `swapped` has one entry a frame: the legs were exchanged against the raw landmarks. `rejected`,
+    `swapped` has one entry a frame: the legs were exchanged against the raw landmarks
+    (`swapped_by_user`: against the automatic repair). `rejected`,
     `filled` and `placed` have one a frame and point: dropped, interpolated, put there by the user.
     """
 
@@ -20,3 +21,4 @@ class Repaired:
     rejected: Bools
     filled: Bools
     placed: Bools
+    swapped_by_user: Bools

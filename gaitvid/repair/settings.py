@@ -16,6 +16,11 @@ class RepairSettings(Section):
         title="Drop mislocated points",
         description="Drop points that give an impossible limb length or motion.",
     )
+    separate_knees: bool = Field(
+        True,
+        title="Separate crossing knees",
+        description="While the knees overlap, keep the standing knee's bend from before and after.",
+    )
     max_gap_s: float = Field(
         0.2,
         ge=0,

@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.body import leg_lengths
 from gaitvid.core.landmarks import Point
 from gaitvid.repair.clean import repair
 from gaitvid.repair.continuity import label_legs
@@ -10,7 +12,7 @@ from gaitvid.repair.edits import Edits, MovedPoint, Span, WrongPoint
 from gaitvid.repair.gaps import fill_gaps
 from gaitvid.repair.settings import RepairSettings
 from gaitvid.simulate.landmarks import random_spans, within
-from tests.walks import filmed
+from tests.walks import analysed, angle_error, filmed
 
 
 def repaired(tracking, **edits):
@@ -106,3 +108,23 @@ def test_edits_outrank_the_automatic_repair():
     assert xy[120:124, Point.RIGHT_TOE] == pytest.approx(
         np.linspace(*raw.xy[[119, 124], Point.RIGHT_TOE], 6)[1:5]
     )
+
+
+def test_knees_that_merge_as_they_pass_get_their_true_bend_back():
+    truth, tracking = filmed(stride_time_s=1.6, step_length_m=0.42, passes=1)
+    xy = tracking.people[0].xy.copy()
+    knees = [Point.LEFT_KNEE, Point.RIGHT_KNEE]
+    overlapping = np.ptp(xy[:, knees, 0], axis=1) < 0.11 * np.nanmedian(leg_lengths(xy))
+    xy[np.ix_(overlapping, knees, [0])] = xy[overlapping][:, knees, :1].mean(axis=1, keepdims=True)
+    merged = replace(tracking, people=(replace(tracking.people[0], xy=xy),))
+    plain = analysed(merged, settings=Settings().changed("repair", separate_knees=False))
+    true_range = truth.features["left_knee_rom_deg"]
+    assert abs(analysed(merged).features["left_knee_rom_deg"] - true_range) < abs(
+        plain.features["left_knee_rom_deg"] - true_range
+    )
+    assert angle_error(analysed(merged), truth, "left_knee") < angle_error(plain, truth, "left_knee")
+
+
+def test_a_users_swap_does_not_count_against_the_recording():
+    analysis = analysed(filmed()[1], Edits(swapped_legs=(Span(start_s=0, end_s=99),)))
+    assert analysis.quality.figures["swapped_share"] == 0

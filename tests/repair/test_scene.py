@@ -50,3 +50,13 @@ def test_the_walker_is_followed_rather_than_a_helper_or_a_larger_bystander():
     assert person_at(crowd, walker.time_s[90], 5000, 5000) is None
     with pytest.raises(InputError, match="no person 4"):
         choose_person(crowd, 4, "walk")
+
+
+def test_a_wide_lens_is_undone():
+    truth, tracking = filmed(passes=1)
+    person, middle = tracking.people[0], np.array(tracking.frame_size) / 2
+    offset = person.xy - middle
+    bent = middle + offset / (1 + 0.15 * (offset**2).sum(axis=-1, keepdims=True) / middle[0] ** 2)
+    analysis = analysed(replace(tracking, people=(replace(person, xy=bent),)))
+    assert "lens distortion" in analysis.quality.corrections[0]
+    assert analysis.features["speed_m_per_s"] == pytest.approx(truth.features["speed_m_per_s"], rel=0.03)
