@@ -122,7 +122,7 @@ def length(data: Path, repeats: int) -> pd.DataFrame:
     designs = {f"{count}": (count, None) for count in (5, 10, 25, 50, 150)} | {"28 in passes": (28, 2.8)}
     table = pd.concat(
         {
-            (design, name, seed): measured(_drawn(model, *designs[design], seed))
+            (design, name, seed): measured(_drawn(model, designs[design][0], designs[design][1], seed))
             for design, (name, model), seed in product(designs, _models(data).items(), range(repeats))
         },
         names=["strides", "person", "seed"],
@@ -159,8 +159,8 @@ def surrogates(data: Path, repeats: int) -> pd.DataFrame:
     } | {"real": [filmed(record, 30, 1.0) for record in real_records(data).values()]}
     for kind, records in walks.items():
         p = pd.concat([measured(record, settings)["p"] for record in records]).dropna()
-        columns[kind] = (100 * (p <= 0.05).groupby("measure").mean()).round(0)
-    return pd.DataFrame(columns)
+        columns[kind] = {"signals": len(p.loc["apen"]), "share": round(100 * (p <= 0.05).mean())}
+    return pd.DataFrame(columns).T
 
 
 def treadmill(data: Path, repeats: int) -> pd.DataFrame:
@@ -171,7 +171,7 @@ def treadmill(data: Path, repeats: int) -> pd.DataFrame:
     velocity, strikes, rows = velocity[known], strikes - strikes[0], {}
     for count in (20, 50, 150):
         ours = local_stability(velocity, strikes, count)
-        cells = ["{:.4f} ({:.3f} to {:.3f})".format(one.value, *(one.interval or ())) for one in ours]
+        cells = [f"{one.value:.4f} {np.round(one.interval or (), 3)}" for one in ours]
         rows[count] = (*cells, *textbook_stability(velocity, strikes[: count + 1]))
     return pd.DataFrame(rows, index=["short", "long", "short, brute force", "long, brute force"]).T
 

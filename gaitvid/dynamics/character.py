@@ -105,12 +105,17 @@ def characterise(signal: Segments, rate_hz: float) -> Character:
         unfolded = _unfold(signal, rate_hz)
         found = _by_divergence(unfolded)
     except NoValueError as error:
-        return Character("unknown", *[missing(str(error))] * 4)
+        return _without_values("unknown", str(error))
     if found is not None:
         return found
     if unfolded.cycle is not None:
         return _cyclic(unfolded, unfolded.cycle)
-    return Character("noise", *[missing(_NOISE)] * 4)
+    return _without_values("noise", _NOISE)
+
+
+def _without_values(kind: Kind, reason: str) -> Character:
+    none = missing(reason)
+    return Character(kind, none, none, none, none)
 
 
 def _unfold(signal: Segments, rate_hz: float) -> _Unfolded:

@@ -43,8 +43,8 @@ def largest_lyapunov(
     Beyond the source: several neighbours (Mehdizadeh 2019); segments, whose joins no pair is followed
     across; and at most 20,000 pairs, spread over the data. With the `period` of a cycle, in samples, all
     its phases weigh alike however the segments are cut, and the interval's blocks are whole cycles.
-    `across_flow` leaves out the distance along the path. Use it for a flow with a
-    steady rhythm, such as Rossler's, where that distance stays as it is and hides a fifth of the exponent.
+    `across_flow` leaves out the distance along the path. Use it for a flow with a steady rhythm, such as
+    Rossler's, where that distance stays as it is and hides a fifth of the exponent.
     """
     require_positive(rate_hz=rate_hz, period=period)
     if not 1 <= neighbours <= 1000 or theiler < 0:
@@ -111,7 +111,8 @@ def exponential_rate(seen: Survey, rate_hz: float) -> Measure:
     last = max(int(beyond[0]), first + 2)
     steps = np.unique(np.linspace(0, 3 * last, _CURVE_POINTS).round()).astype(np.int64)
     curve, middle = seen.pairing.follow(steps, last), (first + last) / 2
-    early, late = (curve.slope(*half, rate_hz).value or 0.0 for half in ((first, middle), (middle, last)))
+    early = curve.slope(first, middle, rate_hz).value or 0.0
+    late = curve.slope(middle, last, rate_hz).value or 0.0
     if min(early, late) <= _LEAST_SLOPE_KEPT * max(early, late):
         return Measure(None, reason, curve.curve(rate_hz))
     return curve.slope(first, last, rate_hz)
