@@ -75,7 +75,7 @@ def timed(job: Callable[[], object], repeats: int) -> tuple[float, float]:
 
 
 def plain_tests(path: Path) -> None:
-    table = pd.read_csv(path)
+    table = pd.read_csv(path, low_memory=False)
     groups = [rows for _, rows in table.groupby("stage")]
     for name in table.columns:
         if name in CATALOGUE and table[name].nunique() > 1:
@@ -92,7 +92,7 @@ def measure(study: Study, scratch: Path, repeats: int) -> None:
             "read_csv",
             lambda: pd.read_csv(clips),
         ),
-        "feature table": (study.feature_table, "read_csv", lambda: pd.read_csv(features)),
+        "feature table": (study.feature_table, "read_csv", lambda: pd.read_csv(features, low_memory=False)),
         "compare": (lambda: compare(study, "stage"), "read_csv and kruskal", lambda: plain_tests(features)),
     }
     print(f"{len(study.recordings())} recordings, {study.feature_table().shape[1]} columns")

@@ -1,7 +1,6 @@
 """Results in the database. The numbers are kept apart from their details, so that tables load fast."""
 
 import dataclasses
-import io
 import json
 import math
 import zlib
@@ -31,8 +30,6 @@ def save_result(connection: Connection, visit_id: int, basis: str, result: Resul
         "settings": result.settings,
         "version": result.version,
     }
-    spectra = io.BytesIO()
-    np.savez(spectra, **result.spectra)
     connection.execute("DELETE FROM results WHERE visit_id = ?", (visit_id,))
     row = {
         "visit_id": visit_id,
@@ -41,7 +38,7 @@ def save_result(connection: Connection, visit_id: int, basis: str, result: Resul
         "feature_list": feature_list,
         "numbers": np.array(numbers, _NUMBER).tobytes(),
         "details": zlib.compress(to_json(details).encode("utf-8", "replace")),
-        "spectra": spectra.getvalue(),
+        "spectra": _packed(result.spectra),
     }
     insert(connection, "results", row)
 
@@ -101,8 +98,17 @@ def load_spectra(connection: Connection, visit_ids: list[int]) -> dict[str, Floa
 
 
 def _spectra(blob: bytes) -> dict[str, Floats]:
-    with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
-        return {name: archive[name] for name in archive.files}
+    header, _, content = blob.partition(b"\n")
+    numbers, spectra = np.frombuffer(content, _NUMBER), {}
+    for name, length in json.loads(header).items():
+        spectra[name], numbers = numbers[:length], numbers[length:]
+    return spectra
+
+
+def _packed(spectra: dict[str, Floats]) -> bytes:
+    """A line of JSON with each spectrum's length, then the numbers. NumPy's archives open too slowly."""
+    header = json.dumps({name: len(spectrum) for name, spectrum in spectra.items()})
+    return header.encode() + b"\n" + b"".join(np.asarray(one, _NUMBER).tobytes() for one in spectra.values())
 
 
 def _beside_the_number(item: FeatureValue) -> dict[str, Any]:

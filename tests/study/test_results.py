@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import ForceRecord
 from gaitvid.repair.edits import Edits, Span
-from gaitvid.study import sources
+from gaitvid.study import results, sources
 from gaitvid.study.adding import add_files
 from gaitvid.study.batch import run_batch
 from gaitvid.study.checking import check_study
@@ -174,6 +175,15 @@ def test_a_failed_repeat_is_reported_and_the_earlier_result_stands(finished, tmp
     failed = run_batch(finished, workers=0, redo=True).failed
     assert ["earlier result stands" in clip.message for clip in failed] == [True] * 3
     assert len(finished.feature_table()) == 3
+
+
+def test_spectra_are_stored_exactly(finished):
+    visit_id, spectra = finished.visits()[1].id, {"a": np.array([0.1, 0.9]), "b": np.linspace(0, 1, 513)}
+    with finished.database.writing() as connection:
+        basis = finished.states(visit_id)[0].basis.text()
+        results.save_result(connection, visit_id, basis, replace(finished.result(visit_id), spectra=spectra))
+    np.testing.assert_equal(finished.result(visit_id).spectra, spectra)
+    np.testing.assert_equal(finished.spectra()["a"], [[np.nan] * 2, [0.1, 0.9], [np.nan] * 2])
 
 
 def test_signals_are_stored_exactly():
