@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -134,25 +134,28 @@ def measure_playback(window: Window, video: Path) -> None:
 
 
 def measure_seeks(window: Window, video: Path) -> None:
+    """The frame shows first as its small copy, once the copies are made, and then at full resolution."""
     from gaitvid.video.seek import FrameReader
 
     feed, playhead = window.workspace.feed, window.workspace.document.playhead
-    paints = Paints(window.current_page.canvas, lambda: feed.time_s)
+    waited_s = seconds_of(lambda: wait(lambda: feed.previews and feed.previews.finished))
+    report("Small copies of the frames made", f"after {waited_s:.1f} s more", "none", "")
+    paints = Paints(window.current_page.canvas, lambda: (feed.time_s, feed.sharp))
     times_s = np.random.default_rng(0).choice(playhead.times_s, _REPEATS, replace=False)
 
-    def seek(time_s: float) -> None:
+    def seek(time_s: float) -> tuple[float, float]:
+        start = time.perf_counter()
         playhead.seek(time_s)
-        wait(lambda: paints.seen[-1:] == [time_s])
+        wait(lambda: (time_s, False) in paints.seen or (time_s, True) in paints.seen)
+        first_s = time.perf_counter() - start
+        wait(lambda: (time_s, True) in paints.seen)
+        return first_s, time.perf_counter() - start
 
-    ours_s = [seconds_of(partial(seek, one)) for one in times_s]
+    first_s, sharp_s = zip(*map(seek, times_s), strict=True)
     with FrameReader(video) as reader:
-        bare_s = [seconds_of(partial(reader.frame_at, one)) for one in times_s]
-    report(
-        "Seek, until painted",
-        _spread(ours_s),
-        "150 ms",
-        f"{np.median(ours_s) / np.median(bare_s):.1f} x decoding alone",
-    )
+        bare_s = np.median([seconds_of(partial(reader.frame_at, one)) for one in times_s])
+    for name, ours_s in (("Seek, until the frame shows", first_s), ("Seek, until full resolution", sharp_s)):
+        report(name, _spread(ours_s), "150 ms", f"{np.median(ours_s) / bare_s:.1f} x decoding alone")
 
 
 def measure_edits(window: Window) -> None:
@@ -186,7 +189,7 @@ def measure_edits(window: Window) -> None:
     )
 
 
-def _spread(times_s: list[float]) -> str:
+def _spread(times_s: Sequence[float]) -> str:
     return f"median {1000 * np.median(times_s):.0f} ms, most {1000 * max(times_s):.0f} ms"
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from gaitvid.repair.edits import Edits, edits_path, stored_edits
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.walker import WalkPlan, companion_of, simulate_walk
 from gaitvid_ui.review.timeline_drawing import LANE_HEIGHT, lane_top
+from tests.ui import chores
 from tests.ui.user import cell, choosing, on_plot, wait
 
 PLAN = WalkPlan(treadmill=True, duration_s=9)
@@ -318,3 +320,39 @@ def test_a_table_of_angles_opens_without_a_picture_and_is_never_overwritten(user
     assert user.sees("is an input")
     user.click("OK")
     assert path.read_bytes() == original
+
+
+def test_a_video_is_cancelled_opened_moved_and_found_with_its_corrections(
+    user, short_video, landmarks, tmp_path
+):
+    video, moved = shutil.copy(short_video, tmp_path / "clip.mp4"), tmp_path / "elsewhere.mp4"
+    with mock.patch(
+        "gaitvid.analysis.inputs.load_recording", lambda _, __, progress: chores.work_forever(True, progress)
+    ):
+        user.drop(video)
+        user.wait_to_see("Working")
+        user.click("Cancel")
+    assert user.sees("You stopped")
+    user.click("Try again")
+    user.await_curves()
+    user.press("S")
+    edits = stored_edits(video)
+    user.workspace.feed.close()  # Windows does not move a file that is being read.
+    video.rename(moved)
+    user.document.opened.emit()
+    wait(lambda: user.sees("only the skeleton shows"))
+    with choosing(landmarks):
+        user.click("Find the video")
+    user.wait_to_see("is another video")
+    user.click("OK")
+    with choosing(moved):
+        user.click("Find the video")
+    wait(lambda: user.workspace.feed.image is not None)
+    assert stored_edits(moved) == edits != Edits()
+
+    user.await_curves()
+    user.click("Video options")
+    user.type("1")
+    user.click("OK")
+    user.await_curves()
+    assert (user.playhead.times_s[0], user.document.edits) == (1, edits)

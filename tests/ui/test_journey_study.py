@@ -120,14 +120,20 @@ def edit_details(user, study):
     user.tab("Recordings")
 
 
+def pixels_of(image):
+    return np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[..., 2::-1].astype(int)
+
+
 def correct_a_swap(user, study, recordings):
     user.click_cell(user.page.tables["Recordings"], "P01 walk", double=True)
     user.await_curves()
     user.press("Home", "Shift+Right", "Shift+Right", "Left")
-    feed, frame = user.workspace.feed, list(read_frames(recordings / "P01 walk.mp4"))[19]
-    wait(lambda: feed.time_s == frame.time_s)
-    shown = np.frombuffer(feed.image.constBits(), np.uint8).reshape(feed.image.height(), -1, 4)[..., 2::-1]
-    assert np.array_equal(shown, frame.rgb())
+    feed, frames = user.workspace.feed, list(read_frames(recordings / "P01 walk.mp4"))
+    frame = frames[19]
+    wait(lambda: feed.time_s == frame.time_s and feed.sharp and feed.previews.finished)
+    assert np.array_equal(pixels_of(feed.image), frame.rgb())
+    copy = pixels_of(feed.previews.at(frame.time_s))
+    assert np.argmin([np.abs(copy - one.rgb()).mean() for one in frames]) == 19
 
     clip, before = study.recordings()[0], study.result(study.visits()[0].id).values
     user.press("Home", "I", "End", "O", "S", "Ctrl+Z")

@@ -77,10 +77,10 @@ class StagingTab(JobPage):
             (card(label("What it relies on", "heading"), self.weights, margin=10), 1),
         )
         self.set_content(column(split((left, 1), (panel(right), 1))))
+        self._shelf.replaced.connect(self.abandon)
         self._shelf.model_changed.connect(self.invalidate)
 
     def use(self, overview: tasks.Overview | None) -> None:
-        self.abandon()
         if overview:
             self.grouping.offer(overview)
         self.invalidate()

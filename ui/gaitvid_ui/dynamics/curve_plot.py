@@ -1,5 +1,7 @@
 """The curve that a measure was read from."""
 
+import numpy as np
+
 from gaitvid.core.palette import SIDE_COLOURS
 from gaitvid.core.types import SIDES
 from gaitvid.dynamics.measure import Curve, Measure
@@ -20,6 +22,9 @@ def draw_curve(plot: Plot, title: str, curve: Curve, colour: str) -> None:
     plot.reset(title, curve.x_label, curve.y_label)
     if curve.fit_range:
         plot.shade(*curve.fit_range, theme.colours.muted)
+    if (np.diff(curve.x) <= 0).any():  # Several values for one x, as of the factorial moments.
+        plot.dots(curve.x, curve.y, colour, title, size=5)
+        return
     plot.line(curve.x, curve.y, colour, title)
     if len(curve.x) <= _MOST_DOTS:
         plot.dots(curve.x, curve.y, colour, size=5)

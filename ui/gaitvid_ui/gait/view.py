@@ -24,7 +24,7 @@ class GaitView(RecordingPage):
         self.cycles = CyclePlots()
         self.parameters, self.strides = Table("Gait parameters", sortable=False), Table("Strides")
         self._meaning = label("Select a parameter to see what it means.", "small", wrap=True)
-        self.show_stride = button("Show in the video", lambda: self._go_to(self.strides.current_key))
+        self.show_stride = button("Go to its frames", lambda: self._go_to(self.strides.current_key))
         self.show_stride.setProperty("role", "small")
         self._cycles_card = card(self.cycles, margin=10)
         self._strides_card = card(

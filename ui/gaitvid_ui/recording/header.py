@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gaitvid.study.recordings import fitting_edits
 from gaitvid_ui.recording.exports import EXPORTS, Export
@@ -11,7 +11,6 @@ from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import (
-    STRETCH,
     Choice,
     ElidedLabel,
     action,
@@ -38,6 +37,7 @@ class Header(QWidget):
         self._workspace, self._document = workspace, workspace.document
         self.title, self.note = ElidedLabel(role="title"), ElidedLabel(role="muted")
         self.simulated, self.quality = simulated_badge(), centred(label(role="badge"))
+        self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._steps = [
             tool(action(self, "Previous recording", partial(self._step, -1), "PgUp", "previous"), text=False),
             tool(action(self, "Next recording", partial(self._step, 1), "PgDown", "next"), text=False),
@@ -53,8 +53,7 @@ class Header(QWidget):
                 self.title,
                 self.simulated,
                 self.quality,
-                self.note,
-                STRETCH,
+                (self.note, 1),
                 self.scope,
                 *self._steps,
                 self.video,
@@ -98,7 +97,8 @@ class Header(QWidget):
         if clip and results.can_pool and not results.pooled:
             return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
         remarks = gravest_first(results.analysis.quality) if results.analysis else []
-        return in_window_terms(remarks[0].message) if remarks else ""
+        # What makes a recording poor has a banner of its own.
+        return next((in_window_terms(one.message) for one in remarks if one.verdict != "poor"), "")
 
     def _step(self, direction: int) -> None:
         clip, listing = self._workspace.clip, self._workspace.session.listing

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from gaitvid_ui.recording.header import Header, ask_video_settings
+from gaitvid_ui.recording.relocation import find_video
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
@@ -116,8 +117,7 @@ class RecordingPage(Page):
                 "The video has been moved, renamed or changed, so only the skeleton shows. "
                 "Results and corrections are safe."
             )
-            find = self.workspace.intake.find_moved if self.workspace.clip else self._opener.choose_file
-            self.banner.tell(text, "warning", {"Find the video…": find})
+            self.banner.tell(text, "warning", {"Find the video…": partial(find_video, self.workspace)})
         else:
             self.banner.tell(" ".join(poor[:2]), "bad")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from gaitvid.analysis.results import Analysis, Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
+from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress
 from gaitvid.repair.edits import Edits, stored_edits
@@ -38,6 +39,12 @@ def load_file(path: Path, settings: Settings, height_m: float | None, progress: 
     edits = stored_edits(path)
     recording = load_recording(path, settings, progress)
     return Inputs(recording, settings, edits, height_m, path if recording.is_video else None)
+
+
+def confirm_content(path: Path, sha256: str, progress: Progress) -> Path:
+    if content_hash(path) != sha256:
+        raise InputError(f"{path} is another video. Choose the very file that was analysed, under any name.")
+    return path
 
 
 def analyse(inputs: Inputs, dynamics: bool, progress: Progress) -> Outcome:

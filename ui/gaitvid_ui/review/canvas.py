@@ -147,7 +147,8 @@ class Canvas(Picture):
                 box.adjust(-12, -12, 12, 8)
                 _outline(painter, partial(painter.drawRoundedRect, box, 6, 6))
                 followed = ", followed" if repaired and repaired.person == number else ""
-                paint_tag(painter, box.bottomLeft() + QPointF(0, 4), f"Person {number}{followed}")
+                corner = QPointF(box.left(), min(box.bottom() + 4, self.height() - 26))
+                paint_tag(painter, corner, f"Person {number}{followed}")
 
     def _paint_distance(self, painter: QPainter) -> None:
         known, to_screen = self.document.edits.known_distance, self.to_screen()

@@ -102,7 +102,8 @@ class Curves(LazyView):
         self.plots = [Plot() for _ in JOINTS]
         self._titles = [label(role="heading") for _ in JOINTS]
         self.readouts = [label(role="muted") for _ in JOINTS]
-        layout = column(row(Legend(SIDE_KEY), None, self.group, self.window_s), spacing=2)
+        self._legend = Legend(SIDE_KEY)
+        layout = column(row(self._legend, None, self.group, self.window_s), spacing=2)
         for plot, title, readout in zip(self.plots, self._titles, self.readouts, strict=True):
             readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             readout.setFixedSize(self.fontMetrics().size(0, "left −0000.0 cm   right −0000.0 cm"))
@@ -125,6 +126,7 @@ class Curves(LazyView):
         if document.inputs is None:
             return
         self.charts = charts_of(document.inputs.recording.source, document.walk, self.group.value)
+        self._legend.setVisible(any(line.name.startswith(SIDES) for one in self.charts for line in one.lines))
         self.group.setVisible(self.charts[0].unit == "°" if self.charts else False)
         for place, widgets in enumerate(zip(self.plots, self._titles, self.readouts, strict=True)):
             for widget in widgets:

@@ -105,7 +105,7 @@ def _paint_pass(painter: QPainter, scale: Scale, one: Pass) -> None:
     area = scale.bar("passes", one.time_s[0], one.time_s[-1], 2)
     painter.fillRect(area, QColor(theme.colours.border))
     area = area.intersected(scale.bar("passes", scale.start_s, scale.end_s, 0))
-    arrow = "→" if one.facing > 0 else "←"
+    arrow = "" if one.points is None else "→" if one.facing > 0 else "←"
     near = f", {one.near_side} side near" if one.near_side else ""
     texts = (
         f"Pass {one.number} {arrow}{near}",

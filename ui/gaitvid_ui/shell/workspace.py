@@ -79,7 +79,8 @@ class Workspace(QObject):
         self.unless_unsaved(proceed)
 
     def open_clip(self, recording_id: int, page: str | None = "Review", at: Span | None = None) -> None:
-        if self.clip and self.clip.recording_id == recording_id and self.document.ready:
+        showing = self.clip is not None and self.clip.recording_id == recording_id
+        if showing and self.document.ready and not self.document.save_problem:
             self.show_page(page or "Review")
         elif study := self.session.study:
             with dialogs.explained(self.window):

@@ -7,7 +7,7 @@ _PLACES = {
     r"--rotate": "Rotation in Video options",
     r"--capture-fps": "Filming rate in Video options",
     r"--height(?: METRES)?": "Scale, in the Review view",
-    r"--person": "Choose person",
+    r"in the window or use --person": "after pressing Choose person",
     r"--rate": "Frame rate in Settings, under Other tools’ files",
     r"--side": "the side in Settings, under Other tools’ files",
     r"--marker": "the marker name (Settings, Other tools’ files)",

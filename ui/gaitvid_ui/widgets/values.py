@@ -22,7 +22,7 @@ def number_text(value: float | None) -> str:
         return MISSING
     if value == round(value) or abs(value) >= 100:
         return f"{value + 0:.0f}".replace("-", "−")
-    return f"{value:#.3g}".rstrip(".").replace("-", "−")
+    return f"{value:{'#.3g' if abs(value) >= 1e-4 else 'z.4f'}}".rstrip(".").replace("-", "−")
 
 
 def number_cell(value: float | None, tip: str = "") -> Cell:
