@@ -112,7 +112,7 @@ class ChaosSettings(Section):
         "noise bias, but they are then no longer those of the literature.",
     )
     stability_strides: int = Field(
-        20,
+        15,
         ge=4,
         le=1000,
         title="Strides for local dynamic stability",

@@ -84,7 +84,7 @@ def _stability(signal: str, term: str, span: str, amount: str) -> FeatureSpec:
         "1/stride",
         f"How fast nearly equal movements of {_subject(signal)} drift apart over {span}, computed as gait "
         "laboratories do (local dynamic stability). Higher is less stable.",
-        _needs(signal, f"the set number of whole strides (20 by default){amount}"),
+        _needs(signal, f"the set number of whole strides (15 by default){amount}"),
         "Local dynamic stability",
     )
 
