@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.box_plot import BoxPlot
@@ -47,7 +47,7 @@ class CompareTab(JobPage):
         ])  # fmt: skip
         self.add_toolbar(row(self.grouping, STRETCH, self.export))
         self.features, self.pairs, self.plot = Table("Comparison"), Table("Pairs of groups"), BoxPlot()
-        self.pairs.setFixedHeight(4 * self.pairs.verticalHeader().defaultSectionSize() + 6)
+        self.pairs.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.features.stretch_first_column()
         self.family = Choice("Features listed", self._list_features, _FAMILIES)
         search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
@@ -60,7 +60,7 @@ class CompareTab(JobPage):
         self.set_content(
             column(
                 self.warnings,
-                (split((left, 1), (card((self.plot, 1), self._test, self.pairs, margin=10), 1)), 1),
+                (split((left, 1), (card((self.plot, 3), self._test, (self.pairs, 1), margin=10), 1)), 1),
             )
         )
         search.textChanged.connect(self.features.search)

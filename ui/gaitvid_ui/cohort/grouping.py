@@ -54,8 +54,8 @@ class Grouping(QWidget):
         self._options = Options()
         self.column = Choice("Column that forms the groups", self._column_chosen)
         self.only = Choice("Visits that take part", self.changed.emit)
-        for choice in (self.column, self.only):
-            choice.setMaximumWidth(170)
+        self.column.setMaximumWidth(150)
+        self.only.setMaximumWidth(190)
         self.blanks = QCheckBox("Blanks are a group")
         self.blanks.setToolTip(
             tooltip(
@@ -94,7 +94,8 @@ class Grouping(QWidget):
     def _offer_rest(self) -> None:
         assert self._overview is not None
         conditions = {
-            f"{name}={value}": f"{name}: {value}"
+            f"{name}{relation}{value}": f"{words}{name}: {value}"
+            for relation, words in (("=", ""), ("!=", "all but "))
             for name, values in self._overview.groupings.items()
             for value in values
             if name != self.column.value

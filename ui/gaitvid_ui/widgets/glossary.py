@@ -13,7 +13,7 @@ _PLACES = {
     r"--marker": "the marker name (Settings, Other tools’ files)",
     r"--column participant=NAME": "below",
     r"--empty-label": "“Blanks are a group”",
-    r"--where(?: \S+=\w+)?": "a choice in the list after “in”",
+    r"--where(?: \S+=\w+)?": "a condition in the list of visits above",
     r"--order": "Groups in Options",
     r"--exclude": "“Leave out” in Options",
     r"--features": "“Use only” in Options",
