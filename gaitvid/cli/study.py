@@ -94,9 +94,8 @@ def import_(
     from gaitvid.study.sheet import import_sheet
 
     study, chosen = shared.open_study(folder), shared.pairs(columns, "stage=HY")
-    report = import_sheet(
-        study, path, columns=chosen, sheet=sheet, dates=dates and dates.value, dry_run=dry_run
-    )
+    order = shared.given(dates=dates and dates.value)
+    report = import_sheet(study, path, columns=chosen, sheet=sheet, dry_run=dry_run, **order)
     show_imported(report, dry_run)
 
 

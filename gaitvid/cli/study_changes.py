@@ -150,8 +150,8 @@ def remove(
     whole = [shared.find_participant(study, participant).id] if participant and visit is None else []
     clips = {clip.id for clip in shared.find_recordings(study, recordings or ())}
     clips.update(recording_id for one in visits for recording_id in one.recording_ids)
-    parts = {"participant": whole, "visit": visits, "recording": clips}
-    what = ", ".join(counted(len(items), noun) for noun, items in parts.items() if items)
+    parts = {"participant": len(whole), "visit": len(visits), "recording": len(clips)}
+    what = ", ".join(counted(number, noun) for noun, number in parts.items() if number)
     if not yes:
         raise UsageError(
             f"This deletes {what}, with corrections and results, for good. Add --yes to go ahead."

@@ -128,7 +128,9 @@ def _inspect_all(
 ) -> tuple[list[_File], list[str], list[str]]:
     from gaitvid.video.probe import VIDEO_SUFFIXES
 
-    settings, files, skipped, failed = study.settings, [], [], []
+    settings, files = study.settings, []
+    skipped: list[str] = []
+    failed: list[str] = []
     with study.database.reading() as connection:
         hashes = {row[0] for row in connection.execute("SELECT sha256 FROM recordings")}
     for index, one in enumerate(found):

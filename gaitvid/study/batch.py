@@ -237,7 +237,8 @@ class _Batch:
                 self.queue.appendleft(_Item("visit", item.visit_id))
 
     def _announce(self) -> None:
-        running, weight = {}, self.weight_done
+        running: dict[int, Step] = {}
+        weight = self.weight_done
         for ticket, (item, task) in self.running.items():
             step = self.steps.get(ticket, ("Starting", 0.0))
             running |= dict.fromkeys(task.recording_ids, step)

@@ -11,7 +11,8 @@ from gaitvid.study.basis import FIXED, Basis, Keys
 from gaitvid.study.rows import Clip, Label, Status, Visit
 
 _VISITS = """
-    SELECT v.id, v.participant_id, p.code, v.name, v.date, coalesce(v.age, p.age) AS age, p.sex,
+    SELECT v.id, v.participant_id, p.code AS participant, v.name, v.date, p.sex,
+        coalesce(v.age, p.age) AS age,
         coalesce(v.height_m, p.height_m) AS height_m, v."group", v.stage, v.updrs, v.medication,
         v.failure, v.failure_basis, r.basis, r.quality
     FROM visits v LEFT JOIN participants p ON p.id = v.participant_id
@@ -23,6 +24,10 @@ _RECORDINGS = """
     WHERE c.visit_id BETWEEN ? AND ? ORDER BY c.name, c.id"""
 _LABELS = "SELECT visit_id, name, value FROM labels WHERE visit_id BETWEEN ? AND ? ORDER BY rowid"
 
+_DETAILS = (
+    *("id", "participant_id", "participant", "name", "date", "age", "sex", "height_m"),
+    *("group", "stage", "updrs", "medication"),
+)
 _Loading = Literal["loaded", "failed", "waiting"]
 
 
@@ -63,7 +68,7 @@ def _state(
     )
     status, message = _visit_status(row, basis) if used else ("empty", "")
     visit = Visit(
-        *row[:12],
+        **{name: row[name] for name in _DETAILS},
         labels=labels,
         recording_ids=tuple(one["id"] for one in recordings),
         status=status,

@@ -51,7 +51,8 @@ class Codes:
 
     def found_in(self, found_as: str) -> list[str]:
         parts = parts_of(found_as)
-        sure, doubtful = [], []
+        sure: list[str] = []
+        doubtful: list[str] = []
         for depth, part in enumerate(parts):
             words = words_of(re.sub(_DATE, " ", part))
             # Under a numbered folder, a bare number may count clips or months instead of people.

@@ -124,7 +124,9 @@ def _unpack_record(archive: Any) -> Source:
     header = json.loads(archive["record"].tobytes())
     if header["format"] > RECORD_FORMAT:
         raise InputError("These signals were stored by a newer gaitvid. Update gaitvid to use them.")
-    fields = {name: tuple(v) if isinstance(v, list) else v for name, v in header["fields"].items()}
+    fields: dict[str, Any] = {
+        name: tuple(v) if isinstance(v, list) else v for name, v in header["fields"].items()
+    }
     for member in archive.files:
         name, colon, key = member.partition(":")
         if colon:
