@@ -23,7 +23,12 @@ def sample_colours(crop: Image, xy: Floats) -> Floats:
     """The median CIELAB colour of five body parts, shape (5, 3). `xy` is in the crop's pixels."""
     starts, ends = xy[_STARTS][:, :, None], xy[_ENDS][:, :, None]
     places = starts + _ALONG * (ends - starts) + _ACROSS * len(crop) / 85
-    places = np.clip(places, 0, len(crop) - 1).astype(int).swapaxes(0, 1).reshape(len(_PARTS), -1, 2)
+    places = (
+        np.clip(places, 0, (crop.shape[1] - 1, crop.shape[0] - 1))
+        .astype(int)
+        .swapaxes(0, 1)
+        .reshape(len(_PARTS), -1, 2)
+    )
     pixels = np.sort(crop[places[..., 1], places[..., 0]], axis=1)[:, places.shape[1] // 2]
     return (cv2.cvtColor(pixels[None], cv2.COLOR_RGB2Lab)[0] - np.array([0, 128, 128])) * [100 / 255, 1, 1]
 

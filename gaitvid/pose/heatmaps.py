@@ -30,8 +30,9 @@ _AS_COMPLEX = np.array([1, 1j])
 def refine(rough: Floats, logits: NDArray) -> tuple[Floats, Floats]:
     """Each point moved to the centre of the heat around it, and the peak of that heat (0 to 1)."""
     cells = np.rint(rough).astype(int)[:, :, None] + _WINDOW
-    inside = (cells >= 0) & (cells < len(logits))
-    columns, rows = np.clip(cells, 0, len(logits) - 1).transpose(1, 0, 2)
+    last = np.array([[logits.shape[1] - 1], [logits.shape[0] - 1]])
+    inside = (cells >= 0) & (cells <= last)
+    columns, rows = np.clip(cells, 0, last).transpose(1, 0, 2)
     heat = sigmoid(logits[rows[:, :, None], columns[:, None, :], np.arange(len(rough))[:, None, None]])
     heat *= inside[:, 1, :, None] & inside[:, 0, None, :]
     moments = (np.stack([heat.sum(axis=1), heat.sum(axis=2)], axis=1) * cells).sum(axis=2)
@@ -60,10 +61,10 @@ def sigmoid(logits: NDArray) -> NDArray:
 
 def _hot_cells(logits: NDArray) -> tuple[NDArray, NDArray]:
     """For each pair its hottest cells (pairs, cells, 2), and their heat (pairs, sides, cells)."""
-    side = len(logits)
-    heat = sigmoid(np.ascontiguousarray(logits.reshape(side * side, -1)[:, LEGS].T)).reshape(4, 2, -1)
+    width = logits.shape[1]
+    heat = sigmoid(np.ascontiguousarray(logits[..., LEGS].transpose(2, 0, 1))).reshape(4, 2, -1)
     hottest = np.argpartition(heat.sum(axis=1), -_HOT_CELLS, axis=1)[:, -_HOT_CELLS:]
-    cells = np.stack([hottest % side, hottest // side], axis=-1).astype(np.float32)
+    cells = np.stack([hottest % width, hottest // width], axis=-1).astype(np.float32)
     return cells, np.take_along_axis(heat, hottest[:, None], axis=2)
 
 

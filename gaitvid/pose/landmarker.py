@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,11 @@ class Sighting:
     clarity: float
     colours: Floats
 
+    @cached_property
+    def step(self) -> float:
+        """How far the ankles are apart along the floor, in radii."""
+        return abs(self.points[Point.LEFT_ANKLE, 0] - self.points[Point.RIGHT_ANKLE, 0]) / self.region.radius
+
     @property
     def standing(self) -> bool:
         """Whether it has the build of a person on their feet. The network also fits bodies to cars."""
@@ -48,26 +54,29 @@ class Sighting:
 
 
 class Landmarker:
-    def __init__(self, content: bytes, name: str) -> None:
+    def __init__(self, content: bytes, name: str, narrowed: bool = False) -> None:
         try:
-            self._network = Network(pruned(content, name), darkest=0)
-            side_px = self._network.side_px
-            self._network.run(np.zeros((side_px, side_px, 3), np.uint8))
+            self._network = network = Network(pruned(content, name, narrowed), darkest=0)
+            network.run(np.zeros((network.side_px, network.width_px, 3), np.uint8))
         except (ValueError, RuntimeError, IndexError) as error:
             raise unusable_network(name) from error
 
-    def look(self, picture: Picture, region: Region, neighbours: Sequence[Region] = ()) -> Sighting | None:
+    def look(
+        self, picture: Picture, region: Region, neighbours: Sequence[Region] = (), zoom: float = 1
+    ) -> Sighting | None:
         """The person in `region`, if there is one."""
-        side_px = self._network.side_px
-        matrix = region.to_upright(side_px, MARGIN)
-        crop = picture.crop(matrix, side_px, side_px)
+        side_px, width_px = self._network.side_px, self._network.width_px
+        trimmed_px = (side_px - width_px) / 2
+        matrix = region.to_upright(side_px, MARGIN / zoom)
+        matrix[:, 2] += trimmed_px * matrix[:, 0]
+        crop = picture.crop(matrix, width_px, side_px)
         hide_neighbours(crop, matrix, region, neighbours)
         values, presence, logits = self._network.run(crop)
         if not presence[0] >= _MIN_PRESENCE:
             return None
         values = values.reshape(NETWORK_POINTS, -1).astype(float)
         cell_px = side_px / len(logits)
-        cells, heat = refine(values[:, :2] / cell_px, logits)
+        cells, heat = refine((values[:, :2] - (trimmed_px, 0)) / cell_px, logits)
         cells[LEGS], heat[LEGS] = find_legs(cells, logits)
         in_crop = cells * cell_px
         xy = in_crop @ matrix[:2, :2].T + matrix[:2, 2]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitvid.core.errors import GaitvidError, UsageError
+from gaitvid.pose.narrowing import narrow
 
 DETECTOR = "pose_detection/pose_detection.tflite"
 LANDMARKS = "pose_landmark/pose_landmark_full.tflite"
@@ -47,8 +48,8 @@ def read_network(path: Path) -> bytes:
     return content
 
 
-@lru_cache(maxsize=1)
-def pruned(content: bytes, name: str) -> bytes:
+@lru_cache(maxsize=2)
+def pruned(content: bytes, name: str, narrowed: bool = False) -> bytes:
     """A landmark network with only three outputs, in this order: points, presence, heatmaps.
 
     The segmentation mask, which gaitvid never reads, takes almost half of the full network's time.
@@ -63,6 +64,8 @@ def pruned(content: bytes, name: str) -> bytes:
         graph.operators = _needed_operators(graph)
     except (ValueError, TypeError, IndexError, StopIteration, struct.error) as error:
         raise unusable_network(name) from error
+    if narrowed:
+        narrow(model)
     model.signatureDefs = None
     builder = flatbuffers.Builder(len(content))
     builder.Finish(model.Pack(builder), file_identifier=b"TFL3")

@@ -16,7 +16,7 @@ _redirecting = threading.Lock()
 
 
 class Network:
-    """A network with one square RGB input, whose black is `darkest` and whose white is 1.
+    """A network with one RGB input, `side_px` high, whose black is `darkest` and whose white is 1.
 
     Each thread gets its own interpreter on one core, so the numbers do not depend on how many there are.
     """
@@ -25,7 +25,7 @@ class Network:
         self._content, self._darkest = content, darkest
         self._local = threading.local()
         with native_log_hidden():
-            self.side_px = int(self._interpreter().get_input_details()[0]["shape"][1])
+            self.side_px, self.width_px = self._interpreter().get_input_details()[0]["shape"][1:3].tolist()
 
     def run(self, pixels: Image) -> list[NDArray]:
         interpreter = self._interpreter()

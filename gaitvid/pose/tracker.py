@@ -21,7 +21,7 @@ from gaitvid.pose.scout import LOOK_AHEAD_S, MAX_MISFIT, STEP_S, Scout, is_convi
 from gaitvid.pose.trail import Trail
 from gaitvid.video.picture import Picture
 
-TRACKER_VERSION = 3
+TRACKER_VERSION = 4
 """Part of the cache's key: raise it with every change that moves a landmark."""
 
 # The scout cannot feed more workers than this, and each holds a copy of the network.
@@ -38,14 +38,17 @@ class LiteRtEngine:
     def __init__(self, network: Path | None = None, workers: int | None = None) -> None:
         self._content = read_network(network) if network else bundled_network(LANDMARKS)
         self._network_name = str(network or LANDMARKS)
+        self._bundled = self._content == bundled_network(LANDMARKS)
         self._workers = min(workers or _usable_cores(), _MAX_WORKERS)
         digest = hashlib.sha256(self._content).hexdigest()
         self.name = f"litert (network {digest[:12]})" if network else "litert"
         self.version = f"{TRACKER_VERSION} {digest}"
 
     def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
-        landmarker = Landmarker(self._content, self._network_name)
-        scout = Scout(landmarker, Detector())
+        searching = Landmarker(self._content, self._network_name)
+        # Measuring crops are well centred. Narrowing is validated for the bundled network only.
+        measuring = Landmarker(self._content, LANDMARKS, narrowed=True) if self._bundled else searching
+        scout = Scout(searching, Detector())
         time_s: list[float] = []
         jobs: deque[tuple[int, dict[Trail, Region], Job]] = deque()
         # Threads suffice: decoding, cropping and the networks all release the interpreter's lock.
@@ -53,7 +56,8 @@ class LiteRtEngine:
             for frame, picture in enumerate(_behind(scout, pictures)):
                 time_s.append(picture.time_s)
                 crops = _crops(scout.trails, picture.time_s)
-                jobs.append((frame, crops, pool.submit(_measure, landmarker, picture, list(crops.values()))))
+                views = [(region, trail.zoom(picture.time_s)) for trail, region in crops.items()]
+                jobs.append((frame, crops, pool.submit(_measure, measuring, picture, views)))
                 if len(jobs) > 4 + 2 * _MAX_WORKERS:
                     _record(*jobs.popleft())
             for job in jobs:
@@ -88,8 +92,11 @@ def _crops(trails: list[Trail], time_s: float) -> dict[Trail, Region]:
     }
 
 
-def _measure(landmarker: Landmarker, picture: Picture, regions: list[Region]) -> list[Sighting | None]:
-    return [landmarker.look(picture, region, regions) for region in regions]
+def _measure(
+    landmarker: Landmarker, picture: Picture, views: list[tuple[Region, float]]
+) -> list[Sighting | None]:
+    regions = [region for region, _ in views]
+    return [landmarker.look(picture, region, regions, zoom) for region, zoom in views]
 
 
 def _record(frame: int, crops: dict[Trail, Region], job: Job) -> None:

@@ -13,6 +13,9 @@ from gaitvid.pose.region import Region
 
 _PLACE_SD_S = 0.2
 _SHAPE_SD_S = 0.4
+# The ankles' root-mean-square distance in radii: about that of steps of 15 cm and of 35 cm.
+_SHORT_STEPS = (0.1, 0.25)
+_CLOSEST_ZOOM = 1.18
 _RECENT = 8
 _COLOUR_SPREAD = 12.0
 _time = attrgetter("time_s")
@@ -55,8 +58,9 @@ class Trail:
         near = self.around(time_s, 3 * _SHAPE_SD_S)
         ahead_s = np.array([sighting.time_s for sighting in near]) - time_s
         table = np.array([sighting.region.as_row() for sighting in near])
-        short = table[:, 2] < 0.85 * np.percentile(table[:, 2], 75)
-        table[short, 1:3] = np.median(table[~short, 1:3], axis=0)
+        short = table[:, 2] < 0.85 * np.sort(table[:, 2])[len(near) * 3 // 4]
+        if short.any():
+            table[short, 1:3] = np.median(table[~short, 1:3], axis=0)
         radius, lean, facing = _bell(ahead_s, _SHAPE_SD_S) @ table[:, 2:]
         # A weighted line rather than a mean, which would lag at the ends of the trail.
         weights = _bell(ahead_s, _PLACE_SD_S)
@@ -66,6 +70,13 @@ class Trail:
         x, y = mean_xy - mean_s * velocity
         return Region(x, y, radius, lean, facing)
 
+    def zoom(self, time_s: float) -> float:
+        """How much closer to look. Shuffling feet are two heatmap cells apart, and need no room to swing."""
+        near = self.around(time_s, 3 * _SHAPE_SD_S)
+        weights = _bell(np.array([sighting.time_s for sighting in near]) - time_s, _SHAPE_SD_S)
+        step = np.sqrt(weights @ np.square([sighting.step for sighting in near]))
+        return float(np.interp(step, _SHORT_STEPS, (_CLOSEST_ZOOM, 1)))
+
     def around(self, time_s: float, reach_s: float) -> list[Sighting]:
         first = bisect_left(self.sightings, time_s - reach_s, key=_time)
         return self.sightings[first : bisect_right(self.sightings, time_s + reach_s, key=_time)]
@@ -73,7 +84,8 @@ class Trail:
     def colours(self, time_s: float) -> Floats:
         """The usual colours over the seconds about `time_s`."""
         nearest_s = min(max(time_s, self.start_s), self.end_s)
-        return np.median([sighting.colours for sighting in self.around(nearest_s, 2.0)], axis=0)
+        ordered = np.sort([sighting.colours for sighting in self.around(nearest_s, 2.0)], axis=0)
+        return ordered[len(ordered) // 2]
 
     def misfit(self, sighting: Sighting, region: Region) -> float:
         """How badly a sighting suits this person, who should be in `region`. Under 1 is a good fit."""

@@ -56,12 +56,17 @@ def _sound_pictures(
 def _pictures(container: InputContainer, stream: VideoStream) -> Iterator[av.VideoFrame | None]:
     """None stands for a piece that cannot be decoded."""
     for packet in _packets(container, stream):
-        if packet is not None and packet.is_corrupt:
-            yield None
         try:
-            yield from stream.codec_context.decode(packet)
+            pictures = stream.codec_context.decode(packet)
         except av.FFmpegError:
             yield None
+            continue
+        if packet is not None and packet.is_corrupt:
+            # Pictures that the decoder was still holding back are sound.
+            yield from (picture for picture in pictures if picture.pts != packet.pts)
+            yield None
+        else:
+            yield from pictures
 
 
 def _packets(container: InputContainer, stream: VideoStream) -> Iterator[av.Packet | None]:

@@ -39,7 +39,7 @@ def thinned(frames: Iterable[Frame]) -> Iterator[Picture]:
 def _grid(picture: Picture) -> Image:
     brightness = picture.planes[0].pixels
     step = max(min(brightness.shape) // _GRID_ROWS, 1)
-    return np.ascontiguousarray(brightness[::step, ::step])
+    return cv2.resize(brightness, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_NEAREST)
 
 
 def _changed_pixels(before: Image | None, after: Image) -> int:

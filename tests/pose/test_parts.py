@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from itertools import islice
 
 import av
 import cv2
@@ -8,20 +9,23 @@ import numpy as np
 import pytest
 
 from gaitvid.core.errors import InputError, UsageError
-from gaitvid.core.landmarks import Landmarks, Point, Tracking
+from gaitvid.core.landmarks import Landmarks, Point, Tracking, midpoint
 from gaitvid.pose.background import Background
 from gaitvid.pose.heatmaps import LEGS, find_legs, refine
 from gaitvid.pose.identity import group_by_person
-from gaitvid.pose.landmarker import Sighting
+from gaitvid.pose.landmarker import Landmarker, Sighting
 from gaitvid.pose.network_files import DETECTOR, LANDMARKS, bundled_network, pruned
 from gaitvid.pose.region import Region
 from gaitvid.pose.runtime import Network
 from gaitvid.pose.store import load_tracking, save_tracking
 from gaitvid.pose.tracker import LiteRtEngine
 from gaitvid.pose.trail import Trail
+from gaitvid.simulate.render import render_frames
+from gaitvid.simulate.walker import simulate_walk
 from gaitvid.video.frames import Frame
 from gaitvid.video.geometry import Geometry
 from gaitvid.video.picture import to_picture
+from tests.pose.scenes import CAMERA, ONE_PASS
 
 # A person in mid-step who faces left: knees, ankles, heels and toes, each left then right.
 STEP = np.array(
@@ -93,6 +97,19 @@ def test_pruning_leaves_the_other_outputs_unchanged():
         np.testing.assert_allclose(output, whole[output.shape], atol=1e-4)
 
 
+def test_the_narrowed_network_finds_the_points_of_the_square_one():
+    walk = simulate_walk(ONE_PASS)
+    stored = av.VideoFrame.from_ndarray(
+        next(islice(render_frames(walk, CAMERA, 10), 10, None)), format="rgb24"
+    )
+    picture = to_picture(Frame(1.0, stored, Geometry(*CAMERA.size)))
+    x, y = midpoint(CAMERA.project(walk.points_at(np.array([1.0])))[0][0], "hip")
+    square, narrow = (Landmarker(bundled_network(LANDMARKS), "full", narrowed) for narrowed in (False, True))
+    first, second = (one.look(picture, Region(x, y, 130, facing=1)).points for one in (square, narrow))
+    assert np.median(np.linalg.norm(first[:, :2] - second[:, :2], axis=1)) < 2
+    assert narrow.look(picture, Region(x + 230, y, 130)) is None
+
+
 def empty_bundle():
     buffer = io.BytesIO()
     zipfile.ZipFile(buffer, "w").close()
@@ -138,6 +155,14 @@ def test_trails_join_by_clothes_unless_they_share_a_moment():
 def test_crops_do_not_lag_at_the_ends_of_a_trail():
     path = trail(0, 2, (50, 0, 0), speed=500)
     assert [path.smooth(t).x for t in (-0.1, 0.5, 1.9)] == pytest.approx([-50, 250, 950], abs=3)
+
+
+@pytest.mark.parametrize(("step_px", "closer"), [(20, True), (140, False)])
+def test_short_steps_are_looked_at_more_closely(step_px, closer):
+    path = trail(0, 3, (50, 0, 0))
+    for sighting in path.sightings:
+        sighting.points[Point.LEFT_ANKLE, 0] = step_px * np.sin(2 * np.pi * sighting.time_s / 1.1)
+    assert (path.zoom(1.5) > 1) == closer
 
 
 def scenery_shift(draw):
