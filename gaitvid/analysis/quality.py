@@ -97,6 +97,13 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     if any(one.treadmill for one in walk.passes):
         message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
         yield Remark("treadmill", message, "good")
+    if any(one.merged_feet for one in walk.passes):
+        message = (
+            "The steps are so short that the legs overlap, so they are timed from both feet "
+            "together. Cadence "
+            "and speed hold; ranges of motion, stance times and left-right differences are unsure."
+        )
+        yield Remark("merged_feet", message, "usable")
     if walk.hesitations:
         listed = "; ".join(
             f"{one.kind} at {one.start_s:.1f} to {one.end_s:.1f} s" for one in walk.hesitations

@@ -105,7 +105,11 @@ def leg_events(time_s: Floats, heel: Floats, toe: Floats, side: Side) -> list[Ev
 
 
 def peaks(
-    time_s: Floats, values: Floats, least: float, share: float = _SHARE_OF_USUAL_EXCURSION
+    time_s: Floats,
+    values: Floats,
+    least: float,
+    share: float = _SHARE_OF_USUAL_EXCURSION,
+    closest_s: float = _CLOSEST_PEAKS_S,
 ) -> list[tuple[float, float]]:
     """Time and height of the peaks that stand out by `least` and by a share of the signal's range."""
     if np.isfinite(values).sum() < 3:
@@ -115,17 +119,18 @@ def peaks(
     found = []
     for run in true_runs(np.isfinite(values)):
         part = values[run]
-        for index in _peak_indices(part, max(least, share * usual), usual, interval_s):
+        for index in _peak_indices(
+            part, max(least, share * usual), usual, max(1, round(closest_s / interval_s))
+        ):
             at_s = time_s[run][index] + _offset_of_vertex(*part[index - 1 : index + 2]) * interval_s
             found.append((float(at_s), float(part[index])))
     return found
 
 
-def _peak_indices(values: Floats, prominence: float, usual: float, interval_s: float) -> list[int]:
+def _peak_indices(values: Floats, prominence: float, usual: float, closest: int) -> list[int]:
     # Low ends let a peak near an edge count, though only its inner flank is seen in full.
     floor = values.min()
     padded = np.concatenate(([floor], values, [floor]))
-    closest = max(1, round(_CLOSEST_PEAKS_S / interval_s))
     indices = signal.find_peaks(padded, prominence=prominence, distance=closest)[0] - 1
     least_flank = max(_SHARE_SEEN_AT_AN_EDGE * usual, 0.25 * min(prominence, MIN_EXCURSION))
     return [

@@ -16,6 +16,7 @@ from gaitvid.kinematics.events import foot_events
 from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
 from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
 from gaitvid.kinematics.settings import KinematicsSettings
+from gaitvid.kinematics.shuffling import shuffling_events
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.repair.camera import View, estimate_view, plain_view
 from gaitvid.repair.edits import Edits
@@ -108,6 +109,7 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
         events = foot_events(times, light, one.backward, settings.heel_strike == "landing")
         if not (one.treadmill or one.backward):
             events = with_first_and_last(times, light, events)
+        joint = None if one.backward else shuffling_events(times, light, events)
         passes.append(
             Pass(
                 number,
@@ -115,12 +117,13 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
                 smoothed(angles, settings),
                 angles,
                 steady=np.ones(len(times), dtype=bool),
-                events=events,
+                events=joint or events,
                 points=light,
                 facing=one.facing,
                 near_side=_near_side(one.facing),
                 treadmill=one.treadmill,
                 backward=one.backward,
+                merged_feet=joint is not None,
             )
         )
     return passes

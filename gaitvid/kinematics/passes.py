@@ -15,7 +15,7 @@ from gaitvid.kinematics.events import MIN_EXCURSION, peaks
 TURNED_DEG = 50.0
 _LEAST_FACING = 0.25
 _SHORTEST_PASS_S = 0.6
-_FULL_SWING = 0.4  # leg lengths
+_FULL_SWING, _LEAST_SHUFFLE, _CLEAR_ADVANCE = 0.4, 0.015, 0.5  # leg lengths
 _LONGEST_GLITCH_S = 0.4
 _LONGEST_LOSS_OF_FEET_S = 0.4
 _STILL_SHARE = 0.2  # of the usual speed
@@ -104,9 +104,17 @@ def _has_steps(motion: _Motion, run: slice) -> bool:
     if len(time_s) < _SHORTEST_PASS_S * motion.rate_hz:
         return False
     feet = [low_pass(foot[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.feet]
-    extremes = sum(len(peaks(time_s, sign * foot, 1.5 * MIN_EXCURSION)) for foot in feet for sign in (1, -1))
-    full_swings = sum(len(peaks(time_s, sign * foot, _FULL_SWING)) for foot in feet for sign in (1, -1))
-    return extremes >= 2 or full_swings >= 1
+
+    def extremes(least: float) -> int:
+        return sum(len(peaks(time_s, sign * foot, least)) for foot in feet for sign in (1, -1))
+
+    # Overlapping feet barely seem to swing, but a body that gets somewhere on them is walking.
+    advances = abs(np.nansum(motion.travel[run])) / motion.rate_hz > _CLEAR_ADVANCE
+    return (
+        extremes(1.5 * MIN_EXCURSION) >= 2
+        or extremes(_FULL_SWING) >= 1
+        or (advances and extremes(_LEAST_SHUFFLE) >= 8)
+    )
 
 
 def _walking_in(motion: _Motion, run: slice, facing: int) -> list[Stretch]:

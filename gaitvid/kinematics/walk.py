@@ -18,6 +18,7 @@ class Pass:
     `trunk`, as far as the input gives them. `unsmoothed` has the same signals before smoothing.
     `points` (samples, points, 2) is lightly filtered and in leg lengths: x the way the body faces, y up.
     `facing` is +1 towards the picture's right and -1 towards its left. `steady` is False in hesitations.
+    `merged_feet` says that the steps were too short to track each foot, and were timed from both.
     `clip` tells apart the recordings of a pooled walk, whose clocks overlap.
     """
 
@@ -33,6 +34,7 @@ class Pass:
     treadmill: bool = False
     backward: bool = False
     moving_camera: bool = False
+    merged_feet: bool = False
     clip: int = 0
 
 

@@ -20,6 +20,7 @@ _COST_OF_A_SWAPPED_SECOND = 5.0
 _COST_OF_A_SKIP = 2.0
 _INDEPENDENT_FRAMES_PER_S = 30.0
 _LONGEST_SKIP_S = 0.6
+_TRUST_BESIDE_THE_FEET = 0.5
 _LEAST_NOISE = 0.02  # leg lengths
 _STEP_FREQUENCIES_HZ = (0.2, 4.0)
 # Gait is no pure sine: the rest is an acceleration of about this share, which lasts about 0.1 s.
@@ -81,7 +82,8 @@ def _best_path(time_s: Floats, difference: Floats, overlap_share: float) -> tupl
     weight = min(1.0, interval_s * _INDEPENDENT_FRAMES_PER_S)
     entry = _COST_OF_A_CHANGE * (1 - np.eye(2))[:, :, None]
     entry[1] += _COST_OF_A_SWAPPED_SECOND * interval_s
-    clutter = (np.log(model.amplitude) + 0.5 * (difference / model.amplitude) ** 2).sum(axis=1)
+    trust = np.where(np.arange(difference.shape[1]) == 0, 1.0, _TRUST_BESIDE_THE_FEET)
+    clutter = (np.log(model.amplitude) + 0.5 * (difference / model.amplitude) ** 2) @ trust
     skip_costs = weight * (clutter + _COST_OF_A_SKIP)
     blur = overlap_share * model.amplitude
     noise = model.noise_variance + blur**2 * np.exp(-((difference[:, :1] / blur[0]) ** 4))
@@ -91,7 +93,7 @@ def _best_path(time_s: Floats, difference: Floats, overlap_share: float) -> tupl
         filters = _predicted(filters, model, step_s)
         error, variance = _SIGNS * difference[frame] - filters[0], filters[2] + noise[frame]
         # Student's t with four degrees of freedom: one stray coordinate does not decide.
-        misfit = (0.5 * np.log(variance) + 2.5 * np.log1p(error**2 / (4 * variance))).sum(axis=-1)
+        misfit = (0.5 * np.log(variance) + 2.5 * np.log1p(error**2 / (4 * variance))) @ trust
         taken = (costs + entry + weight * misfit).reshape(2, -1)
         origins[frame] = taken.argmin(axis=1)
         chosen = filters.reshape(5, 2 * depth, -1)[:, origins[frame]]

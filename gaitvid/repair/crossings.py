@@ -14,7 +14,7 @@ from gaitvid.core.types import SIDES, Floats, Side, other_side
 
 # In leg lengths.
 _KNEE_WIDTH = 0.13
-_LEAST_FALSE_BEND = 0.025  # about 6 degrees, more than a standing knee really bends and straightens then
+_LEAST_FALSE_BEND = 0.035  # about 8 degrees, more than a standing knee really bends and straightens then
 _LONGEST_CROSSING_S = 0.7
 
 
@@ -36,7 +36,7 @@ def knee_shifts(time_s: Floats, xy: Floats) -> dict[Side, Floats]:
         forward = np.sign(known_median(facing[run]))
         standing: Side = "left" if forward * apart[ends[0]] > 0 else "right"
         bend, other = forward * bends[standing], forward * bends[other_side(standing)]
-        excess = np.nan_to_num(bend[run] - np.interp(time_s[run], time_s[ends], bend[ends])).clip(min=0)
+        excess = np.nan_to_num(bend[run] - np.interp(time_s[run], time_s[ends], bend[ends]))
         crossed = apart[ends].prod() < 0 and bend[ends].sum() < other[ends].sum()
         if crossed and excess.max() > _LEAST_FALSE_BEND:
             shifts[standing][run] = -forward * excess * leg[run]

@@ -11,6 +11,7 @@ from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.repair.continuity import label_legs
+from gaitvid.repair.rhythm import with_alternating_steps
 
 LEG_PARTS = ("hip", "knee", "ankle", "heel", "toe")
 ARM_PARTS = ("shoulder", "elbow", "wrist")
@@ -38,6 +39,7 @@ def find_swaps(time_s: Floats, xy: Floats, leg_length: Floats) -> tuple[Bools, B
     difference = _leg_difference(xy) / leg_length[:, None]
     for run, facing in _sightings(time_s, xy, leg_length):
         swapped[run], doubtful[run] = label_legs(time_s[run], difference[run])
+        swapped[run] = with_alternating_steps(time_s[run], difference[run, 0], swapped[run])
         if _names_are_reversed(xy[run], leg_length[run], swapped[run], facing):
             swapped[run] = ~swapped[run]
     return swapped & np.isfinite(xy).any(axis=(1, 2)), doubtful
@@ -66,7 +68,7 @@ def _names_are_reversed(xy: Floats, leg_length: Floats, swapped: Bools, facing: 
     stride_apart = np.nan_to_num(np.abs(_apart(xy, "ankle")[:, 0]))
     if not stride_apart.any():
         return False
-    vote = np.average(np.where(swapped, -1.0, 1.0), weights=stride_apart)
+    vote = np.average(np.where(swapped, -1.0, 1.0), weights=stride_apart**2)
     sorted_xy = exchanged(xy, swapped)
     left, right = (_standing_level(sorted_xy[:, point(side, "ankle"), 1]) for side in SIDES)
     # Someone who faces the picture's right shows the camera their right side.

@@ -160,3 +160,17 @@ def test_the_reference_band_is_the_published_one(shared_data):
     )
     for joint, offset in (("hip", 10), ("knee", 0), ("ankle", 0)):
         assert normative_band(joint).mean[:100] + offset == pytest.approx(published[f"{joint}_mean"], abs=0.3)
+
+
+def test_shuffling_steps_are_timed_even_when_both_feet_are_tracked_as_one():
+    truth, tracking = filmed(severity=1.0, walkway_m=1.5, passes=1, noise_px=0.3)
+    xy = tracking.people[0].xy.copy()
+    for part in ("ankle", "heel", "toe"):
+        pair = [point(side, part) for side in SIDES]
+        xy[:, pair] = 0.15 * xy[:, pair] + 0.85 * xy[:, pair].mean(axis=1, keepdims=True)
+    analysis = analysed(replace(tracking, people=(replace(tracking.people[0], xy=xy),), labelled_legs=True))
+    assert analysis.walk.passes[0].merged_feet
+    assert event_offsets(analysis.walk.events, truth.events).mean() < 0.06
+    assert analysis.features["cadence_steps_per_min"] == pytest.approx(
+        truth.features["cadence_steps_per_min"], rel=0.02
+    )

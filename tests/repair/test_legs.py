@@ -10,6 +10,7 @@ from gaitvid.repair.clean import repair
 from gaitvid.repair.continuity import label_legs
 from gaitvid.repair.edits import Edits, MovedPoint, Span, WrongPoint
 from gaitvid.repair.gaps import fill_gaps
+from gaitvid.repair.rhythm import with_alternating_steps
 from gaitvid.repair.settings import RepairSettings
 from gaitvid.simulate.landmarks import random_spans, within
 from tests.walks import analysed, angle_error, filmed
@@ -110,19 +111,26 @@ def test_edits_outrank_the_automatic_repair():
     )
 
 
-def test_knees_that_merge_as_they_pass_get_their_true_bend_back():
+def test_a_standing_knee_carried_along_by_the_swinging_one_loses_its_false_peak():
     truth, tracking = filmed(stride_time_s=1.6, step_length_m=0.42, passes=1)
-    xy = tracking.people[0].xy.copy()
-    knees = [Point.LEFT_KNEE, Point.RIGHT_KNEE]
-    overlapping = np.ptp(xy[:, knees, 0], axis=1) < 0.11 * np.nanmedian(leg_lengths(xy))
-    xy[np.ix_(overlapping, knees, [0])] = xy[overlapping][:, knees, :1].mean(axis=1, keepdims=True)
+    time_s, xy = tracking.people[0].time_s, tracking.people[0].xy.copy()
+    ahead = xy[:, Point.RIGHT_KNEE, 0] - xy[:, Point.LEFT_KNEE, 0]
+    passing = (ahead > 0) & (ahead < 0.2 * np.nanmedian(leg_lengths(xy))) & (np.gradient(ahead, time_s) > 30)
+    xy[passing, Point.LEFT_KNEE, 0] += ahead[passing] / 2
+    xy[passing, Point.RIGHT_KNEE, 0] -= ahead[passing] / 2
     merged = replace(tracking, people=(replace(tracking.people[0], xy=xy),))
     plain = analysed(merged, settings=Settings().changed("repair", separate_knees=False))
-    true_range = truth.features["left_knee_rom_deg"]
-    assert abs(analysed(merged).features["left_knee_rom_deg"] - true_range) < abs(
-        plain.features["left_knee_rom_deg"] - true_range
-    )
-    assert angle_error(analysed(merged), truth, "left_knee") < angle_error(plain, truth, "left_knee")
+    for name in ("left_knee", "right_knee"):
+        assert angle_error(analysed(merged), truth, name) < 0.7 * angle_error(plain, truth, name)
+    assert not repaired(tracking).filled[truth.pass_at(time_s) > 0].any()
+
+
+def test_a_leg_does_not_lead_twice_running():
+    time_s = np.arange(240) / 30
+    lead = _swing(time_s)[:, 0] * np.where(time_s > 5.5, -1, 1)
+    swapped = with_alternating_steps(time_s, lead, np.zeros(240, dtype=bool))
+    assert not swapped[time_s < 5.4].any()
+    assert swapped[(time_s > 5.6) & (time_s < 7.6)].all()
 
 
 def test_a_users_swap_does_not_count_against_the_recording():

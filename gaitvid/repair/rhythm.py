@@ -1,0 +1,53 @@
+"""A last check of leg identity: in steady walking, the legs take turns to lead."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage, signal
+
+from gaitvid.core.body import frame_interval_s
+from gaitvid.core.types import Bools, Floats, Ints
+
+_CLEAR_STEP = 0.3  # leg lengths between the feet
+_STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time
+_MOSTLY_ALTERNATING = 0.6
+_FEWEST_STEPS = 4
+
+
+def with_alternating_steps(time_s: Floats, lead: Floats, swapped: Bools) -> Bools:
+    """Mend a leg that leads twice running, which happens when one leg is misplaced just as they cross.
+
+    `lead` is the raw distance of the left foot from the right. Someone whose one foot always leads is
+    left alone. Of the two ways to alternate, the one nearer to the network's labels is taken.
+    """
+    known = np.isfinite(lead)
+    if known.sum() < 6:
+        return swapped
+    size = round(0.12 / frame_interval_s(time_s)) // 2 * 2 + 1
+    apart = ndimage.median_filter(np.interp(time_s, time_s[known], np.abs(lead[known])), size, mode="nearest")
+    steps = signal.find_peaks(apart, height=_CLEAR_STEP, prominence=0.4 * np.percentile(apart, 90))[0]
+    mended = swapped.copy()
+    for run in _steady_runs(time_s, steps):
+        _alternate(mended, np.nan_to_num(lead), apart, run)
+    return mended
+
+
+def _steady_runs(time_s: Floats, steps: Ints) -> list[Ints]:
+    if len(steps) < _FEWEST_STEPS:
+        return []
+    shares = np.diff(time_s[steps]) / np.median(np.diff(time_s[steps]))
+    breaks = np.flatnonzero((shares < _STEADY_STEP_SHARES[0]) | (shares > _STEADY_STEP_SHARES[1])) + 1
+    return [run for run in np.split(steps, breaks) if len(run) >= _FEWEST_STEPS]
+
+
+def _alternate(swapped: Bools, lead: Floats, apart: Floats, steps: Ints) -> None:
+    reach = int(np.median(np.diff(steps)) / 2)
+    crossings = [first + int(np.argmin(apart[first:second])) for first, second in pairwise(steps)]
+    spans = [slice(*ends) for ends in pairwise([max(0, steps[0] - reach), *crossings, steps[-1] + reach])]
+    leader = np.sign([np.where(swapped[span], -lead[span], lead[span]).sum() for span in spans])
+    if not _MOSTLY_ALTERNATING <= np.mean(leader[1:] != leader[:-1]) < 1:
+        return
+    wanted = (-1.0) ** np.arange(len(spans))
+    wanted *= 1 if wanted @ [lead[span].sum() for span in spans] >= 0 else -1
+    for span, wrong in zip(spans, leader != wanted, strict=True):
+        swapped[span] ^= wrong
