@@ -17,6 +17,7 @@ _RIVAL_SHARE = 0.5
 # Even the slowest walkers take short strides at such times; a full stride this slow defies gravity.
 _SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S = 1.9, 1.15, 3.3
 _FASTEST_STRIDE_S = 0.5
+_SHUFFLING_LEG_LENGTHS = 0.45
 _LEG_LENGTHS_M = (0.3, 1.25)
 
 
@@ -97,13 +98,6 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     if any(one.treadmill for one in walk.passes):
         message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
         yield Remark("treadmill", message, "good")
-    if any(one.merged_feet for one in walk.passes):
-        message = (
-            "The steps are so short that the legs overlap, so they are timed from both feet "
-            "together. Cadence "
-            "and speed hold; ranges of motion, stance times and left-right differences are unsure."
-        )
-        yield Remark("merged_feet", message, "usable")
     if walk.hesitations:
         listed = "; ".join(
             f"{one.kind} at {one.start_s:.1f} to {one.end_s:.1f} s" for one in walk.hesitations
@@ -146,6 +140,13 @@ def scene_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
     if scene.moving_camera:
         message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
         yield Remark("moving_camera", message, "usable")
+    length = known_median(np.array([stride.stride_length for stride in walk.strides], dtype=float))
+    if any(one.merged_feet for one in walk.passes) or (scene.view and length < _SHUFFLING_LEG_LENGTHS):
+        message = (
+            "The steps are so short that the legs overlap in the picture. Cadence and speed hold; ranges of "
+            "motion, stance times and left-right differences are less sure."
+        )
+        yield Remark("overlapping_legs", message, "usable")
     if walk.leg_length_m is not None and not _LEG_LENGTHS_M[0] <= walk.leg_length_m <= _LEG_LENGTHS_M[1]:
         message = (
             f"The scale makes the leg {walk.leg_length_m:.2f} m long. Check the known distance or the units."

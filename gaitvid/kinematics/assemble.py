@@ -30,7 +30,8 @@ def assemble_walk(
     """Backward passes among forward ones are kept for show, but count for nothing."""
     knee_noise_deg = max((noise for name, noise in noise_deg.items() if name.endswith("knee")), default=0.0)
     any_forward = any(not one.backward for one in passes)
-    finished, hesitations = [], []
+    finished = []
+    hesitations: list[Hesitation] = []
     for one in (with_event_edits(one, edits) for one in passes):
         found = find_hesitations(one, settings.rate_hz, knee_noise_deg)
         counts = not (one.backward and any_forward)

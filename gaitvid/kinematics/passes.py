@@ -160,8 +160,12 @@ def _trimmed(motion: _Motion, run: slice, pace: Floats) -> slice:
     reach = round(0.3 * motion.rate_hz)
     facing = np.abs(motion.facing[run])
     straight = (pace > _TURNING_SHARE) & (facing > _STRAIGHT_SHARE * known_median(facing))
-    lead = _slow_lead(pace, straight, motion.turning[max(0, run.start - reach) : run.start].any(), reach)
-    tail = _slow_lead(pace[::-1], straight[::-1], motion.turning[run.stop : run.stop + reach].any(), reach)
+    lead = _slow_lead(
+        pace, straight, bool(motion.turning[max(0, run.start - reach) : run.start].any()), reach
+    )
+    tail = _slow_lead(
+        pace[::-1], straight[::-1], bool(motion.turning[run.stop : run.stop + reach].any()), reach
+    )
     return slice(run.start + lead, max(run.start + lead, run.stop - tail))
 
 

@@ -167,7 +167,7 @@ def test_shuffling_steps_are_timed_even_when_both_feet_are_tracked_as_one():
     xy = tracking.people[0].xy.copy()
     for part in ("ankle", "heel", "toe"):
         pair = [point(side, part) for side in SIDES]
-        xy[:, pair] = 0.15 * xy[:, pair] + 0.85 * xy[:, pair].mean(axis=1, keepdims=True)
+        xy[:, pair] = 0.05 * xy[:, pair] + 0.95 * xy[:, pair].mean(axis=1, keepdims=True)
     analysis = analysed(replace(tracking, people=(replace(tracking.people[0], xy=xy),), labelled_legs=True))
     assert analysis.walk.passes[0].merged_feet
     assert event_offsets(analysis.walk.events, truth.events).mean() < 0.06
