@@ -40,6 +40,8 @@ def shuffling_events(time_s: Floats, points: Floats, direct: tuple[Event, ...]) 
         )
         for sign in (1, -1)
     )
+    # A peak with no swing before it is the end of standing.
+    strikes_s = strikes_s[strikes_s > lifts_s.min(initial=np.inf)]
     if len(strikes_s) < 5:
         return None
     joint = _sided_events(strikes_s, lifts_s, np.nan_to_num(np.interp(strikes_s, time_s, lead)))
