@@ -10,7 +10,6 @@ from gaitvid.cohort.model import StagingModel
 from gaitvid.cohort.prediction import Prediction, predict
 from gaitvid.core.errors import InputError
 from gaitvid.study import tables
-from gaitvid.study.rows import Visit
 from gaitvid.study.study import Study
 from gaitvid.study.tasks import analyze_visit
 
@@ -44,7 +43,7 @@ def patient_findings(study: Study, visit_id: int, model: StagingModel | None = N
     noted = replace(cohort, warnings=tuple(tables.left_out(own)))
     return PatientFindings(
         analyze_visit(study, visit_id),
-        _details(visit),
+        tables.visit_details(visit),
         predict(model, _one_row(cohort, ids.index(visit_id))) if model else None,
         follow_up(noted, visit.participant) if len(usable) > 1 else None,
     )
@@ -53,18 +52,3 @@ def patient_findings(study: Study, visit_id: int, model: StagingModel | None = N
 def _one_row(cohort: Cohort, row: int) -> Cohort:
     spectra = {name: rows[[row]] for name, rows in cohort.spectra.items()}
     return replace(cohort, table=cohort.table.iloc[[row]].reset_index(drop=True), spectra=spectra)
-
-
-def _details(visit: Visit) -> tuple[tuple[str, str], ...]:
-    facts = {
-        "Participant": visit.participant,
-        "Visit": visit.name,
-        "Date": visit.date,
-        "Age": visit.age,
-        "Sex": visit.sex,
-        "Group": visit.group,
-        "Rated stage": visit.stage,
-        "UPDRS": visit.updrs,
-        "Medication": visit.medication,
-    }
-    return tuple((label, tables.label_text(value)) for label, value in facts.items() if value is not None)

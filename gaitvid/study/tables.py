@@ -130,3 +130,19 @@ def feature_table(connection: Connection, visits: Sequence[Visit]) -> "pd.DataFr
 
 def label_text(label: Label | None) -> str:
     return "" if label is None else label if isinstance(label, str) else f"{label:.15g}"
+
+
+def visit_details(visit: Visit) -> tuple[tuple[str, str], ...]:
+    """Who and when, as labelled facts for a report."""
+    facts = {
+        "Participant": visit.participant,
+        "Visit": visit.name,
+        "Date": visit.date,
+        "Age": visit.age,
+        "Sex": visit.sex,
+        "Group": visit.group,
+        "Rated stage": visit.stage,
+        "UPDRS": visit.updrs,
+        "Medication": visit.medication,
+    }
+    return tuple((label, label_text(value)) for label, value in facts.items() if value is not None)
