@@ -16,7 +16,7 @@ from gaitvid.repair.record import Repaired
 _LEGS = [point(side, part) for side in SIDES for part in ("hip", "knee", "ankle", "heel", "toe")]
 _FEET = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
 _AT_THE_EDGE, _OVERLAP = 0.01, 0.5  # leg lengths
-_ONE_PROBLEM_S = 0.15
+_ONE_PROBLEM_S, _ROUTINE_S = 0.15, 0.12
 
 
 def _frames_of(one: Pass, time_s: Floats) -> Bools:
@@ -76,11 +76,7 @@ def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:
     angles = []
     for one in walk.passes:
         xy = repaired.landmarks.xy[_frames_of(one, repaired.landmarks.time_s)]
-        off_axis = 0.0
-        if scene.view is not None:
-            off_axis = np.degrees(
-                np.arctan((centre(xy, "hip")[:, 0] - scene.view.centre[0]) / scene.view.focal_px)
-            )
+        off_axis = 0.0 if scene.view is None else scene.view.off_axis_deg(centre(xy, "hip")[:, 0])
         angles.append(abs(known_median(near_shoulder_turn_deg(xy, one.facing) - off_axis)))
     return known_median(np.array(angles))
 
@@ -106,9 +102,12 @@ def find_doubts(repaired: Repaired | None, walk: Walk) -> tuple[Doubt, ...]:
 
 
 def _spans(time_s: Floats, frames: Bools, reason: str) -> list[Doubt]:
+    """Repairs of a frame or two are routine, and would bury the stretches that need a look."""
     spans: list[Doubt] = []
     for run in true_runs(frames):
         start_s, end_s = float(time_s[run.start]), float(time_s[run.stop - 1])
+        if end_s - start_s < _ROUTINE_S:
+            continue
         if spans and start_s - spans[-1].end_s <= _ONE_PROBLEM_S:
             start_s = spans.pop().start_s
         spans.append(Doubt(start_s, end_s, reason))

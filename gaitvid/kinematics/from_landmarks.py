@@ -42,14 +42,14 @@ def walk_from_landmarks(
     moving = camera_moves(tracking)
     if moving:
         xy = xy - _scenery_shift(tracking, time_s)[:, None]
-    stretches = find_passes(xy, time_s, settings.rate_hz)
     view = None
     if tracking.metres_per_unit is None and tracking.frame_size is not None:
         view = plain_view(tracking.frame_size, repair.field_of_view_deg)
-        if repair.correct_perspective and not moving:
+    stretches = find_passes(xy, time_s, settings.rate_hz, None if moving else view)
+    if view is not None and not moving:
+        if repair.correct_perspective:
             axes = body_axes(_passes(stretches, time_s, xy, settings), [xy[one.samples] for one in stretches])
             view = estimate_view(view, axes, edits.known_distance)
-    if view is not None and not moving:
         xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
     passes = [replace(one, moving_camera=moving) for one in _passes(stretches, time_s, xy, settings)]
     walk = assemble_walk(passes, _angle_noise(repaired, passes), settings, edits)

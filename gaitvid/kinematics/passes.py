@@ -11,6 +11,7 @@ from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.kinematics.events import MIN_EXCURSION, peaks
+from gaitvid.repair.camera import View
 
 TURNED_DEG = 50.0
 _LEAST_FACING = 0.25
@@ -49,13 +50,13 @@ class _Motion:
     turning: Bools
 
 
-def find_passes(xy: Floats, time_s: Floats, rate_hz: float) -> list[Stretch]:
+def find_passes(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> list[Stretch]:
     """The straight passes in evenly sampled points (picture axes), in order of time.
 
     The body is side-on and faces one way throughout a pass. Standing is trimmed from its ends, and so is
     the slowing into and out of a turn. A stop in its middle stays in it, as a hesitation.
     """
-    motion = _motion(xy, time_s, rate_hz)
+    motion = _motion(xy, time_s, rate_hz, view)
     found = []
     for facing in (1, -1):
         for run in true_runs(_side_on(motion, facing)):
@@ -80,13 +81,15 @@ def leg_speed(feet: Floats, rate_hz: float) -> Floats:
     return known_mean(np.stack(speeds))
 
 
-def _motion(xy: Floats, time_s: Floats, rate_hz: float) -> _Motion:
+def _motion(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> _Motion:
     leg, pelvis = local_leg_length(xy, time_s), centre(xy, "hip")
     ankles = np.stack([(xy[:, point(side, "ankle")] - pelvis) / leg[:, None] for side in SIDES])
     feet_nearby = np.isfinite(moving_mean(known_mean(ankles[..., 0]), rate_hz, _LONGEST_LOSS_OF_FEET_S))
     tracked = np.isfinite(pelvis[:, 0]) & feet_nearby
     facing = np.where(tracked, moving_mean(facing_score(xy, leg), rate_hz, 0.5), np.nan)
-    turned = moving_mean(shoulder_turn_deg(xy), rate_hz, 0.3) > TURNED_DEG
+    # Near the picture's edge, even a straight walker is seen partly from the front or the back.
+    allowance_deg = 0.0 if view is None else np.minimum(np.abs(view.off_axis_deg(pelvis[:, 0])), 30) / 2
+    turned = moving_mean(shoulder_turn_deg(xy), rate_hz, 0.3) > TURNED_DEG + allowance_deg
     return _Motion(
         rate_hz=rate_hz,
         feet=ankles[..., 0],

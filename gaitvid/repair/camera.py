@@ -39,6 +39,10 @@ class View:
     roll_deg: float | None = None
     barrel_percent: float | None = None
 
+    def off_axis_deg(self, x: Floats) -> Floats:
+        """How far to the right of the camera's axis a column of the picture lies."""
+        return np.degrees(np.arctan((x - self.centre[0]) / self.focal_px))
+
     def straighten(self, xy: Floats) -> Floats:
         """Pixels as a level camera square to the walkway would have them, measured from its centre."""
         angles = [self.roll_deg or 0.0, -(self.tilt_deg or 0.0), self.obliquity_deg or 0.0]
