@@ -50,7 +50,7 @@ _OUR_WINDOW = "from gaitvid.cli.main import main; main([])"
 
 def wait(condition: Callable[[], object]) -> None:
     loop, timer = QEventLoop(), QTimer(timerType=Qt.TimerType.PreciseTimer, interval=2)
-    timer.timeout.connect(lambda: condition() and loop.quit())
+    timer.timeout.connect(lambda: loop.quit() if condition() else None)
     timer.start()
     loop.exec()
     timer.stop()

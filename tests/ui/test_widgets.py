@@ -13,7 +13,8 @@ from gaitvid_ui.shell.application import reporting_faults
 from gaitvid_ui.shell.faults import log_path
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.plot import Plot
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import number_text
 from tests.ui.user import cell, choosing, wait
 

@@ -23,7 +23,8 @@ from gaitvid_ui.widgets.basics import (
     split,
 )
 from gaitvid_ui.widgets.notices import Banner
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import interval_text, number_cell, p_cell, spec_of
 
 if TYPE_CHECKING:

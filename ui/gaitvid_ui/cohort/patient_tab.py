@@ -14,7 +14,8 @@ from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import STRETCH, Choice, action, card, column, label, row, split, tool
 from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.plot import Plot
-from gaitvid_ui.widgets.table import MISSING, Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import MISSING, Cell, Row
 from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_cell, spec_of
 

@@ -27,7 +27,8 @@ from gaitvid_ui.widgets.basics import (
 from gaitvid_ui.widgets.notices import Remarks
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.saving import mark_simulated
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_cell, spec_of
 

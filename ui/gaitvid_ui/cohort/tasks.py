@@ -165,32 +165,16 @@ def write_comparison(comparison: "Comparison", source: Path, target: Path, progr
 
 
 def write_visit_report(
-    folder: Path,
-    visit_id: int,
-    details: list[tuple[str, str]],
-    model: "StagingModel | None",
-    target: Path,
-    progress: Progress,
+    folder: Path, visit_id: int, model: "StagingModel | None", target: Path, progress: Progress
 ) -> None:
-    """The pooled visit, with the estimate and the course where the study can give them."""
     from gaitvid.report.patient_report import write_patient_report
-    from gaitvid.study.tasks import analyze_visit
+    from gaitvid.study.patient import patient_findings
 
     study = Study.open(folder)
-    visit, analysis = study.visit(visit_id), analyze_visit(study, visit_id)
-    prediction = course = None
-    if visit.participant is not None and visit.status == "done":
-        theirs = [
-            one.id for one in study.visits() if one.participant == visit.participant and one.status == "done"
-        ]
-        found = patient(folder, visit.participant, model, progress)
-        course = None if isinstance(found.course, str) else found.course
-        if isinstance(found.prediction, str):
-            raise InputError(found.prediction)
-        if found.prediction:
-            estimate = found.prediction.estimates[theirs.index(visit_id)]
-            seen = (SEEN_IN_TRAINING,) * found.labelled
-            prediction = replace(
-                found.prediction, estimates=(estimate,), warnings=(*seen, *found.prediction.warnings)
-            )
-    write_patient_report(analysis, target, details, prediction, course)
+    found = patient_findings(study, visit_id, model)
+    prediction = found.prediction
+    table = study.feature_table(skip_stale=True)
+    own = table[table["participant"] == study.visit(visit_id).participant]
+    if prediction and prediction.label in own and own[prediction.label].notna().any():
+        prediction = replace(prediction, warnings=(SEEN_IN_TRAINING, *prediction.warnings))
+    write_patient_report(found.analysis, target, found.details, prediction, found.follow_up)

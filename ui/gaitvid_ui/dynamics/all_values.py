@@ -8,7 +8,8 @@ from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.widgets.basics import card, column, split
 from gaitvid_ui.widgets.page import LazyView
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
 
 _GAIT = {spec.name for spec in gait_catalogue.SPECS}

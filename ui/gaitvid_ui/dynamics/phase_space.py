@@ -17,7 +17,8 @@ from gaitvid_ui.review.transport import Transport
 from gaitvid_ui.widgets.basics import STRETCH, Choice, card, column, label, row, split
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.plot import Plot
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
 

@@ -11,7 +11,8 @@ from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import button, card, column, label, row, split
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import caveats, number_cell, spec_of
 
 _PARAMETER_HEADERS = ("Parameter", "Both", "Left", "Right", "Unit", "Note")

@@ -1,7 +1,8 @@
 """What workers do for the open recording. The library is imported only in the worker."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from uuid import UUID, uuid4
 
 from gaitvid.analysis.results import Analysis, Recording
 from gaitvid.analysis.settings import Settings
@@ -15,13 +16,17 @@ from gaitvid.repair.record import Repaired
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Everything that a result depends on. `video` is None where there is no picture, or it has moved."""
+    """Everything that a result depends on. `video` is None where there is no picture, or it has moved.
+
+    `token` stays the same while only the edits change.
+    """
 
     recording: Recording
     settings: Settings
     edits: Edits
     height_m: float | None
     video: Path | None
+    token: UUID = field(default_factory=uuid4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,9 @@ class Outcome:
     analysis: Analysis | None = None
     repaired: Repaired | None = None
     problem: str | None = None
+
+
+_latest: Inputs | None = None
 
 
 def load_file(path: Path, settings: Settings, height_m: float | None, progress: Progress) -> Inputs:
@@ -47,9 +55,18 @@ def confirm_content(path: Path, sha256: str, progress: Progress) -> Path:
     return path
 
 
+def _as_before(inputs: Inputs) -> Inputs:
+    """The library remembers its automatic repair for each landmarks object, but each job brings a copy."""
+    global _latest
+    if _latest is None or _latest.token != inputs.token:
+        _latest = inputs
+    return replace(inputs, recording=_latest.recording)
+
+
 def analyse(inputs: Inputs, dynamics: bool, progress: Progress) -> Outcome:
     from gaitvid.analysis.pipeline import analyze_recording
 
+    inputs = _as_before(inputs)
     try:
         analysis = analyze_recording(
             inputs.recording, inputs.settings, inputs.edits, inputs.height_m, dynamics=dynamics

@@ -9,7 +9,8 @@ from gaitvid_ui.review.wording import Entry, entries, span_text
 from gaitvid_ui.widgets.basics import STRETCH, button, column, label, panel, row, scrolling
 from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.page import LazyView
-from gaitvid_ui.widgets.table import Cell, Row, Table
+from gaitvid_ui.widgets.table import Table
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES, gravest_first
 
 _FIGURES = {

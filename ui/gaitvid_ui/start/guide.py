@@ -9,7 +9,7 @@ from gaitvid_ui.widgets.basics import card, column, label
 _ADVICE = {
     "side": (
         "Film from the side",
-        "Place the camera at a right angle to the walkway, opposite its middle and 3 to 5 m away.",
+        "Place the camera at a right angle to the walkway, opposite its middle and 4 to 5 m away.",
     ),
     "level": (
         "Keep the camera still and level",

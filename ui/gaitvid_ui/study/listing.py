@@ -10,7 +10,7 @@ from gaitvid.study.rows import Clip, Label, Participant, Visit
 from gaitvid.study.study import Study
 from gaitvid.study.tables import label_text
 from gaitvid_ui.widgets.glossary import in_window_terms
-from gaitvid_ui.widgets.table import Cell, Row
+from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES
 
 PARTICIPANT_COLUMNS = {"Participant": "code", "Age": "age", "Sex": "sex", "Height (m)": "height_m"}

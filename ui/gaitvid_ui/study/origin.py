@@ -5,9 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from gaitvid.repair.edits import Edits
-from gaitvid.study.rows import Visit
 from gaitvid.study.study import Study
-from gaitvid.study.tables import label_text
+from gaitvid.study.tables import visit_details
 from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.origin import named_like_video
 from gaitvid_ui.recording.tasks import Inputs
@@ -37,26 +36,10 @@ class StudyClip:
         return partial(load_clip, self.study.folder, self.recording_id)
 
     def details(self) -> list[tuple[str, str]]:
-        return visit_details(self.visit)
+        return list(visit_details(self.visit)) if self.visit.participant else []
 
     def save_edits(self, edits: Edits, replacing: Edits) -> None:
         self.study.save_edits(self.recording_id, edits, replacing)
 
     def save_video_settings(self, video: VideoSettings) -> None:
         self.study.set_video(self.recording_id, drop_edits=True, **video.model_dump())
-
-
-def visit_details(visit: Visit) -> list[tuple[str, str]]:
-    if visit.participant is None:
-        return []
-    details = {
-        "Participant": visit.participant,
-        "Visit": visit.name,
-        "Date": visit.date,
-        "Age": visit.age,
-        "Sex": visit.sex,
-        "Group": visit.group,
-        "Stage": visit.stage,
-        "Medication": visit.medication,
-    }
-    return [(name, label_text(value)) for name, value in details.items() if value is not None]

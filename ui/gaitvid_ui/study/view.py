@@ -28,6 +28,7 @@ from gaitvid_ui.widgets.basics import (
     tabs,
     tool,
 )
+from gaitvid_ui.widgets.list_dialog import show_list
 from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.page import Page
 from gaitvid_ui.widgets.saving import TABLE_KINDS, mark_simulated
@@ -162,11 +163,7 @@ class StudyView(Page):
         for place, name in enumerate(_SHEETS):
             self.tabs.setTabText(place, f"{name} ({len(listing.sheets[name][1])})")
         self._table.show_rows(*listing.sheets[self._sheet])
-        details = (
-            {"Details": lambda: dialogs.show_list(self, intake.news, intake.details)}
-            if intake.details
-            else {}
-        )
+        details = {"Details": lambda: show_list(self, intake.news, intake.details)} if intake.details else {}
         self.news.tell(intake.news, "", {**details, "Close": intake.report})
         moved = (
             f"Moved or renamed: {counted(len(listing.missing), 'file')}. Results and corrections are safe."
@@ -176,9 +173,9 @@ class StudyView(Page):
         self.show_content()
 
     def _selected_clips(self) -> list[int]:
-        listing, keys = self._session.listing or Listing(), self._table.selected_keys()
+        listing, keys = self._session.listing or Listing(), set(self._table.selected_keys())
         if self._sheet == "Recordings":
-            return [key for key in keys if key in listing.clips]
+            return [key for key in listing.clips if key in keys]
         chosen = [
             one
             for one in listing.visits.values()

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QFormLayout,
     QMessageBox,
-    QPlainTextEdit,
     QWidget,
 )
 
@@ -45,19 +44,6 @@ def confirm(
     box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: on_yes())
     box.setDefaultButton(box.addButton(refusal, QMessageBox.ButtonRole.RejectRole))
     box.open()
-
-
-def show_list(parent: QWidget, text: str, lines: Iterable[str]) -> None:
-    """Any number of lines, which can be scrolled and copied."""
-    listed = QPlainTextEdit(in_window_terms("\n\n".join(lines)), readOnly=True)
-    dialog = QDialog(parent.window())
-    dialog.setWindowTitle("gaitvid")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.reject)
-    dialog.setLayout(column(label(text, "heading", wrap=True), (listed, 1), buttons, margin=16))
-    dialog.resize(720, 460)
-    dialog.open()
 
 
 @contextmanager

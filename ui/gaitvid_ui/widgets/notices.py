@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
 from gaitvid_ui.widgets.basics import STRETCH, button, clear_layout, column, label, panel, row, set_tone
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.icons import paint_icon
+from gaitvid_ui.widgets.list_dialog import show_list
 from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.work.time_left import TimeLeft, describe_time_left
 from gaitvid_ui.work.worker import Step
@@ -109,8 +110,6 @@ class Banner(QFrame):
 
     def tell_first(self, warnings: Sequence[str], notes: Sequence[str] = (), lead: str = "") -> None:
         """`lead`, or else the first warning or note, with a button to all of them."""
-        from gaitvid_ui.widgets.dialogs import show_list
-
         lines = [*warnings, *notes]
         more = f"All {len(warnings)} warnings" if len(warnings) > 1 else "Notes"
         self.tell(None)

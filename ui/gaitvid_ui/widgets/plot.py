@@ -12,14 +12,8 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication
 from PySide6.QtWidgets import QGraphicsItem, QMenu, QSizePolicy
 
 from gaitvid_ui.widgets import dialogs
-from gaitvid_ui.widgets.saving import (
-    PICTURE_KINDS,
-    TABLE_KINDS,
-    picture_of,
-    save_picture,
-    save_table,
-    shows_simulated,
-)
+from gaitvid_ui.widgets.printing import PICTURE_KINDS, picture_of, save_picture
+from gaitvid_ui.widgets.saving import TABLE_KINDS, save_table, shows_simulated
 from gaitvid_ui.widgets.theme import theme, translucent
 
 pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
@@ -71,6 +65,12 @@ class Plot(pg.PlotWidget):
         """For a plot whose title and labels stand outside it."""
         self.title, self._labels = title, (x_label, y_label)
 
+    @property
+    def caption(self) -> str:
+        """What a saved picture must say below the plot, since it stands alone."""
+        hidden_title = "" if self.plotItem.titleLabel.isVisible() else self.title
+        return ". ".join(filter(None, (hidden_title, "Simulated data" * shows_simulated(self))))
+
     def set_title(self, title: str) -> None:
         self.plotItem.setTitle(
             f"<b>{html.escape(title)}</b>" if title else None,
@@ -103,6 +103,7 @@ class Plot(pg.PlotWidget):
         dashed: bool = False,
     ) -> pg.PlotCurveItem:
         """NaN breaks the line. Only named series are saved as numbers."""
+        width *= self.devicePixelRatioF()  # These pens count the screen's own pixels.
         pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         curve = pg.PlotCurveItem(np.asarray(x, float), np.asarray(y, float), pen=pen, connect="finite")
         # Qt is slow at long wide paths, and a moving cursor must not redraw them.
@@ -175,7 +176,9 @@ class Plot(pg.PlotWidget):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Save plot…", self.save)
-        menu.addAction("Copy plot", lambda: QGuiApplication.clipboard().setImage(picture_of(self)))
+        menu.addAction(
+            "Copy plot", lambda: QGuiApplication.clipboard().setImage(picture_of(self, self.caption))
+        )
         menu.popup(event.globalPos())
 
     def save(self) -> None:
@@ -186,4 +189,4 @@ class Plot(pg.PlotWidget):
                 if path.suffix.lower() in TABLE_KINDS:
                     save_table(numbers, path, shows_simulated(self))
                 else:
-                    save_picture(self, path)
+                    save_picture(self, self.caption, path)

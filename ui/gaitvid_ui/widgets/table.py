@@ -1,98 +1,20 @@
 """A table that can be sorted, searched, edited in place, copied and saved."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
+import numpy as np
+from PySide6.QtCore import QItemSelection, QModelIndex, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QTableView
 
+from gaitvid.core.runs import true_runs
 from gaitvid_ui.widgets import dialogs
-from gaitvid_ui.widgets.basics import tooltip
 from gaitvid_ui.widgets.saving import TABLE_KINDS, save_table, shows_simulated
-from gaitvid_ui.widgets.theme import theme
+from gaitvid_ui.widgets.table_model import MISSING, Cell, Row, TableModel, sort_key
 
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-_Role = Qt.ItemDataRole
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROWS_MEASURED = 24
 _LAST_COLUMN = 70
-
-
-@dataclass(frozen=True, slots=True)
-class Cell:
-    """`number` is sorted and saved in place of `text`. `tone` names a colour of the theme."""
-
-    text: str = ""
-    number: float | None = None
-    tip: str = ""
-    tone: str = ""
-    editable: bool = False
-
-
-MISSING = "–"
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    """`key` tells the owner which thing the row shows."""
-
-    key: Any
-    cells: Sequence[Cell]
-
-
-def _sort_key(cell: Cell) -> tuple[bool, float, str]:
-    return cell.number is None, cell.number or 0.0, cell.text.casefold()
-
-
-class _Model(QAbstractTableModel):
-    edited = Signal(object, int, str)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.headers: Sequence[str] = ()
-        self.rows: list[Row] = []
-        self.numeric: list[bool] = []
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self.headers)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Vertical or section >= len(self.headers):
-            return None
-        if role == _Role.TextAlignmentRole:
-            return _RIGHT if self.numeric[section] else _LEFT
-        return self.headers[section] if role == _Role.DisplayRole else None
-
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        cell = self.rows[index.row()].cells[index.column()]
-        if role in (_Role.DisplayRole, _Role.EditRole):
-            return cell.text
-        if role == _Role.TextAlignmentRole:
-            return _RIGHT if self.numeric[index.column()] else _LEFT
-        if role == _Role.ForegroundRole and cell.tone:
-            return QColor(getattr(theme.colours, cell.tone))
-        return (
-            tooltip(cell.tip or (cell.text if len(cell.text) > 12 else ""))
-            if role == _Role.ToolTipRole
-            else None
-        )
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        editable = index.isValid() and self.rows[index.row()].cells[index.column()].editable
-        return usual | Qt.ItemFlag.ItemIsEditable if editable else usual
-
-    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        if value != self.data(index):
-            self.edited.emit(self.rows[index.row()].key, index.column(), value)
-        return True
 
 
 class Table(QTableView):
@@ -109,7 +31,7 @@ class Table(QTableView):
         self._order: tuple[int, bool] | None = None
         self._fitted: dict[int, tuple[str, int]] = {}
         self._arranging = self._postponed = False
-        self._model = _Model()
+        self._model = TableModel()
         self.edited = self._model.edited
         self.setModel(self._model)
         self.setAccessibleName(name)
@@ -182,11 +104,11 @@ class Table(QTableView):
             rows = [one for one in rows if any(word in cell.text.casefold() for cell in one.cells)]
         if self._order and self._order[0] < len(self._headers):
             place, descending = self._order
-            rows.sort(key=lambda one: _sort_key(one.cells[place]), reverse=descending)
+            rows.sort(key=lambda one: sort_key(one.cells[place]), reverse=descending)
         return rows
 
     def _arrange(self) -> None:
-        model, selection = self._model, self.selectionModel()
+        model = self._model
         current, place, selected = self.current_key, self.currentIndex().column(), set(self.selected_keys())
         scrolled = self.verticalScrollBar().value(), self.horizontalScrollBar().value()
         self._arranging = True
@@ -200,18 +122,22 @@ class Table(QTableView):
             for index in range(len(self._headers))
         ]
         model.endResetModel()
-        for number, one in enumerate(model.rows):
-            if one.key == current:
-                selection.setCurrentIndex(
-                    model.index(number, max(place, 0)), selection.SelectionFlag.NoUpdate
-                )
-            if one.key in selected:
-                selection.select(
-                    model.index(number, 0), selection.SelectionFlag.Select | selection.SelectionFlag.Rows
-                )
+        self._reselect(current, max(place, 0), selected)
         self._arranging = False
         self.verticalScrollBar().setValue(scrolled[0])
         self.horizontalScrollBar().setValue(scrolled[1])
+
+    def _reselect(self, current: Any, place: int, selected: set[Any]) -> None:
+        """Whole runs of rows at once: Qt takes quadratic time over single ones."""
+        model, selection, ranges = self._model, self.selectionModel(), QItemSelection()
+        keys = [one.key for one in model.rows]
+        if current in keys:
+            selection.setCurrentIndex(
+                model.index(keys.index(current), place), selection.SelectionFlag.NoUpdate
+            )
+        for run in true_runs(np.array([key in selected for key in keys], dtype=bool)):
+            ranges.select(model.index(run.start, 0), model.index(run.stop - 1, len(model.headers) - 1))
+        selection.select(ranges, selection.SelectionFlag.Select)
 
     def _fit_columns(self) -> None:
         """Qt's own fitting asks the model for every role of every cell, which takes long in Python."""

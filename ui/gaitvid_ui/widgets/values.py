@@ -7,7 +7,7 @@ from gaitvid.analysis.catalogue.spec import FeatureSpec
 from gaitvid.analysis.results import Quality, Remark
 from gaitvid.core.features import FeatureValue
 from gaitvid_ui.widgets.glossary import in_window_terms
-from gaitvid_ui.widgets.table import MISSING, Cell
+from gaitvid_ui.widgets.table_model import MISSING, Cell
 
 VERDICT_TONES = {"good": "good", "usable": "warning", "poor": "bad"}
 
