@@ -12,6 +12,9 @@ from gaitvid.kinematics.walk import Walk
 _NO_SCALE = "Lengths need the person's height or a known distance on the floor. Give one (--height METRES)."
 _NO_POSITIONS = "The input has angles but no positions, so it gives no lengths."
 _RUNNING = "This is running; the event method used here times foot contact only in walking."
+_ONE_SIDE = (
+    "One leg is the far one throughout, which biases its ranges against the other's. Film both directions."
+)
 _CONTACT_PHASES = ("stance", "swing", "double_support")
 
 Features = dict[str, FeatureValue]
@@ -25,7 +28,13 @@ def gait_features(walk: Walk, far_arm_hidden: bool) -> Features:
             name: unavailable(_RUNNING) for name in features if any(p in name for p in _CONTACT_PHASES)
         }
     features |= _lengths(walk) | _joint_ranges(walk) | _upper_body(walk, far_arm_hidden)
+    if far_arm_hidden and seen_from_one_side(walk):
+        features |= {f"{joint}_rom_asymmetry_percent": unavailable(_ONE_SIDE) for joint in JOINTS}
     return features | _interruptions(walk)
+
+
+def seen_from_one_side(walk: Walk) -> bool:
+    return len({walk.pass_of(stride).near_side for stride in walk.used_strides()}) == 1
 
 
 def angle_noise_deg(walk: Walk) -> float:

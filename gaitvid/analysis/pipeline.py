@@ -148,7 +148,7 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
     return replace(
         empty,
         values=dict(sorted(values.items(), key=lambda item: order[item[0]])),
-        quality=replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk))),
+        quality=replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera))),
         walk=walk,
         repaired=judged.repaired,
         chaos=chaos,

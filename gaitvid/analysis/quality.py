@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
@@ -123,7 +124,13 @@ def _clock_remarks(walk: Walk) -> Iterator[Remark]:
         yield Remark("fast_motion", message, "poor")
 
 
-def amount_remarks(walk: Walk) -> Iterator[Remark]:
+def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:
+    if one_camera and seen_from_one_side(walk):
+        message = (
+            "One leg is the far one throughout; its knee range tends to read several degrees too small. "
+            "Film both directions before comparing left with right."
+        )
+        yield Remark("one_direction", message, "good")
     count = len(walk.used_strides())
     if not count:
         message = "No complete, usable stride was found. Film a longer stretch of straight walking."

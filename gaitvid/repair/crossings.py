@@ -21,8 +21,8 @@ _LONGEST_CROSSING_S = 0.7
 def knee_shifts(time_s: Floats, xy: Floats) -> dict[Side, Floats]:
     """How far to move each knee to the right in each frame; mostly 0.
 
-    The standing knee keeps the bend that it has before and after the crossing. The swinging knee takes up
-    the rest, so that the middle of the two, which the network does see, stays where it is.
+    The standing knee keeps the bend that it has before and after the crossing. The swinging knee is
+    left as tracked: moving it too made its range of motion less repeatable.
     """
     leg = local_leg_length(xy, time_s)
     facing = facing_score(xy, leg)
@@ -40,7 +40,6 @@ def knee_shifts(time_s: Floats, xy: Floats) -> dict[Side, Floats]:
         crossed = apart[ends].prod() < 0 and bend[ends].sum() < other[ends].sum()
         if crossed and excess.max() > _LEAST_FALSE_BEND:
             shifts[standing][run] = -forward * excess * leg[run]
-            shifts[other_side(standing)][run] = forward * excess * leg[run]
     return shifts
 
 

@@ -118,6 +118,7 @@ def test_the_hidden_arm_of_a_single_pass_is_not_reported():
     analysis = analysed(filmed(passes=1, arm_swing_deg=30)[1])
     assert analysis.features["right_arm_swing_deg"] == pytest.approx(30, abs=4)
     assert "both directions" in analysis.unavailable["left_arm_swing_deg"]
+    assert "both directions" in analysis.unavailable["knee_rom_asymmetry_percent"]
 
 
 def test_events_can_be_moved_and_time_excluded():

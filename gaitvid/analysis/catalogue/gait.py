@@ -108,7 +108,8 @@ def _ranges() -> Iterator[FeatureSpec]:
             yield from _of_each_side(
                 FeatureSpec(f"{joint}_{suffix}_deg", f"{joint} {label}", "°", averaged, _STRIDE, family)
             )
-        yield _asymmetry(f"{joint}_rom", f"{joint} range", family)
+        both_ways = "A stride of each side; in a video, walking in both directions."
+        yield replace(_asymmetry(f"{joint}_rom", f"{joint} range", family), needs=both_ways)
 
 
 def _upper_body() -> Iterator[FeatureSpec]:
