@@ -34,5 +34,10 @@ def sample_colours(crop: Image, xy: Floats) -> Floats:
 
 
 def colour_distance(first: Floats, second: Floats) -> float:
-    """The mean colour difference of the parts. Lightness counts half, as it changes along a walkway."""
-    return float(np.linalg.norm((first - second) * [0.5, 1, 1], axis=-1).mean())
+    """The mean colour difference of the parts, allowing for the light that changes along a walkway.
+
+    Lightness counts half. As in CIE94, a difference counts for less between vivid colours.
+    """
+    chroma = (np.hypot(*first[:, 1:].T) + np.hypot(*second[:, 1:].T)) / 2
+    lightness, *tint = (first - second).T
+    return float(np.hypot(lightness / 2, np.hypot(*tint) / (1 + 0.015 * chroma)).mean())

@@ -45,7 +45,10 @@ def _misfit(first: Trail, second: Trail, looks: dict[Trail, tuple[Floats, float]
     misfit = np.hypot(
         colour_distance(colours, other_colours) / _SAME_CLOTHES, np.log(radius / other_radius) / _SAME_SIZE
     )
-    unseen_s = second.start_s - first.end_s
-    apart = first.sightings[-1].region.offset(second.sightings[0].region)
-    continues = 0 < unseen_s < _CONTINUES_S and apart < 1 + _WALKING_RADII_PER_S * unseen_s
+    before = first.around(second.start_s - _CONTINUES_S / 2, _CONTINUES_S / 2)
+    if not before:
+        return float(misfit)
+    unseen_s = second.start_s - before[-1].time_s
+    apart = before[-1].region.offset(second.sightings[0].region)
+    continues = apart < 1 + _WALKING_RADII_PER_S * unseen_s
     return float(misfit) / (1.5 if continues else 1)

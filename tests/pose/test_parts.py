@@ -152,6 +152,12 @@ def test_trails_join_by_clothes_unless_they_share_a_moment():
     assert group_by_person([first, twin]) == [[first, twin]]
 
 
+def test_vivid_clothes_under_changing_light_stay_one_person():
+    first, gap = trail(0, 6, (30, 52, -61)), trail(1, 2, (44, 75, -90))
+    first.sightings[5:10] = []
+    assert group_by_person([first, gap]) == [[first, gap]]
+
+
 def test_crops_do_not_lag_at_the_ends_of_a_trail():
     path = trail(0, 2, (50, 0, 0), speed=500)
     assert [path.smooth(t).x for t in (-0.1, 0.5, 1.9)] == pytest.approx([-50, 250, 950], abs=3)
