@@ -67,22 +67,43 @@ def _by_run(values: Floats, smooth: Callable[[Floats], Floats], shortest: int = 
     return result
 
 
+# SciPy designs a filter anew in every call, which costs more than filtering a pass. Hence the caches.
 @lru_cache(maxsize=32)
-def _butterworth(relative_cutoff: float) -> Floats:
-    return signal.butter(2, relative_cutoff, fs=1.0, output="sos")
+def _butterworth(relative_cutoff: float) -> tuple[Floats, Floats, Floats]:
+    numerator, denominator = signal.butter(2, relative_cutoff, fs=1.0)
+    return numerator, denominator, signal.lfilter_zi(numerator, denominator)
+
+
+@lru_cache(maxsize=8)
+def _savitzky_golay_weights(window: int, order: int) -> Floats:
+    """Row n gives the fitted value at sample n of a window."""
+    return signal.savgol_filter(np.eye(window), window, order, axis=0)
 
 
 def low_pass(values: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
     """Second-order Butterworth, run forwards and backwards so that nothing is delayed."""
-    sections, padding = _butterworth(round(cutoff_hz / rate_hz, 6)), round(3 * rate_hz / cutoff_hz)
-    return _by_run(
-        values, lambda run: signal.sosfiltfilt(sections, run, 0, padlen=min(padding, len(run) - 1))
-    )
+    numerator, denominator, settled = _butterworth(round(cutoff_hz / rate_hz, 6))
+
+    def smooth(run: Floats) -> Floats:
+        pad = min(round(3 * rate_hz / cutoff_hz), len(run) - 1)
+        padded = np.concatenate([2 * run[0] - run[pad:0:-1], run, 2 * run[-1] - run[-2 : -pad - 2 : -1]])
+        for _ in range(2):
+            start = np.multiply.outer(settled, padded[0])
+            padded = signal.lfilter(numerator, denominator, padded, 0, start)[0][::-1]
+        return padded[pad : pad + len(run)]
+
+    return _by_run(values, smooth)
 
 
 def savitzky_golay(values: Floats, window: int, order: int) -> Floats:
     """A stretch shorter than the window cannot be smoothed, and becomes unknown."""
-    return _by_run(values, lambda run: signal.savgol_filter(run, window, order), shortest=window)
+    weights, half = _savitzky_golay_weights(window, order), window // 2
+
+    def smooth(run: Floats) -> Floats:
+        middle = np.correlate(run, weights[half])
+        return np.concatenate([weights[:half] @ run[:window], middle, weights[half + 1 :] @ run[-window:]])
+
+    return _by_run(values, smooth, shortest=window)
 
 
 def moving_mean(values: Floats, rate_hz: float, window_s: float) -> Floats:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from scipy.signal import savgol_filter
+from scipy.signal import butter, filtfilt, savgol_filter
 
-from gaitvid.core.filters import jitter, resample, savitzky_golay, time_grid
+from gaitvid.core.filters import jitter, low_pass, resample, savitzky_golay, time_grid
 
 
 @pytest.mark.parametrize("rate_hz", [24, 30, 60, 240])
@@ -35,3 +35,10 @@ def test_smoothing_does_not_reach_across_a_gap():
 def test_jitter_is_the_sd_of_added_noise():
     wave = 30 * np.sin(2 * np.pi * np.arange(3000) / 30)
     assert jitter(wave + np.random.default_rng(0).normal(0, 1.5, 3000)) == pytest.approx(1.5, rel=0.07)
+
+
+@pytest.mark.parametrize("length", [1, 2, 10, 200])
+def test_the_low_pass_is_scipys_zero_phase_butterworth(length):
+    values = np.random.default_rng(0).normal(size=(length, 2))
+    expected = filtfilt(*butter(2, 6, fs=50), values, axis=0, padlen=min(25, length - 1))
+    assert low_pass(values, 50, 6) == pytest.approx(expected)
