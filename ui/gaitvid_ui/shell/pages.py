@@ -80,6 +80,7 @@ class Pages(QStackedWidget):
             import_module(module)
 
     def _step(self) -> None:
+        gc.freeze()  # Collections then skip all that has been loaded, and stay short.
         if self._importer.ident is None:
             self._importer.start()
         elif self._waiting and self._waiting[0][0] in self._built:
@@ -91,5 +92,4 @@ class Pages(QStackedWidget):
         elif part := next((one for one in self.findChildren(Deferred) if not one.built), None):
             part.build()
         elif not self._importer.is_alive() and self._imported <= set(self._built):
-            gc.freeze()  # Later collections skip all that has been loaded, and stay short.
             self._timer.stop()
