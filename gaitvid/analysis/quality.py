@@ -9,6 +9,7 @@ from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
+from gaitvid.core.types import SIDES
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.person import walking_scores
@@ -18,6 +19,7 @@ _RIVAL_SHARE = 0.5
 # Even the slowest walkers take short strides at such times; a full stride this slow defies gravity.
 _SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S = 1.9, 1.15, 3.3
 _FASTEST_STRIDE_S = 0.5
+_HYPEREXTENDED_DEG, _NEVER_STRAIGHTER_DEG, _LEAST_WALKING_STANCE = -30, 90, 0.48
 _SHUFFLING_LEG_LENGTHS = 0.45
 _LEG_LENGTHS_M = (0.3, 1.25)
 
@@ -122,6 +124,22 @@ def _clock_remarks(walk: Walk) -> Iterator[Remark]:
             "rate (--capture-fps for a video, --rate for other files)."
         )
         yield Remark("fast_motion", message, "poor")
+
+
+def sign_remarks(walk: Walk) -> Iterator[Remark]:
+    """Angles in another sign convention still oscillate like gait, and would give plausible wrong numbers."""
+    knees = [segment for side in SIDES for segment in walk.segments(f"{side}_knee")]
+    stance = known_median(
+        np.array([(stride.stance_time_s or np.nan) / stride.stride_time_s for stride in walk.strides])
+    )
+    if any(segment.min() < _HYPEREXTENDED_DEG or segment.min() > _NEVER_STRAIGHTER_DEG for segment in knees):
+        cause = "The knee angle is outside what walking allows"
+    elif stance < _LEAST_WALKING_STANCE and not walk.running:
+        cause = f"The foot is on the ground for only {stance:.0%} of the stride, which is not forward walking"
+    else:
+        return
+    message = f"{cause}. Check the signs: hip and knee flexion must be positive, and a straight knee 0."
+    yield Remark("angle_signs", message, "poor")
 
 
 def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:

@@ -115,6 +115,7 @@ def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Ed
         *_reader_remarks(record.warnings),
         *quality.figure_remarks(figures),
     ]
+    remarks += quality.sign_remarks(walk)
     if any(
         event.side == side and not has_leg_model(record.angles, side)
         for event in walk.events

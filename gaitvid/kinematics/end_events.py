@@ -9,7 +9,7 @@ from gaitvid.core.records import Event
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.kinematics.events import MIN_EXCURSION, foot_x
 
-_AT_REST_SHARE = 0.2  # of the swing's top speed
+_AT_REST_SHARE = 0.1  # of the swing's top speed
 _LONGEST_SWING_SHARE = 1.3  # of the leg's other swings
 _SHORTEST_SWING_SHARE = 0.6
 _SWINGING_SHARE = 0.4  # of the walking speed

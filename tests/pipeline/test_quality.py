@@ -111,3 +111,10 @@ def test_a_visits_clips_pool_without_the_spoiled_one():
     assert [(one.number, one.clip) for one in pooled.walk.passes] == [(1, 0), (2, 1)]
     assert pooled.features["stride_count"] == sum(analysed(clip).features["stride_count"] for clip in clips)
     assert any(warning.startswith("clip2 is left out") for warning in pooled.warnings)
+
+
+@pytest.mark.parametrize(("hip", "knee", "named"), [(1, 1, False), (-1, 1, True), (1, -1, True)])
+def test_angles_with_another_sign_are_named(hip, knee, named):
+    truth, _ = filmed(treadmill=True, duration_s=10)
+    angles = {"left_hip": hip * truth.angles["left_hip"], "left_knee": knee * truth.angles["left_knee"]}
+    assert ("angle_signs" in remark_codes(analysed(AngleRecord(truth.time_s, angles)))) == named
