@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid import dynamics
-from gaitvid.analysis.chaos import chaos_findings
+from gaitvid.analysis.chaos.findings import chaos_findings
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings

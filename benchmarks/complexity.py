@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from gaitvid.analysis.complexity import complexity_findings
+from gaitvid.analysis.complexity.measures import complexity_findings
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.io import loadmat
 
-from gaitvid.analysis.chaos import chaos_findings
+from gaitvid.analysis.chaos.findings import chaos_findings
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.records import AngleRecord
 from gaitvid.dynamics import characterise, local_stability

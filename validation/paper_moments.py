@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid.analysis.catalogue.complexity import DFA_NAMES, MOMENT_ORDERS
-from gaitvid.analysis.complexity_strides import usual_durations
+from gaitvid.analysis.complexity.strides import usual_durations
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
 from gaitvid.dynamics.factorial_moments import factorial_moment_slope

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import mannwhitneyu
 
-from gaitvid.analysis.records import analyze_record
+from gaitvid.analysis.records.analyze import analyze_record
 from gaitvid.analysis.results import Analysis, Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.formats.inputs import read_input

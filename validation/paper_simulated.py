@@ -5,7 +5,7 @@ The recurrence paper's videos are not public, so this stands in for a rerun of i
 
 import pandas as pd
 
-from gaitvid.analysis.complexity import complexity_findings
+from gaitvid.analysis.complexity.measures import complexity_findings
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings

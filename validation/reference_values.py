@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from gaitvid.analysis.inputs import load_recording
-from gaitvid.analysis.records import analyze_record
+from gaitvid.analysis.records.analyze import analyze_record
 from gaitvid.analysis.settings import Settings
 
 _OF_EACH_SIDE = ("stride_time_s", "stride_time_cv_percent", "stance_percent", "double_support_percent")

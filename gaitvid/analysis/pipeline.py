@@ -61,7 +61,7 @@ def analyze_recording(
     """`dynamics=False` leaves out the chaos and complexity measures. A height in the edits comes first."""
     edits = edits or Edits()
     if not isinstance(recording.source, Tracking | AngleRecord):
-        from gaitvid.analysis.records import analyze_record
+        from gaitvid.analysis.records.analyze import analyze_record
 
         return analyze_record(recording, settings)
     check_height(height_m)
@@ -138,8 +138,8 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         values[name] = value_or(figures.get(name), "Too few frames hold leg angles.")
     chaos = complexity = None
     if dynamics:
-        from gaitvid.analysis.chaos import chaos_findings
-        from gaitvid.analysis.complexity import complexity_findings
+        from gaitvid.analysis.chaos.findings import chaos_findings
+        from gaitvid.analysis.complexity.measures import complexity_findings
 
         chaos = chaos_findings(walk, empty.settings)
         complexity = complexity_findings(walk, empty.settings, far_arm_hidden=one_camera)

@@ -12,8 +12,8 @@ from gaitvid.repair.edits import Edits
 from gaitvid.repair.record import Repaired
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.chaos import ChaosFindings
-    from gaitvid.analysis.complexity import ComplexityFindings
+    from gaitvid.analysis.chaos.findings import ChaosFindings
+    from gaitvid.analysis.complexity.measures import ComplexityFindings
 
 Verdict = Literal["good", "usable", "poor"]
 

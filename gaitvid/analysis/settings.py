@@ -7,8 +7,8 @@ from pathlib import Path
 import tomli_w
 from pydantic import Field, ValidationError
 
-from gaitvid.analysis.chaos_settings import ChaosSettings
-from gaitvid.analysis.complexity_settings import ComplexitySettings
+from gaitvid.analysis.chaos.settings import ChaosSettings
+from gaitvid.analysis.complexity.settings import ComplexitySettings
 from gaitvid.core.errors import UsageError
 from gaitvid.core.files import write_text
 from gaitvid.core.settings import Section, describe_invalid

@@ -46,7 +46,7 @@ def compare(
             cohort, by, person=person, paired=paired, selection=selection, progress=progress
         )
     if out:
-        from gaitvid.report.cohort_files import write_comparison
+        from gaitvid.report.cohort.files import write_comparison
 
         report = write_comparison(found, out, shared.split_names(plot), shared.inputs(source, labels))
     if as_json:

@@ -12,7 +12,7 @@ from gaitvid.core.errors import GaitvidError, InputError, UsageError
 
 if TYPE_CHECKING:
     from gaitvid.analysis.results import Analysis
-    from gaitvid.report.overlay import Mode
+    from gaitvid.report.overlay.video import Mode
 
 _SUFFIXES = (".xlsx", ".trc", ".mot", ".mp4", ".pdf")
 
@@ -86,7 +86,7 @@ def _check_targets(targets: list[Path], source: Path, overwrite: bool) -> None:
 
 def _write(analysis: "Analysis", target: Path, picture: Picture) -> bool:
     from gaitvid.report import exports
-    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.patient.report import write_patient_report
 
     writers = {".xlsx": exports.export_workbook, ".trc": exports.export_trc, ".mot": exports.export_mot}
     try:
@@ -104,7 +104,7 @@ def _write(analysis: "Analysis", target: Path, picture: Picture) -> bool:
 
 
 def _write_video(analysis: "Analysis", target: Path, picture: Picture) -> None:
-    from gaitvid.report.overlay import write_overlay
+    from gaitvid.report.overlay.video import write_overlay
 
     mode = picture.value if analysis.recordings[0].is_video else Picture.SKELETON.value
     with progress_bar(target.name) as progress:

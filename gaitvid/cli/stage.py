@@ -94,7 +94,7 @@ def evaluate(
     else:
         show_evaluation(found)
     if out:
-        from gaitvid.report.cohort_files import write_evaluation
+        from gaitvid.report.cohort.files import write_evaluation
 
         tell(f"The report is {write_evaluation(found, out, shared.inputs(source, labels))}.")
 

@@ -70,7 +70,7 @@ def report(
     """Write the report on a participant's visit, with follow-up and, given a model, a stage estimate."""
     from gaitvid.cli.study_text import say
     from gaitvid.cohort.model import load_model
-    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.patient.report import write_patient_report
     from gaitvid.report.targets import spare_inputs
     from gaitvid.study.patient import patient_findings
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.types import SIDES
-from gaitvid.report import pdf
+from gaitvid.report.pdf import blocks as pdf
 
 EXPLORATORY = "*"
 _DECIMALS = {"deg": 1, "°": 1, "%": 1, "s": 2, "m": 2, "m/s": 2, "steps/min": 0}

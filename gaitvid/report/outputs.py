@@ -16,7 +16,7 @@ RESULT_FILE, REPORT_FILE = "result.json", "report.pdf"
 
 def write_outputs(analysis: Analysis, folder: Path | str) -> None:
     """Write angles.csv, events.csv, strides.csv, result.json and report.pdf, for any kind of input."""
-    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.patient.report import write_patient_report
 
     report = spare_inputs(Path(folder) / REPORT_FILE, inputs_of(analysis))
     write_data_files(analysis, folder)

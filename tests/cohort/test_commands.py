@@ -9,7 +9,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.cli.main import main
 from gaitvid.cohort import compare
 from gaitvid.cohort.data import Cohort
-from gaitvid.report.cohort_report import write_cohort_report
+from gaitvid.report.cohort.report import write_cohort_report
 from tests.cohort.tables import people_table, samples
 
 

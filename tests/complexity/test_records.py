@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gaitvid.analysis.catalogue import CATALOGUE
-from gaitvid.analysis.records import analyze_record
+from gaitvid.analysis.records.analyze import analyze_record
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError

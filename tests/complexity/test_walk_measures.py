@@ -8,7 +8,7 @@ import pytest
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.catalogue.complexity import WALK_SPECS
-from gaitvid.analysis.complexity import complexity_findings
+from gaitvid.analysis.complexity.measures import complexity_findings
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.types import JOINTS, SIDES

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from gaitvid.analysis.catalogue.chaos import SPECS
-from gaitvid.analysis.chaos import chaos_findings
-from gaitvid.analysis.chaos_centre import centre_height
-from gaitvid.analysis.chaos_portrait import portrait
+from gaitvid.analysis.chaos.centre import centre_height
+from gaitvid.analysis.chaos.findings import chaos_findings
+from gaitvid.analysis.chaos.portrait import portrait
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings

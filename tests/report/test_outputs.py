@@ -105,6 +105,6 @@ def test_the_feature_table_joins_different_inputs_and_keeps_names_as_text(tmp_pa
 
 
 def test_writing_a_report_does_not_load_matplotlib():
-    code = "import sys, gaitvid.report.patient_report, gaitvid.report.outputs\n"
+    code = "import sys, gaitvid.report.patient.report, gaitvid.report.outputs\n"
     code += "sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

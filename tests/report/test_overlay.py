@@ -10,7 +10,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import Cancelled, GaitvidError, InputError
 from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Point
-from gaitvid.report.overlay import write_overlay
+from gaitvid.report.overlay.video import write_overlay
 from gaitvid.simulate.camera import Camera
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk

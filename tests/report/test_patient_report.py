@@ -8,9 +8,10 @@ from gaitvid.analysis.results import Quality, Remark
 from gaitvid.cohort import follow_up
 from gaitvid.cohort.prediction import Driver, Prediction, StageEstimate
 from gaitvid.core.features import FeatureValue
-from gaitvid.report import pdf, pdf_fonts
 from gaitvid.report.feature_rows import feature_rows, value_text
-from gaitvid.report.patient_report import write_patient_report
+from gaitvid.report.patient.report import write_patient_report
+from gaitvid.report.pdf import blocks as pdf
+from gaitvid.report.pdf import fonts as pdf_fonts
 
 
 def read_pages(path):

@@ -153,13 +153,13 @@ def patient(source: Path, code: str, model: "StagingModel | None", progress: Pro
 def write_report(
     comparison: "Comparison | None", evaluation: "Evaluation | None", target: Path, progress: Progress
 ) -> None:
-    from gaitvid.report.cohort_report import write_cohort_report
+    from gaitvid.report.cohort.report import write_cohort_report
 
     write_cohort_report(target, comparison, evaluation)
 
 
 def write_comparison(comparison: "Comparison", source: Path, target: Path, progress: Progress) -> None:
-    from gaitvid.report.cohort_files import write_comparison
+    from gaitvid.report.cohort.files import write_comparison
 
     write_comparison(comparison, target, inputs=[source])
 
@@ -167,7 +167,7 @@ def write_comparison(comparison: "Comparison", source: Path, target: Path, progr
 def write_visit_report(
     folder: Path, visit_id: int, model: "StagingModel | None", target: Path, progress: Progress
 ) -> None:
-    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.patient.report import write_patient_report
     from gaitvid.study.patient import patient_findings
 
     study = Study.open(folder)

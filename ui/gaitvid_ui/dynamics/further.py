@@ -26,7 +26,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.complexity_findings import ComplexityFindings, RecurrenceWindow
+    from gaitvid.analysis.complexity.findings import ComplexityFindings, RecurrenceWindow
 
 # Paul Tol's colour-blind-safe "muted" scheme, which has neither leg's colour.
 _STATE_COLOURS = (

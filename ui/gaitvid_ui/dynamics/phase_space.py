@@ -23,8 +23,8 @@ from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.chaos import SignalFindings
-    from gaitvid.analysis.chaos_portrait import Trace
+    from gaitvid.analysis.chaos.findings import SignalFindings
+    from gaitvid.analysis.chaos.portrait import Trace
 
 COMPUTING = "Computing…"
 _SPACES = {"differential": "Differential space", "delay": "Delay space"}
@@ -55,7 +55,7 @@ class _Portrait(LazyView):
         return f"{self.signal.value}_{self.space.value}_{ending}"
 
     def refresh(self) -> None:
-        from gaitvid.analysis.chaos_portrait import portrait
+        from gaitvid.analysis.chaos.portrait import portrait
 
         analysis, walk = self._results.analysis, self._results.walk
         self.signal.offer(SIGNALS, "left_knee")

@@ -25,7 +25,7 @@ class Export:
 
 
 def _report(analysis: Analysis, details: Details, target: Path, progress: Progress) -> None:
-    from gaitvid.report.patient_report import write_patient_report
+    from gaitvid.report.patient.report import write_patient_report
 
     write_patient_report(analysis, target, details=details)
 
@@ -37,7 +37,7 @@ def _plain(
 
 
 def _overlay(mode: Any, analysis: Analysis, _: Details, target: Path, progress: Progress) -> None:
-    from gaitvid.report.overlay import write_overlay
+    from gaitvid.report.overlay.video import write_overlay
 
     write_overlay(analysis, target, mode=mode, progress=progress)
 

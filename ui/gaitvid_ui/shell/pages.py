@@ -31,8 +31,8 @@ PAGES = {
 # What the first video, result and click would otherwise import while the user waits.
 _NEEDED_SOON = (
     "gaitvid.video.seek",
-    "gaitvid.analysis.chaos",
-    "gaitvid.analysis.chaos_portrait",
+    "gaitvid.analysis.chaos.findings",
+    "gaitvid.analysis.chaos.portrait",
     "gaitvid.repair.person",
 )
 _PAUSE_MS = 30

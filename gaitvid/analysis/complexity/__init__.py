@@ -1,0 +1,1 @@
+"""Chain codes, recurrence structure, spectra and stride-series measures of a walk."""

@@ -1,0 +1,1 @@
+"""The analysis of foot forces, stride intervals and the centre of pressure."""

@@ -1,0 +1,1 @@
+"""The report and files of a comparison or an evaluation."""

@@ -1,0 +1,1 @@
+"""A video of the walk with its skeleton."""

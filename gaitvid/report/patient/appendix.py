@@ -1,0 +1,119 @@
+"""The patient report's look-up pages: every measure, what is missing, quality, settings and versions."""
+
+from collections import defaultdict
+from itertools import groupby
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.results import Analysis
+from gaitvid.analysis.settings import Settings
+from gaitvid.report.feature_rows import FeatureRow, feature_rows, value_text
+from gaitvid.report.patient.summary import counted, gravest_first
+from gaitvid.report.pdf import blocks as pdf
+from gaitvid.report.provenance import edit_counts, quality_figures, setting_rows
+from gaitvid.report.result_json import input_kind
+from gaitvid.report.versions import versions
+
+_LABELS_LISTED = 4
+_SECTION_APPLIES_TO = {
+    "video": {"video"},
+    "pose": {"video"},
+    "repair": {"video", "landmarks"},
+    "chaos": {"video", "landmarks", "angles"},
+}
+
+
+def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
+    """Whatever has a value, but for the descriptors that have their own table."""
+    families: dict[str, list[list[str]]] = defaultdict(list)
+    for row in feature_rows(
+        name for name in analysis.values if not (analysis.chaos and CATALOGUE[name].thesis)
+    ):
+        if any(analysis.values[name].value is not None for name in row.names):
+            families[row.family].append(_cells(analysis, row))
+    story = pdf.heading("All measures", room_mm=50) if families else []
+    if any(item.interval or item.tier == "exploratory" for item in analysis.values.values()):
+        story.append(
+            pdf.text(
+                "Brackets hold 95 % intervals. A star marks an exploratory value, from little data.", "small"
+            )
+        )
+    for family, rows in families.items():
+        # Three columns of intervals would leave the labels no room.
+        wide = any("(" in cell for row in rows for cell in row[2:])
+        parts = (
+            [[row for row in rows if bool(row[2]) == single] for single in (False, True)] if wide else [rows]
+        )
+        for part in filter(None, parts):
+            story += [pdf.CondPageBreak(70), pdf.Spacer(0, 5), _family_table(family, part)]
+    return story
+
+
+def not_available(analysis: Analysis) -> list[pdf.Flowable]:
+    by_reason: dict[str, list[str]] = defaultdict(list)
+    for name, reason in analysis.unavailable.items():
+        by_reason[reason].append(name)
+    rows = [[_listed(names), reason] for reason, names in by_reason.items()]
+    return [*pdf.heading("Not available"), pdf.table(["Measures", "Why"], rows, [2, 3])] if rows else []
+
+
+def quality(analysis: Analysis) -> list[pdf.Flowable]:
+    figures = [("Verdict", analysis.quality.verdict), *quality_figures(analysis.quality)]
+    story = [*pdf.heading("Quality of the recording"), pdf.facts(figures, 3)]
+    lists = {
+        "Remarks": [remark.message for remark in gravest_first(analysis.quality.remarks)],
+        "Perspective and scale": list(analysis.quality.corrections),
+        "Corrections by hand": edit_counts(analysis.edits),
+    }
+    for title, lines in lists.items():
+        if lines:
+            story += [*pdf.heading(title, "subheading", room_mm=15), *pdf.bullets(lines, "cell")]
+    return story
+
+
+def provenance(analysis: Analysis) -> list[pdf.Flowable]:
+    cells = _setting_cells(analysis)
+    half = (len(cells) + 1) // 2
+    rows = [
+        [*first, "", *second] for first, second in zip(cells[:half], [*cells[half:], ["", ""]], strict=False)
+    ]
+    software = ", ".join(f"{name} {version}" for name, version in versions().items() if version)
+    inputs = [
+        f"{one.path.name if one.path else one.name}: SHA-256 {one.sha256}" for one in analysis.recordings
+    ]
+    parts = [
+        pdf.text("Settings and versions", "heading"),
+        pdf.table([], rows, [5, 2.2, 0.3, 5, 2.2], right=(1, 4)),
+        pdf.text("\n".join([software, *inputs]), "small"),
+    ]
+    return [pdf.KeepTogether(parts)]
+
+
+def _setting_cells(analysis: Analysis) -> list[list[pdf.Cell]]:
+    """The sections that bear on this kind of input, each under its title."""
+    kinds = {input_kind(recording) for recording in analysis.recordings}
+    cells: list[list[pdf.Cell]] = []
+    for section, rows in groupby(setting_rows(analysis.settings), lambda row: row.name.partition(".")[0]):
+        if kinds & _SECTION_APPLIES_TO.get(section, kinds):
+            cells.append([pdf.text(Settings.model_fields[section].title or section, "strong"), ""])
+            cells += [[row.title, row.shown + ("" if row.is_default else " (changed)")] for row in rows]
+    return cells
+
+
+def _family_table(family: str, rows: list[list[str]]) -> pdf.Flowable:
+    header = [family, "Unit", "Value", "Left", "Right"]
+    columns = [at for at in range(len(header)) if at < 2 or any(row[at] for row in rows)]
+    cells = [[row[at] for at in columns] for row in rows]
+    return pdf.fitted_table([header[at] for at in columns], cells, right=range(2, len(columns)))
+
+
+def _cells(analysis: Analysis, row: FeatureRow) -> list[str]:
+    texts = [value_text(analysis.values[name], row.unit) for name in row.names]
+    return [row.label, row.unit, *([*texts, "", ""] if len(texts) == 1 else ["", *texts])]
+
+
+def _listed(names: list[str]) -> str:
+    rows = feature_rows(names)
+    if len(rows) <= _LABELS_LISTED:
+        return "; ".join(dict.fromkeys(row.label for row in rows))
+    families = dict.fromkeys(row.family for row in rows)
+    return f"{counted(len(names), 'measure')} among: {', '.join(families)}"

@@ -1,0 +1,151 @@
+"""The parts of the patient report that need other people or other visits: staging and follow-up."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.gait_reference import KEY_FEATURES
+from gaitvid.core.errors import UsageError
+from gaitvid.core.types import Floats
+from gaitvid.report.pdf import blocks as pdf
+from gaitvid.report.pdf.chart import Band, Chart, Line
+
+if TYPE_CHECKING:
+    from gaitvid.cohort.course import Course, FollowUp
+    from gaitvid.cohort.prediction import Prediction, StageEstimate
+
+_COURSES_DRAWN, _COURSES_LISTED = 6, 25
+
+
+def stage_summary(prediction: "Prediction") -> list[pdf.Flowable]:
+    estimate = _own_estimate(prediction)
+    if estimate.declined:
+        return [pdf.notice(f"No estimate of {prediction.label}", [estimate.declined], "caution")]
+    chances = ", ".join(f"{_percent(chance)} for {group}" for group, chance in estimate.probabilities.items())
+    cautions = len(estimate.warnings) + len(prediction.warnings)
+    line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {chances}.\nNot a diagnosis"
+    line += '; read the cautions under "Estimate in detail".' if cautions else "."
+    return [pdf.notice(f"Model's estimate of {prediction.label}: {estimate.predicted}", [line])]
+
+
+def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
+    estimate = _own_estimate(prediction)
+    if estimate.declined:
+        return []
+    rows = [
+        [
+            one.title,
+            pdf.number(one.value),
+            one.towards,
+            *(pdf.fixed(one.percentiles[group], 0) for group in prediction.groups),
+        ]
+        for one in estimate.drivers
+    ]
+    groups = len(prediction.groups)
+    header = ["What drove it", "Value", "Points towards", *prediction.groups]
+    note = (
+        "The last columns give the value's percentile among each group's people. "
+        "The probabilities take all groups as equally common."
+    )
+    return [
+        *pdf.heading("Estimate in detail", room_mm=45),
+        pdf.table(
+            header, rows, [5, 1.2, 2.4, *[min(1.3, 6 / groups)] * groups], right=(1, *range(3, 3 + groups))
+        ),
+        pdf.text(f"{note} {prediction.notice}", "small"),
+        *pdf.bullets([*estimate.warnings, *prediction.warnings], "cell"),
+    ]
+
+
+def visits(follow_up: "FollowUp") -> list[pdf.Flowable]:
+    courses = _chosen(follow_up)
+    if len(follow_up.visits) < 2 or not courses:
+        return []
+    listed = [
+        (f"No. {number}", f"{name}, {day}" if day and day not in name else name)
+        for number, (name, day) in enumerate(zip(follow_up.visits, follow_up.dates, strict=True), 1)
+    ]
+    # Cadence says what the stride times do.
+    drawn = [one for one in courses if not one.name.endswith("_stride_time_s")] or courses
+    header = ["Measure", "First", "Latest", "Change", "Detectable", "Beyond error"]
+    return [
+        *pdf.heading("Follow-up", room_mm=60),
+        pdf.facts(listed, 3),
+        pdf.grid([_course_chart(one, _places(follow_up)) for one in drawn[:_COURSES_DRAWN]], 3),
+        pdf.fitted_table(header, [_course_row(one) for one in courses], right=range(1, 6)),
+        pdf.text(
+            f"A grey band is the first value ± the smallest detectable change. {follow_up.error_basis}",
+            "small",
+        ),
+        *pdf.bullets(follow_up.warnings, "cell"),
+    ]
+
+
+def _percent(chance: float) -> str:
+    """Rounding must not make a model seem certain."""
+    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
+
+
+def _own_estimate(prediction: "Prediction") -> "StageEstimate":
+    if len(prediction.estimates) != 1:
+        raise UsageError(
+            f"A patient report takes one estimate, not {len(prediction.estimates)}. Predict one visit only."
+        )
+    return prediction.estimates[0]
+
+
+def _chosen(follow_up: "FollowUp") -> "list[Course]":
+    """All of a short list; of a long one, the key parameters and then the thesis' descriptors."""
+    known = {
+        name: one
+        for name, one in follow_up.courses.items()
+        if sum(value is not None for value in one.values) > 1
+    }
+    thesis = [name for name, spec in CATALOGUE.items() if spec.thesis and "_knee_differential" in name]
+    preferred = [known[name] for name in (*KEY_FEATURES, *thesis) if name in known]
+    return (preferred if preferred and len(known) > _COURSES_LISTED else list(known.values()))[
+        :_COURSES_LISTED
+    ]
+
+
+def _places(follow_up: "FollowUp") -> Floats:
+    """Days where every visit has its own date, so that slopes are true; otherwise the visits' order."""
+    days = [date.fromisoformat(day[:10]).toordinal() for day in follow_up.dates if day]
+    return np.array(
+        days if len(set(days)) == len(follow_up.visits) else range(len(follow_up.visits)), dtype=float
+    )
+
+
+def _course_chart(course: "Course", places: Floats) -> Chart:
+    values = np.array(course.values, dtype=float)
+    known = np.isfinite(values)
+    first, error = np.full(len(places), values[known][0]), course.detectable_change
+    bands = [] if error is None else [Band(places, first - error, first + error)]
+    every = -(-len(places) // 10)
+    ticks = [(float(place), str(number)) for number, place in enumerate(places, 1)][::every]
+    spec = CATALOGUE.get(course.name)
+    line = Line(places[known], values[known], dots=True)
+    return Chart(
+        spec.label if spec else course.name,
+        [line],
+        "Visit no.",
+        spec.unit if spec else "",
+        95,
+        bands,
+        x_ticks=ticks,
+    )
+
+
+def _course_row(course: "Course") -> list[str]:
+    known = [
+        (value, beyond)
+        for value, beyond in zip(course.values, course.beyond_error, strict=True)
+        if value is not None
+    ]
+    first, (latest, beyond) = known[0][0], known[-1]
+    numbers = [pdf.number(one) for one in (first, latest)]
+    change = pdf.fixed(latest - first, len(numbers[0].partition(".")[2]))
+    verdict = "not known" if beyond is None else "yes" if beyond else "no"
+    return [course.title, *numbers, change, pdf.number(course.detectable_change, 2), verdict]

@@ -1,0 +1,143 @@
+"""The patient report's pages on the course of the walk and its dynamics."""
+
+import numpy as np
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.catalogue.chaos import SIGNALS
+from gaitvid.analysis.results import Analysis
+from gaitvid.core.types import JOINTS, SIDES
+from gaitvid.kinematics.walk import Walk
+from gaitvid.report.feature_rows import value_text
+from gaitvid.report.patient import charts
+from gaitvid.report.pdf import blocks as pdf
+from gaitvid.report.pdf.chart import Chart, legend
+from gaitvid.report.tables import stride_table
+
+_SPACES = ("differential", "delay")
+_DESCRIPTORS = {
+    "lle": "Exponent (1/s)",
+    "cordim": "Dimension",
+    "apen": "Approx. entropy",
+}
+_MEANINGS = (
+    "The Lyapunov exponent says how fast two nearly equal movements drift apart: higher is less stable. "
+    "The correlation dimension is about 1 if all strides trace the same loop, and more if they scatter. "
+    "Approximate entropy is higher the less regular the movement is, and tracking noise raises it. Brackets "
+    "hold 95 % intervals. A star marks an exploratory value, from under 25 strides. These measures have no "
+    "reference values: compare only recordings with the same settings and similar noise."
+)
+
+
+def course(analysis: Analysis) -> list[pdf.Flowable]:
+    """Angles and stride times as they went, with the hesitations."""
+    walk = analysis.walk
+    drawn = [*(charts.angle_charts(walk) if walk else []), *_stride_times(analysis)]
+    if not drawn:
+        return []
+    story = [*pdf.heading("Course of the walk", room_mm=50), pdf.grid(drawn, 1)]
+    if any(line.colour != pdf.ACCENT for line in drawn[0].lines):
+        story.append(
+            legend(charts.SIDE_KEYS, _course_note(analysis, walk) if walk else "All strides of the file.")
+        )
+    if walk and walk.hesitations:
+        rows = [
+            [
+                one.kind.capitalize(),
+                str(one.pass_number),
+                pdf.fixed(one.start_s, 1),
+                pdf.fixed(one.end_s - one.start_s, 1),
+            ]
+            for one in walk.hesitations
+        ]
+        story += pdf.heading("Hesitations (left out of the averages)", "subheading")
+        story.append(
+            pdf.table(
+                ["Kind", "Pass", "Start (s)", "Duration (s)"], rows, right=(1, 2, 3), width=pdf.WIDTH / 2
+            )
+        )
+    return story
+
+
+def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
+    if analysis.walk is None or analysis.chaos is None:
+        return []
+    portraits = [
+        chart for space in _SPACES for chart in charts.portrait_charts(analysis, analysis.walk, space)
+    ]
+    story = pdf.heading("Dynamics", room_mm=110 if portraits else 20)
+    if portraits:
+        note = "Phase portraits in two axes; of a long walk, its start. A regular walk traces a thin loop."
+        story += [pdf.grid(portraits, 3), legend(charts.SIDE_KEYS, note)]
+    rows = _descriptor_rows(analysis)
+    if not rows:
+        return [*story, pdf.text('This recording gives no chaos descriptor; "Not available" says why.')]
+    header = ["Angle", "Space", *_DESCRIPTORS.values(), "Noise (°)", "Tier"]
+    table = pdf.fitted_table(header, rows, right=(2, 3, 4, 5))
+    story.append(
+        pdf.KeepTogether([pdf.text("Chaos descriptors", "subheading"), table, pdf.text(_MEANINGS, "small")])
+    )
+    if fits := _fits(analysis):
+        note = "Differential space. The slope of the thick part is the exponent or the dimension."
+        story.append(pdf.KeepTogether([pdf.grid(fits, 3), legend(charts.SIDE_KEYS, note)]))
+    return story
+
+
+def record_curves(analysis: Analysis) -> list[pdf.Flowable]:
+    """For inputs without angles, the paths and curves behind their measures."""
+    if analysis.complexity is None or analysis.chaos is not None:
+        return []
+    drawn = [charts.chain_chart(name, chain) for name, chain in analysis.complexity.chains.items()]
+    drawn += [charts.curve_chart(title, curve) for title, curve in analysis.complexity.curves.items()]
+    note = pdf.text("Where a slope is read from a curve, it is that of the straight line.", "small")
+    return [*pdf.heading("Dynamics", room_mm=50), pdf.grid(drawn, 3), note] if drawn else []
+
+
+def _stride_times(analysis: Analysis) -> list[Chart]:
+    strides = stride_table(analysis)
+    if analysis.walk:
+        strides = strides[strides["used"].astype(bool)]
+    times_s = {
+        str(side): np.asarray(own["stride_time_s"], dtype=float)
+        for side, own in strides.groupby("side", dropna=False)
+    }
+    return [charts.stride_time_chart(times_s)] if len(strides) >= 4 else []
+
+
+def _course_note(analysis: Analysis, walk: Walk) -> str:
+    passes = charts.shown_passes(walk)
+    if not passes:
+        return "The strides that are used."
+    clip = f" of {analysis.recordings[passes[0].clip].name}" if len(analysis.recordings) > 1 else ""
+    return (
+        f"Angles in up to the first {charts.SHOWN_S:.0f} s of walking{clip}. Turns and standing are "
+        "blank, and hesitations grey. Stride times are of the strides that are used."
+    )
+
+
+def _descriptor_rows(analysis: Analysis) -> list[list[str]]:
+    rows = []
+    for signal in (f"{side}_{joint}" for joint in JOINTS for side in SIDES):
+        for space in _SPACES:
+            items = {
+                name: analysis.values[name] for name in (f"{signal}_{space}_{one}" for one in _DESCRIPTORS)
+            }
+            if known := next((item for item in items.values() if item.value is not None), None):
+                texts = [value_text(item, CATALOGUE[name].unit) for name, item in items.items()]
+                rows.append([SIGNALS[signal], space, *texts, pdf.fixed(known.noise, 2), known.tier or ""])
+    return rows
+
+
+def _fits(analysis: Analysis) -> list[Chart]:
+    signals = analysis.chaos.signals if analysis.chaos else {}
+    drawn = []
+    for name, title in (("lle", "divergence"), ("cordim", "correlation sum")):
+        for joint in JOINTS:
+            found = {side: signals.get(f"{side}_{joint}") for side in SIDES}
+            curves = {
+                side: curve
+                for side, one in found.items()
+                if one and (curve := one.spaces["differential"][name].curve)
+            }
+            if curves:
+                drawn.append(charts.fit_chart(f"{joint.capitalize()} {title}", curves))
+    return drawn

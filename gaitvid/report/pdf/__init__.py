@@ -1,0 +1,1 @@
+"""What the reports are built from: text in any script, tables, charts and figures."""
