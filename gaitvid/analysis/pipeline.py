@@ -12,6 +12,7 @@ from gaitvid.analysis.inputs import load_recording
 from gaitvid.analysis.quality import amount_remarks
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.video_options import stored_video_options
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.features import value_or
@@ -33,12 +34,15 @@ def analyze(
 ) -> Analysis:
     """Analyse a video or another tool's file.
 
-    Without `edits`, the corrections that the window saved beside the file are used. Raises `InputError`
-    if the file cannot be read or shows no walking.
+    Without `edits`, the corrections that the window saved beside the file are used; so are its video
+    options, where `settings` leaves them at their defaults. Raises `InputError` if the file cannot be read
+    or shows no walking.
     """
     path, settings = Path(path), settings or Settings()
     check_height(height_m)
     edits = stored_edits(path) if edits is None else edits
+    stored = stored_video_options(path).model_dump(exclude_defaults=True)
+    settings = settings.changed("video", **stored | settings.video.model_dump(exclude_defaults=True))
     if height_m is not None:
         edits = edits.model_copy(update={"height_m": None})
     recording = load_recording(path, settings, progress)

@@ -1,14 +1,17 @@
 import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import gaitvid
+from gaitvid.analysis.video_options import save_video_options
 from gaitvid.cli.main import main
 from gaitvid.pose.store import save_tracking
 from gaitvid.repair.edits import Edits, Span, edits_path, save_edits
-from gaitvid.simulate.samples import demo_sample
+from gaitvid.simulate.samples import demo_sample, short_sample
+from gaitvid.video.settings import VideoSettings
 from tests.walks import filmed
 
 DESCRIPTORS = [
@@ -104,3 +107,10 @@ def test_a_video_without_a_person_is_named(shared_data, tmp_path, capsys):
     assert run("analyze", shared_data / "videos" / "no-person.mp4", "--end", 3, "--out", tmp_path) == 1
     assert "no-person.mp4" in capsys.readouterr().err
     assert not (tmp_path / "features.csv").exists()
+
+
+def test_video_options_beside_the_input_are_honoured_unless_overruled(tmp_path):
+    video = Path(shutil.copy(short_sample().path, tmp_path))
+    save_video_options(video, VideoSettings(start_s=1.5, end_s=9))
+    analysis = gaitvid.analyze(video, settings=gaitvid.Settings().changed("video", end_s=4.5))
+    assert analysis.recordings[0].source.time_s[[0, -1]] == pytest.approx([1.5, 4.5], abs=0.05)

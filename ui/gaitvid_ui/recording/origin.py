@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.video_options import save_video_options, stored_video_options
 from gaitvid.repair.edits import Edits, edits_path, save_edits
 from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.tasks import Inputs, load_file
@@ -42,16 +43,19 @@ class Origin(Protocol):
 
 @dataclass
 class LoneFile:
-    """A file outside any study. Its corrections lie beside it, where the command line finds them."""
+    """A file outside any study. Its corrections and options lie beside it, where the command line finds them."""
 
     path: Path
     settings: Callable[[], Settings]
     height_m: float | None
-    video_settings: VideoSettings
 
     @property
     def title(self) -> str:
         return self.path.name
+
+    @property
+    def video_settings(self) -> VideoSettings:
+        return stored_video_options(self.path)
 
     @property
     def may_be_video(self) -> bool:
@@ -68,4 +72,4 @@ class LoneFile:
         save_edits(edits, edits_path(self.path))
 
     def save_video_settings(self, video: VideoSettings) -> None:
-        self.video_settings = video
+        save_video_options(self.path, video)

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from gaitvid.study.study import Study, is_study
-from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.origin import LoneFile
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.start.demo import build_demo, copy_demo
@@ -91,9 +90,7 @@ class Opener(QObject):
     def _open_file(self, path: Path, height_m: float | None) -> None:
         """A lone file closes the study, so that the Settings view is always about what is on show."""
         dialogs.protect_inputs([path])
-        origin = LoneFile(
-            path.absolute(), self._workspace.preferences.file_settings, height_m, VideoSettings()
-        )
+        origin = LoneFile(path.absolute(), self._workspace.preferences.file_settings, height_m)
         self._leave_study(partial(self._workspace.open_recording, origin))
 
     def _open_study(self, get: Callable[[], Study], paths: Sequence[Path] = ()) -> None:
