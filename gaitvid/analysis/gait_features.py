@@ -34,7 +34,8 @@ def gait_features(walk: Walk, far_arm_hidden: bool) -> Features:
 
 
 def seen_from_one_side(walk: Walk) -> bool:
-    return len({walk.pass_of(stride).near_side for stride in walk.used_strides()}) == 1
+    both_legs = all(walk.segments(f"{side}_knee") for side in SIDES)
+    return both_legs and len({walk.pass_of(stride).near_side for stride in walk.used_strides()}) == 1
 
 
 def angle_noise_deg(walk: Walk) -> float:

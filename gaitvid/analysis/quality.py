@@ -9,7 +9,7 @@ from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
-from gaitvid.core.types import SIDES
+from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.person import walking_scores
@@ -140,6 +140,17 @@ def sign_remarks(walk: Walk) -> Iterator[Remark]:
         return
     message = f"{cause}. Check the signs: hip and knee flexion must be positive, and a straight knee 0."
     yield Remark("angle_signs", message, "poor")
+
+
+def copied_side_remarks(angles: dict[str, Floats]) -> Iterator[Remark]:
+    for joint in JOINTS:
+        left, right = (angles.get(f"{side}_{joint}") for side in SIDES)
+        if left is not None and right is not None and np.array_equal(left, right, equal_nan=True):
+            message = (
+                f"The left and right {joint} columns are identical. Check that one is not a copy of the "
+                "other."
+            )
+            yield Remark("copied_side", message, "poor")
 
 
 def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:

@@ -18,6 +18,7 @@ from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
 from gaitvid.kinematics.from_landmarks import walk_from_landmarks
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
+from gaitvid.repair.angle_faults import without_faults
 from gaitvid.repair.clean import repair
 from gaitvid.repair.edits import Edits
 from gaitvid.repair.person import choose_person
@@ -105,9 +106,13 @@ def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
 
 
 def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Edits) -> JudgedWalk:
+    if settings.repair.reject_outliers:
+        record = without_faults(record)
     walk = walk_from_angles(record, settings.kinematics, edits, settings.repair.max_gap_s)
     if not walk.passes:
-        raise InputError(f"{origin} has no stretch of angles long enough to smooth. Check its time column.")
+        raise InputError(
+            f"{origin} has no stretch of changing angles long enough to smooth. Check its time column."
+        )
     figures = {"frame_rate_hz": 1 / frame_interval_s(record.time_s), "angle_noise_deg": angle_noise_deg(walk)}
     figures = {name: value for name, value in figures.items() if np.isfinite(value)}
     remarks = [
@@ -115,7 +120,7 @@ def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Ed
         *_reader_remarks(record.warnings),
         *quality.figure_remarks(figures),
     ]
-    remarks += quality.sign_remarks(walk)
+    remarks += [*quality.sign_remarks(walk), *quality.copied_side_remarks(record.angles)]
     if any(
         event.side == side and not has_leg_model(record.angles, side)
         for event in walk.events

@@ -17,7 +17,7 @@ _ROUNDING_S = 1e-6
 def time_grid(start_s: float, end_s: float, rate_hz: float) -> Floats:
     """The multiples of the sampling interval from start to end."""
     first, last = np.ceil((start_s - _ROUNDING_S) * rate_hz), np.floor((end_s + _ROUNDING_S) * rate_hz)
-    return np.arange(first, last + 1) / rate_hz
+    return np.arange(first, last + 1) / rate_hz + 0.0  # never -0.0
 
 
 def resample(time_s: Floats, values: Floats, grid_s: Floats, max_gap_s: float) -> Floats:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from gaitvid.core.filters import jitter, low_pass, resample, time_grid
+from gaitvid.core.filters import jitter, low_pass, moving_mean, resample, time_grid
 from gaitvid.core.records import AngleRecord, Event
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.kinematics.assemble import assemble_walk, smoothed
 from gaitvid.kinematics.events import leg_events, moved_to_landing, peaks
 from gaitvid.kinematics.normative import normative_band
+from gaitvid.kinematics.passes import leg_speed
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.repair.edits import Edits
@@ -19,6 +20,7 @@ from gaitvid.repair.settings import RepairSettings
 _THIGH = _SHANK = 0.5
 _HEEL_BEHIND, _TOE_AHEAD, _SOLE_BELOW = 0.06, 0.17, 0.05
 _LEAST_SWING_DEG = 4.0
+_STANDING_SHARE = 0.2  # of the angles' top speed
 # The one clear extreme that each joint has in a cycle: peak flexion, or peak extension.
 _CYCLE_MARKS = {"knee": 1, "hip": -1, "ankle": -1}
 
@@ -39,7 +41,8 @@ def walk_from_angles(
             name: resample(time_s, fill_gaps(time_s, values[rows], max_gap_s), grid_s, max_gap_s)
             for name, values in record.angles.items()
         }
-        for run in true_runs(_usable(grid_s, even, edits)):
+        for usable in true_runs(_usable(grid_s, even, edits)):
+            run = _without_standing(usable, even, settings.rate_hz)
             if run.stop - run.start >= settings.smoothing_window:
                 angles = {name: values[run] for name, values in even.items()}
                 passes.append(_pass_of(len(passes) + 1, grid_s[run], angles, settings))
@@ -65,6 +68,17 @@ def _usable(grid_s: Floats, angles: dict[str, Floats], edits: Edits) -> Bools:
     for span in edits.excluded:
         usable &= ~span.covers(grid_s)
     return usable
+
+
+def _without_standing(run: slice, angles: dict[str, Floats], rate_hz: float) -> slice:
+    """Standing at either end would dominate the measures of dynamics."""
+    speed = moving_mean(
+        leg_speed(np.stack([values[run] for values in angles.values()]), rate_hz), rate_hz, 0.5
+    )
+    if not np.isfinite(speed).any():
+        return run
+    moving = np.flatnonzero(speed >= _STANDING_SHARE * np.nanpercentile(speed, 98))
+    return slice(run.start + int(moving[0]), run.start + int(moving[-1]) + 1)
 
 
 def _pass_of(number: int, time_s: Floats, angles: dict[str, Floats], settings: KinematicsSettings) -> Pass:

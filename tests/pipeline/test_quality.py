@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gaitvid.analysis.catalogue import CATALOGUE
-from gaitvid.analysis.pipeline import analyze_pooled
+from gaitvid.analysis.pipeline import analyze_pooled, analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
@@ -118,3 +118,41 @@ def test_angles_with_another_sign_are_named(hip, knee, named):
     truth, _ = filmed(treadmill=True, duration_s=10)
     angles = {"left_hip": hip * truth.angles["left_hip"], "left_knee": knee * truth.angles["left_knee"]}
     assert ("angle_signs" in remark_codes(analysed(AngleRecord(truth.time_s, angles)))) == named
+
+
+def _table_of(truth):
+    return {f"left_{joint}": truth.angles[f"left_{joint}"][300:-300] for joint in ("hip", "knee")}
+
+
+def test_standing_at_the_ends_of_a_table_is_trimmed():
+    walking = _table_of(filmed(treadmill=True, duration_s=20)[0])
+    angles = {name: np.pad(values, 1000, mode="edge") for name, values in walking.items()}
+    (one,) = analysed(AngleRecord(np.arange(len(angles["left_knee"])) / 100, angles)).walk.passes
+    assert one.time_s[[0, -1]] == pytest.approx([10, 10 + len(walking["left_knee"]) / 100], abs=0.3)
+
+
+def test_spikes_and_rows_of_zeros_in_a_table_are_counted_and_bridged():
+    clean = _table_of(filmed(treadmill=True, duration_s=20)[0])
+    time_s, faulty = (
+        np.arange(len(clean["left_knee"])) / 100,
+        {name: one.copy() for name, one in clean.items()},
+    )
+    faulty["left_knee"][[200, 555]] = 140
+    faulty["left_knee"][700:706] = faulty["left_hip"][700:706] = 0
+    expected, found = (analysed(AngleRecord(time_s, angles)) for angles in (clean, faulty))
+    assert found.walk.segments("left_knee")[0] == pytest.approx(expected.walk.segments("left_knee")[0], abs=1)
+    assert (expected.warnings, found.warnings[0][:9]) == ([], "14 angle ")
+
+
+def test_a_copied_side_is_named():
+    truth, _ = filmed(treadmill=True, duration_s=10)
+    angles = dict.fromkeys(("left_knee", "right_knee"), truth.angles["left_knee"])
+    assert "copied_side" in remark_codes(analysed(AngleRecord(truth.time_s, angles)))
+
+
+def test_strides_that_repeat_exactly_give_no_exponent():
+    time_s = np.arange(900) / 30
+    knee = 30 + 25 * np.sin(2 * np.pi * time_s / 1.1) + 8 * np.sin(4 * np.pi * time_s / 1.1)
+    analysis = analyze_recording(Recording("loop", AngleRecord(time_s, {"left_knee": knee}), ""), Settings())
+    assert "repeat exactly" in analysis.unavailable["left_knee_delay_lle"]
+    assert analysis.features["left_knee_delay_cordim"] == pytest.approx(1, abs=0.15)

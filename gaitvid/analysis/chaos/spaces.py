@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from gaitvid.analysis.chaos.settings import ChaosSettings
 from gaitvid.analysis.chaos.signals import ADEQUATE_STRIDES, Signal
@@ -16,9 +17,15 @@ from gaitvid.dynamics.embedding_choice import embedding_delay, embedding_dimensi
 from gaitvid.dynamics.lyapunov import largest_lyapunov, neighbours_for
 from gaitvid.dynamics.measure import Measure, missing
 from gaitvid.dynamics.regularity import template_entropies
+from gaitvid.dynamics.states import as_states, thinned
 
 # The tolerance grows by this many SDs of the noise, in quadrature, where the settings ask for it.
 _TOLERANCE_A_NOISE = 3.0
+_TWIN_DISTANCE = 1e-4  # SDs; real strides differ by a hundred times as much
+_STATES_CHECKED = 200
+_REPEATS = (
+    "The strides repeat exactly, as in a looped or synthetic signal, so there is no divergence to measure."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +88,21 @@ def descriptors(
     )
     neighbours = settings.neighbours or neighbours_for(states, period, settings.fit_end_strides)
     floor = noise_floor(noise if settings.above_noise else 0.0, settings.smallest_radius)
+    lle = largest_lyapunov(
+        states, signal.rate_hz, theiler=theiler, fit_s=fit_s, neighbours=neighbours, period=period
+    )
     return {
-        "lle": largest_lyapunov(
-            states, signal.rate_hz, theiler=theiler, fit_s=fit_s, neighbours=neighbours, period=period
-        ),
+        "lle": missing(_REPEATS) if lle.value is not None and _repeats_exactly(states) else lle,
         "cordim": correlation_dimension(states, theiler=theiler, floor=floor, period=period),
         **entropies(states, noise, signal, settings),
     }
+
+
+def _repeats_exactly(states: list[Floats]) -> bool:
+    """Exact twins cannot diverge, so the estimator would pair states of other phases, which do."""
+    points = as_states(states).points
+    nearest = KDTree(points).query(points[thinned(np.arange(len(points)), _STATES_CHECKED)], k=2)[0][:, 1]
+    return bool(np.median(nearest) < _TWIN_DISTANCE)
 
 
 def entropies(

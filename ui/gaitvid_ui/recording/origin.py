@@ -43,7 +43,7 @@ class Origin(Protocol):
 
 @dataclass
 class LoneFile:
-    """A file outside any study. Its corrections and options lie beside it, where the command line finds them."""
+    """A file outside any study. Its corrections and options lie beside it, for the command line too."""
 
     path: Path
     settings: Callable[[], Settings]
