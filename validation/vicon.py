@@ -23,7 +23,7 @@ SAME_EVENT_S = 0.2
 def on_reference_clock(walk: Walk, name: str, time_s: Floats) -> Floats:
     values = np.full(len(time_s), np.nan)
     for one in walk.passes:
-        inside = (time_s >= one.time_s[0]) & (time_s <= one.time_s[-1])
+        inside = one.covers(time_s)
         values[inside] = np.interp(time_s[inside], one.time_s, one.angles[name])
     return values
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
-from gaitvid.core.files import content_hash, require_input
+from gaitvid.core.files import content_hash, input_name, require_input
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.inputs import read_input
@@ -19,7 +19,7 @@ _NOT_A_VIDEO = (
 def load_recording(path: Path, settings: Settings, progress: Progress = no_progress) -> Recording:
     """Read a video or another tool's file, recognised from its content."""
     require_input(path)
-    name = path.resolve().name if path.is_dir() else path.stem
+    name = input_name(path)
     source = read_input(path, settings.imports)
     if source is not None:
         if settings.video != VideoSettings():

@@ -109,9 +109,13 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     yield from _clock_remarks(walk)
 
 
+def _usual_stride_length(walk: Walk) -> float:
+    return known_median(np.array([stride.stride_length for stride in walk.strides], dtype=float))
+
+
 def _clock_remarks(walk: Walk) -> Iterator[Remark]:
     stride_s = known_median(np.array([stride.stride_time_s for stride in walk.strides]))
-    length = known_median(np.array([stride.stride_length for stride in walk.strides], dtype=float))
+    length = _usual_stride_length(walk)
     if stride_s > _IMPOSSIBLE_STRIDE_S or (stride_s > _SLOW_STRIDE_S and length > _FULL_STRIDE_LEG_LENGTHS):
         message = (
             f"A cadence of {120 / stride_s:.0f} steps a minute is too slow for these steps: this looks like "
@@ -176,7 +180,7 @@ def scene_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
     if scene.moving_camera:
         message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
         yield Remark("moving_camera", message, "usable")
-    length = known_median(np.array([stride.stride_length for stride in walk.strides], dtype=float))
+    length = _usual_stride_length(walk)
     if any(one.merged_feet for one in walk.passes) or (scene.view and length < _SHUFFLING_LEG_LENGTHS):
         message = (
             "The steps are so short that the legs overlap in the picture. Cadence and speed hold; ranges of "

@@ -10,7 +10,7 @@ from gaitvid.core.landmarks import Tracking, point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.kinematics.scene import Scene, stature
-from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.record import Repaired
 
 _LEGS = [point(side, part) for side in SIDES for part in ("hip", "knee", "ankle", "heel", "toe")]
@@ -19,12 +19,8 @@ _AT_THE_EDGE, _OVERLAP = 0.01, 0.5  # leg lengths
 _ONE_PROBLEM_S, _ROUTINE_S = 0.15, 0.12
 
 
-def _frames_of(one: Pass, time_s: Floats) -> Bools:
-    return (time_s >= one.time_s[0]) & (time_s <= one.time_s[-1])
-
-
 def _walking_frames(walk: Walk, time_s: Floats) -> Bools:
-    return np.any([_frames_of(one, time_s) for one in walk.passes], axis=0)
+    return np.any([one.covers(time_s) for one in walk.passes], axis=0)
 
 
 def _known_legs(repaired: Repaired) -> Bools:
@@ -75,7 +71,7 @@ def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:
         return abs(scene.view.obliquity_deg)
     angles = []
     for one in walk.passes:
-        xy = repaired.landmarks.xy[_frames_of(one, repaired.landmarks.time_s)]
+        xy = repaired.landmarks.xy[one.covers(repaired.landmarks.time_s)]
         off_axis = 0.0 if scene.view is None else scene.view.off_axis_deg(centre(xy, "hip")[:, 0])
         angles.append(abs(known_median(near_shoulder_turn_deg(xy, one.facing) - off_axis)))
     return known_median(np.array(angles))

@@ -68,6 +68,10 @@ class Quality:
         allowed = {remark.verdict for remark in self.remarks}
         return "poor" if "poor" in allowed else "usable" if "usable" in allowed else "good"
 
+    @property
+    def gravest_first(self) -> list[Remark]:
+        return sorted(self.remarks, key=lambda remark: ("poor", "usable", "good").index(remark.verdict))
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
@@ -102,10 +106,7 @@ class Analysis:
     @property
     def warnings(self) -> list[str]:
         """The remarks' messages, the gravest first."""
-        gravity = ("poor", "usable", "good").index
-        return [
-            remark.message for remark in sorted(self.quality.remarks, key=lambda one: gravity(one.verdict))
-        ]
+        return [remark.message for remark in self.quality.gravest_first]
 
     @property
     def simulated(self) -> bool:

@@ -12,6 +12,7 @@ from gaitvid.cli.console import output, progress_bar, tell
 from gaitvid.cli.summary import print_summary
 from gaitvid.core.errors import GaitvidError, UsageError
 from gaitvid.core.faults import NUMERIC_FAULTS, report_fault
+from gaitvid.core.files import input_name
 from gaitvid.core.types import Progress
 
 if TYPE_CHECKING:
@@ -148,9 +149,7 @@ def _expanded(inputs: list[Path]) -> list[Path]:
 
 def distinct_names(paths: list[Path]) -> list[str]:
     """Each input's stem. A repeated one gets a number, in any letter case, since Windows ignores that."""
-    stems = [
-        (path.resolve().name if path.is_dir() else path.stem).rstrip(". ") or "recording" for path in paths
-    ]
+    stems = [input_name(path).rstrip(". ") or "recording" for path in paths]
     reserved, taken = {stem.casefold() for stem in stems}, {FEATURES_FILE}
     names = []
     for path, stem in zip(paths, stems, strict=True):

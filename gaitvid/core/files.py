@@ -69,6 +69,11 @@ def require_input(path: Path) -> None:
         raise InputError(f"{path} is empty (0 bytes). Copy it again from its source.")
 
 
+def input_name(path: Path) -> str:
+    """What a recording is called: its file's stem, or its folder's name."""
+    return path.resolve().name if path.is_dir() else path.stem
+
+
 def content_hash(path: Path) -> str:
     """SHA-256 of a file, or of the hashes of a folder's files in name order."""
     if path.is_dir():

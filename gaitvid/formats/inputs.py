@@ -30,23 +30,6 @@ from gaitvid.formats.table import read_grids, table_from_grids
 from gaitvid.formats.text import head_text, read_head
 from gaitvid.formats.workbook import ZIP_MAGIC, is_workbook
 
-INPUT_SUFFIXES = (
-    ".c3d",
-    ".trc",
-    ".mot",
-    ".sto",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".ts",
-    ".xlsx",
-    ".xls",
-    ".xml",
-    ".json",
-    ".npz",
-)
-"""For file dialogs. What a file is, is told from its content."""
-
 _HDF5_MAGIC = b"\x89HDF"
 # Videos with a header in plain text.
 _TEXT_VIDEO = re.compile(rb"YUV4MPEG2|--\w+\r?\nContent-")

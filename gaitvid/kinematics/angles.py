@@ -6,8 +6,6 @@ from gaitvid.core.body import centre
 from gaitvid.core.landmarks import point
 from gaitvid.core.types import SIDES, Floats, Side
 
-ANGLE_PARTS = ("hip", "knee", "ankle", "shank", "foot", "shoulder", "elbow")
-
 
 def sagittal_angles(points: Floats) -> dict[str, Floats]:
     """Angles in degrees from points with x forward and y up. An angle that is never known is left out.

@@ -135,7 +135,7 @@ def _angle_noise(repaired: Repaired, passes: list[Pass]) -> dict[str, float]:
     xy = np.where(repaired.filled[..., None], np.nan, repaired.landmarks.xy)
     walking = np.full(xy.shape, np.nan)
     for one in passes:
-        frames = (time_s >= one.time_s[0]) & (time_s <= one.time_s[-1])
+        frames = one.covers(time_s)
         walking[frames] = xy[frames] * np.array([one.facing, -1])
     noise = {name: jitter(values) for name, values in sagittal_angles(walking).items()}
     return {name: sd for name, sd in noise.items() if np.isfinite(sd)}

@@ -37,6 +37,10 @@ class Pass:
     merged_feet: bool = False
     clip: int = 0
 
+    def covers(self, time_s: Floats) -> Bools:
+        """Which of the times lie within the pass, both ends included."""
+        return (time_s >= self.time_s[0]) & (time_s <= self.time_s[-1])
+
 
 @dataclass(frozen=True)
 class Stride:

@@ -6,7 +6,6 @@ ANKLE_HEIGHT = 0.039
 TRUNK = 0.288
 UPPER_ARM = 0.186
 FOREARM = 0.146
-FOOT = 0.152
 
 # The table has no joint centres across the body or within the foot and head; these are ordinary values.
 HIP_WIDTH = 0.10

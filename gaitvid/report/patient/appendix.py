@@ -7,7 +7,7 @@ from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.results import Analysis
 from gaitvid.analysis.settings import Settings
 from gaitvid.report.feature_rows import FeatureRow, feature_rows, value_text
-from gaitvid.report.patient.summary import counted, gravest_first
+from gaitvid.report.patient.summary import counted
 from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.provenance import edit_counts, quality_figures, setting_rows
 from gaitvid.report.result_json import input_kind
@@ -60,7 +60,7 @@ def quality(analysis: Analysis) -> list[pdf.Flowable]:
     figures = [("Verdict", analysis.quality.verdict), *quality_figures(analysis.quality)]
     story = [*pdf.heading("Quality of the recording"), pdf.facts(figures, 3)]
     lists = {
-        "Remarks": [remark.message for remark in gravest_first(analysis.quality.remarks)],
+        "Remarks": analysis.warnings,
         "Perspective and scale": list(analysis.quality.corrections),
         "Corrections by hand": edit_counts(analysis.edits),
     }

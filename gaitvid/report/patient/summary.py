@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from gaitvid.analysis.gait_reference import KEY_FEATURES
-from gaitvid.analysis.results import Analysis, Remark, Verdict
+from gaitvid.analysis.results import Analysis, Verdict
 from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
 from gaitvid.kinematics import normative
 from gaitvid.report import reference
@@ -55,7 +55,7 @@ def header(analysis: Analysis, details: Sequence[tuple[str, str]]) -> list[pdf.F
 
 def verdict(analysis: Analysis) -> list[pdf.Flowable]:
     title, tone = _VERDICTS[analysis.quality.verdict]
-    remarks = gravest_first(analysis.quality.remarks)
+    remarks = analysis.quality.gravest_first
     lines = [pdf.shortened(remark.message, 400) for remark in remarks[:_REMARKS_SHOWN]]
     if len(remarks) > _REMARKS_SHOWN:
         lines.append(
@@ -99,10 +99,6 @@ def cycles(analysis: Analysis) -> list[pdf.Flowable]:
     note = f"Mean ± SD over the strides, from heel strike to heel strike; left is dashed. {normative.CREDIT}"
     keys = legend([*SIDE_KEYS, ("Healthy young adults", "#C4C4C4")], note)
     return [*pdf.heading("Joint angles over the gait cycle", room_mm=64), pdf.grid(charts, 3), keys]
-
-
-def gravest_first(remarks: Sequence[Remark]) -> list[Remark]:
-    return sorted(remarks, key=lambda remark: ("poor", "usable", "good").index(remark.verdict))
 
 
 def counted(count: int, one: str, several: str | None = None) -> str:

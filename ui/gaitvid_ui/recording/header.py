@@ -24,7 +24,7 @@ from gaitvid_ui.widgets.basics import (
     tooltip,
 )
 from gaitvid_ui.widgets.glossary import in_window_terms
-from gaitvid_ui.widgets.values import VERDICT_TONES, gravest_first
+from gaitvid_ui.widgets.values import VERDICT_TONES
 
 _SCOPES = {False: "This recording", True: "Whole visit"}
 
@@ -96,7 +96,7 @@ class Header(QWidget):
             return "Computing the dynamics…"
         if clip and results.can_pool and not results.pooled:
             return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
-        remarks = gravest_first(results.analysis.quality) if results.analysis else []
+        remarks = results.analysis.quality.gravest_first if results.analysis else []
         # What makes a recording poor has a banner of its own.
         return next((in_window_terms(one.message) for one in remarks if one.verdict != "poor"), "")
 

@@ -11,7 +11,7 @@ from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.table import Table
 from gaitvid_ui.widgets.table_model import Cell, Row
-from gaitvid_ui.widgets.values import VERDICT_TONES, gravest_first
+from gaitvid_ui.widgets.values import VERDICT_TONES
 
 _FIGURES = {
     "frame_rate_hz": ("Frame rate", "{:.0f} frames/s"),
@@ -41,7 +41,7 @@ class QualityPanel(LazyView):
 
 def _describe(quality: Quality) -> list[QWidget]:
     parts: list[QWidget] = []
-    for remark in gravest_first(quality):
+    for remark in quality.gravest_first:
         banner = Banner()
         banner.tell(remark.message, "" if remark.verdict == "good" else VERDICT_TONES[remark.verdict])
         parts.append(banner)

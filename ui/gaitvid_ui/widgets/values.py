@@ -4,16 +4,11 @@ import math
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.catalogue.spec import FeatureSpec
-from gaitvid.analysis.results import Quality, Remark
 from gaitvid.core.features import FeatureValue
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table_model import MISSING, Cell
 
 VERDICT_TONES = {"good": "good", "usable": "warning", "poor": "bad"}
-
-
-def gravest_first(quality: Quality) -> list[Remark]:
-    return sorted(quality.remarks, key=lambda remark: -list(VERDICT_TONES).index(remark.verdict))
 
 
 def number_text(value: float | None) -> str:
