@@ -47,7 +47,7 @@ def _demo_video(folder: Path) -> tuple[Path, float]:
 
 
 def _demo_study(folder: Path) -> Path:
-    from gaitvid.simulate.cohort import build_demo_study
+    from gaitvid.study.demo import build_demo_study
 
     with progress_bar("Simulated cohort") as progress:
         build_demo_study(folder, progress)

@@ -16,7 +16,7 @@ _COST_PER_LOST_S = 0.3
 
 
 @dataclass(eq=False)
-class Trail:
+class Tracklet:
     """One person's sightings: frame numbers, and poses of shape (points, 3) with x, y and confidence."""
 
     frames: list[int] = field(default_factory=list)
@@ -40,34 +40,36 @@ class Trail:
         return self.poses[-1][:, :2] + velocity * (frame - self.frames[-1])
 
 
-def link_people(sightings: Iterable[tuple[int, list[Floats]]], rate_hz: float) -> list[Trail]:
-    """Join each frame's poses, in rising frame order, to the trails that they continue best."""
+def link_people(sightings: Iterable[tuple[int, list[Floats]]], rate_hz: float) -> list[Tracklet]:
+    """Join each frame's poses, in rising frame order, to the tracklets that they continue best."""
     from scipy.optimize import linear_sum_assignment
 
-    trails: list[Trail] = []
-    active: list[Trail] = []
+    tracklets: list[Tracklet] = []
+    active: list[Tracklet] = []
     for frame, poses in sightings:
-        active = [trail for trail in active if frame - trail.frames[-1] <= max(1, _LOST_AFTER_S * rate_hz)]
-        costs = np.array([_costs(trail, frame, poses, rate_hz) for trail in active]).reshape(
+        active = [
+            tracklet for tracklet in active if frame - tracklet.frames[-1] <= max(1, _LOST_AFTER_S * rate_hz)
+        ]
+        costs = np.array([_costs(tracklet, frame, poses, rate_hz) for tracklet in active]).reshape(
             len(active), len(poses)
         )
         pairs = zip(*linear_sum_assignment(np.minimum(costs, 100)), strict=True)
         owners = {column: active[row] for row, column in pairs if np.isfinite(costs[row, column])}
         for column, pose in enumerate(poses):
             if column not in owners:
-                owners[column] = Trail()
-                trails.append(owners[column])
+                owners[column] = Tracklet()
+                tracklets.append(owners[column])
                 active.append(owners[column])
             owners[column].add(frame, pose)
-    return trails
+    return tracklets
 
 
-def _costs(trail: Trail, frame: int, poses: list[Floats], rate_hz: float) -> list[float]:
+def _costs(tracklet: Tracklet, frame: int, poses: list[Floats], rate_hz: float) -> list[float]:
     """Each pose's mean distance from where the person should be, in body sizes; infinite beyond reach."""
-    expected, lost_s = trail.expected(frame, rate_hz), (frame - trail.frames[-1]) / rate_hz
+    expected, lost_s = tracklet.expected(frame, rate_hz), (frame - tracklet.frames[-1]) / rate_hz
     costs = []
     for pose in poses:
-        distances = np.linalg.norm(pose[:, :2] - expected, axis=1) / trail.size
+        distances = np.linalg.norm(pose[:, :2] - expected, axis=1) / tracklet.size
         shared = distances[np.isfinite(distances)]
         distance = shared.mean() if len(shared) else np.inf
         within_reach = distance < _REACH_BODIES + _REACH_BODIES_PER_S * lost_s

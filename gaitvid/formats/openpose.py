@@ -14,7 +14,7 @@ from gaitvid.formats.clock import check_times, required_rate
 from gaitvid.formats.grid import listed
 from gaitvid.formats.json_file import DamagedJsonError, read_json
 from gaitvid.formats.limits import MAX_FRAMES, MAX_PEOPLE_IN_FRAME, MAX_POSES, check_limit
-from gaitvid.formats.linking import Trail, link_people
+from gaitvid.formats.linking import Tracklet, link_people
 from gaitvid.formats.settings import ImportSettings
 
 _FRAME_FILE = re.compile(r"(?!\.)(.*?)(\d{1,15})(?:_keypoints)?\.json", re.IGNORECASE)
@@ -41,14 +41,16 @@ def read_openpose(folder: Path, settings: ImportSettings) -> Tracking:
     time_s = np.arange(first, last + 1) / rate_hz
     check_times(folder, time_s)
     sightings, unreadable = _sightings(folder, files)
-    trails = link_people(sightings, rate_hz)
-    trails = [trail for trail in trails if len(trail.frames) >= _SHORTEST_SIGHTING_S * rate_hz]
-    if not trails:
+    tracklets = link_people(sightings, rate_hz)
+    tracklets = [tracklet for tracklet in tracklets if len(tracklet.frames) >= _SHORTEST_SIGHTING_S * rate_hz]
+    if not tracklets:
         raise InputError(
             f"OpenPose found nobody in {folder}. Check that it is the output for the right video."
         )
-    check_limit(folder, sum(trail.frames[-1] - trail.frames[0] for trail in trails), MAX_POSES, "poses")
-    people = tuple(_landmarks(trail, time_s, first) for trail in trails)
+    check_limit(
+        folder, sum(tracklet.frames[-1] - tracklet.frames[0] for tracklet in tracklets), MAX_POSES, "poses"
+    )
+    people = tuple(_landmarks(tracklet, time_s, first) for tracklet in tracklets)
     _check_pixels(folder, people)
     warnings = []
     if absent := len(time_s) - len(files):
@@ -121,10 +123,10 @@ def _pose(file: Path, keypoints: Floats) -> Floats:
     return np.where(found[:, None], pose, np.nan)
 
 
-def _landmarks(trail: Trail, time_s: Floats, first_frame: int) -> Landmarks:
-    rows = np.array(trail.frames) - first_frame
+def _landmarks(tracklet: Tracklet, time_s: Floats, first_frame: int) -> Landmarks:
+    rows = np.array(tracklet.frames) - first_frame
     poses = np.full((rows[-1] - rows[0] + 1, len(Point), 3), np.nan)
-    poses[rows - rows[0]] = trail.poses
+    poses[rows - rows[0]] = tracklet.poses
     return sighted(time_s[rows[0] : rows[-1] + 1], poses[..., :2], poses[..., 2])
 
 

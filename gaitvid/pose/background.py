@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gaitvid.core.landmarks import Landmarks, midpoint
 from gaitvid.core.types import Bools, Floats, Image
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 
 _STEP_S = 0.19
 _SIDE_PX = 320
@@ -28,14 +28,14 @@ class Background:
         self._grey: Image | None = None
         self._scale = 1.0
 
-    def offer(self, picture: Picture) -> None:
-        if self._times_s and picture.time_s - self._times_s[-1] < _STEP_S:
+    def offer(self, frame: PlanarFrame) -> None:
+        if self._times_s and frame.time_s - self._times_s[-1] < _STEP_S:
             return
-        grey = picture.grey(_SIDE_PX)
+        grey = frame.grey(_SIDE_PX)
         if self._grey is not None:
             self._moves.append(_corner_moves(self._grey, grey))
-        self._times_s.append(picture.time_s)
-        self._grey, self._scale = grey, picture.width / grey.shape[1]
+        self._times_s.append(frame.time_s)
+        self._grey, self._scale = grey, frame.width / grey.shape[1]
 
     def shift(self, time_s: Floats, people: Sequence[Landmarks]) -> Floats | None:
         """The scenery's shift since the first frame, in pixels; None if it is mostly too plain to tell."""

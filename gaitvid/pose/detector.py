@@ -6,7 +6,7 @@ from gaitvid.core.types import Floats
 from gaitvid.pose.network_files import DETECTOR, bundled_network
 from gaitvid.pose.region import Region
 from gaitvid.pose.runtime import Network
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 
 # (stride in pixels, anchors a cell) of each layer of the network's output.
 _LAYERS = ((8, 2), (16, 2), (32, 6))
@@ -20,11 +20,11 @@ class Detector:
         self._network = Network(bundled_network(DETECTOR), darkest=-1)
         self._anchors = _anchors(self._network.side_px)
 
-    def find(self, picture: Picture, window: Region) -> list[Region]:
+    def find(self, frame: PlanarFrame, window: Region) -> list[Region]:
         """The likely people in the square about `window`, likeliest first."""
         side_px = self._network.side_px
         matrix = window.to_upright(side_px, margin=1)
-        outputs = self._network.run(picture.crop(matrix, side_px, side_px))
+        outputs = self._network.run(frame.crop(matrix, side_px, side_px))
         logits, boxes = sorted(outputs, key=lambda output: output.shape[-1])
         found: list[Region] = []
         for index in np.argsort(-logits[:, 0], kind="stable")[: np.count_nonzero(logits > _MIN_LOGIT)]:

@@ -7,20 +7,20 @@ import numpy as np
 
 from gaitvid.core.landmarks import Landmarks
 from gaitvid.core.types import Floats, Ints
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 
 BLAZEPOSE_POINTS = [0, 7, 8, 11, 12, 13, 14, 15, 16, *range(23, 33)]
 """BlazePose's numbers for the members of `Point`."""
 
 
 class Engine(Protocol):
-    """Turns pictures into people. `name` goes into the results; `version` changes when its output does."""
+    """Turns frames into people. `name` goes into the results; `version` changes when its output does."""
 
     name: str
     version: str
 
-    def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
-        """Read all of `pictures`, holding only a few at a time, and give everyone in order of appearance."""
+    def track(self, frames: Iterator[PlanarFrame]) -> list[Landmarks]:
+        """Read all of `frames`, holding only a few at a time, and give everyone in order of appearance."""
 
 
 def to_landmarks(time_s: Floats, frames: Ints, points: Floats) -> Landmarks:

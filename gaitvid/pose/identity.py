@@ -1,10 +1,10 @@
-"""Joining the trails of one person who left the picture, or was hidden, and came back."""
+"""Joining the tracklets of one person who left the picture, or was hidden, and came back."""
 
 import numpy as np
 
 from gaitvid.core.types import Floats
 from gaitvid.pose.appearance import colour_distance
-from gaitvid.pose.trail import Trail
+from gaitvid.pose.tracklet import Tracklet
 
 _SAME_CLOTHES = 12.0
 _SAME_SIZE = 0.4
@@ -12,34 +12,36 @@ _CONTINUES_S = 3.0
 _WALKING_RADII_PER_S = 1.5
 
 
-def group_by_person(trails: list[Trail]) -> list[list[Trail]]:
-    """Each person's trails, in order of first appearance. Trails that share a moment are two people."""
-    trails = sorted(trails, key=lambda trail: (trail.start_s, -trail.sightings[0].region.radius))
-    looks = {trail: _looks(trail) for trail in trails}
+def group_by_person(tracklets: list[Tracklet]) -> list[list[Tracklet]]:
+    """Each person's tracklets, in order of first appearance. Tracklets that share a moment are two people."""
+    tracklets = sorted(
+        tracklets, key=lambda tracklet: (tracklet.start_s, -tracklet.sightings[0].region.radius)
+    )
+    looks = {tracklet: _looks(tracklet) for tracklet in tracklets}
     links = [
         (_misfit(first, second, looks), first, second)
-        for index, first in enumerate(trails)
-        for second in trails[index + 1 :]
+        for index, first in enumerate(tracklets)
+        for second in tracklets[index + 1 :]
     ]
-    person = {trail: [trail] for trail in trails}
-    moments = {trail: {sighting.time_s for sighting in trail.sightings} for trail in trails}
+    person = {tracklet: [tracklet] for tracklet in tracklets}
+    moments = {tracklet: {sighting.time_s for sighting in tracklet.sightings} for tracklet in tracklets}
     for _, first, second in sorted((link for link in links if link[0] < 1), key=lambda link: link[0]):
         kept, joined = person[first], person[second]
         if kept is not joined and moments[kept[0]].isdisjoint(moments[joined[0]]):
             moments[kept[0]] |= moments[joined[0]]
             kept += joined
             person |= dict.fromkeys(joined, kept)
-    return list({id(person[trail]): person[trail] for trail in trails}.values())
+    return list({id(person[tracklet]): person[tracklet] for tracklet in tracklets}.values())
 
 
-def _looks(trail: Trail) -> tuple[Floats, float]:
+def _looks(tracklet: Tracklet) -> tuple[Floats, float]:
     """The usual colours and size, from the clearer half of the sightings."""
-    clear = sorted(trail.sightings, key=lambda sighting: sighting.clarity)[len(trail.sightings) // 2 :]
+    clear = sorted(tracklet.sightings, key=lambda sighting: sighting.clarity)[len(tracklet.sightings) // 2 :]
     colours = np.median([sighting.colours for sighting in clear], axis=0)
     return colours, float(np.median([sighting.region.radius for sighting in clear]))
 
 
-def _misfit(first: Trail, second: Trail, looks: dict[Trail, tuple[Floats, float]]) -> float:
+def _misfit(first: Tracklet, second: Tracklet, looks: dict[Tracklet, tuple[Floats, float]]) -> float:
     """Under 1 if they may be one person. Coming back soon and nearby excuses a change of light."""
     (colours, radius), (other_colours, other_radius) = looks[first], looks[second]
     misfit = np.hypot(

@@ -10,13 +10,13 @@ import numpy as np
 from gaitvid.core.landmarks import Point, midpoint
 from gaitvid.core.types import Floats
 from gaitvid.pose.appearance import sample_colours
-from gaitvid.pose.curtain import hide_neighbours
 from gaitvid.pose.engine import BLAZEPOSE_POINTS
 from gaitvid.pose.heatmaps import LEGS, find_legs, refine, sigmoid
+from gaitvid.pose.neighbour_mask import hide_neighbours
 from gaitvid.pose.network_files import NETWORK_POINTS, pruned, unusable_network
 from gaitvid.pose.region import Region
 from gaitvid.pose.runtime import Network
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 
 MARGIN = 1.3
 _MIN_PRESENCE = 0.5
@@ -62,14 +62,14 @@ class Landmarker:
             raise unusable_network(name) from error
 
     def look(
-        self, picture: Picture, region: Region, neighbours: Sequence[Region] = (), zoom: float = 1
+        self, frame: PlanarFrame, region: Region, neighbours: Sequence[Region] = (), zoom: float = 1
     ) -> Sighting | None:
         """The person in `region`, if there is one."""
         side_px, width_px = self._network.side_px, self._network.width_px
         trimmed_px = (side_px - width_px) / 2
         matrix = region.to_upright(side_px, MARGIN / zoom)
         matrix[:, 2] += trimmed_px * matrix[:, 0]
-        crop = picture.crop(matrix, width_px, side_px)
+        crop = frame.crop(matrix, width_px, side_px)
         hide_neighbours(crop, matrix, region, neighbours)
         values, presence, logits = self._network.run(crop)
         if not presence[0] >= _MIN_PRESENCE:
@@ -83,10 +83,10 @@ class Landmarker:
         depth = values[:, 2] * np.hypot(*matrix[:2, 0])
         # Visibility alone is low for the whole far side, even where the heatmap shows it plainly.
         confidence = sigmoid(values[:, 4]) * (sigmoid(values[:, 3]) + heat) / 2
-        confidence *= ((xy >= 0) & (xy <= (picture.width, picture.height))).all(axis=1)
+        confidence *= ((xy >= 0) & (xy <= (frame.width, frame.height))).all(axis=1)
         points = np.column_stack([xy, depth, confidence])[BLAZEPOSE_POINTS]
         return Sighting(
-            picture.time_s,
+            frame.time_s,
             _region_of(points[:, :2]),
             points[_OTHER_SIDE] if region.mirrored else points,
             float(heat[_TRUNK_AND_HEAD].mean() + heat[LEGS].mean()) / 2,

@@ -18,7 +18,7 @@ def narrow(model: Any) -> None:
     from ai_edge_litert.schema_py_generated import BuiltinOperator
 
     graph = model.subgraphs[0]
-    pad = next(one for one in graph.operators if _kind(model, one) == BuiltinOperator.PAD)
+    pad = next(operator for operator in graph.operators if _kind(model, operator) == BuiltinOperator.PAD)
     narrowed, operators = {graph.inputs[0]}, []
     for operator in graph.operators:
         if operator.inputs[0] in narrowed:

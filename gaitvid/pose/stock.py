@@ -8,7 +8,7 @@ import numpy as np
 from gaitvid.core.landmarks import Landmarks
 from gaitvid.pose.engine import BLAZEPOSE_POINTS, to_landmarks
 from gaitvid.pose.runtime import native_log_hidden
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 
 _LONG_SIDE_PX = 1280
 _MIN_FRAMES = 10
@@ -22,21 +22,21 @@ class StockEngine:
     def __init__(self) -> None:
         self.version = f"2 {version('mediapipe')}"
 
-    def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
+    def track(self, frames: Iterator[PlanarFrame]) -> list[Landmarks]:
         from mediapipe.python.solutions.pose import Pose
 
-        time_s, frames, rows = [], [], []
+        time_s, numbers, rows = [], [], []
         with native_log_hidden():
             graph = Pose(model_complexity=1, smooth_landmarks=False)
             graph.process(np.zeros((64, 64, 3), np.uint8))  # The graph starts on its first picture.
         with graph:
-            for number, picture in enumerate(pictures):
-                time_s.append(picture.time_s)
-                long_side = min(max(picture.width, picture.height), _LONG_SIDE_PX)
-                if found := graph.process(picture.whole(long_side)).pose_landmarks:
+            for number, frame in enumerate(frames):
+                time_s.append(frame.time_s)
+                long_side = min(max(frame.width, frame.height), _LONG_SIDE_PX)
+                if found := graph.process(frame.whole(long_side)).pose_landmarks:
                     points = np.array([(p.x, p.y, p.z, p.visibility) for p in found.landmark])
-                    frames.append(number)
-                    rows.append(points[BLAZEPOSE_POINTS] * [picture.width, picture.height, picture.width, 1])
-        if len(frames) < _MIN_FRAMES:
+                    numbers.append(number)
+                    rows.append(points[BLAZEPOSE_POINTS] * [frame.width, frame.height, frame.width, 1])
+        if len(numbers) < _MIN_FRAMES:
             return []
-        return [to_landmarks(np.array(time_s), np.array(frames), np.array(rows))]
+        return [to_landmarks(np.array(time_s), np.array(numbers), np.array(rows))]

@@ -22,7 +22,7 @@ from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.stock import StockEngine
 from gaitvid.pose.tracker import LiteRtEngine
 from gaitvid.video.frames import chosen_span_s, read_frames
-from gaitvid.video.picture import Picture
+from gaitvid.video.planar import PlanarFrame
 from gaitvid.video.probe import VideoInfo, probe_video
 from gaitvid.video.settings import VideoSettings
 from gaitvid.video.thinning import MIN_STEP_S, thinned
@@ -88,19 +88,19 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
     warnings: list[str] = []
     background = Background()
 
-    def pictures() -> Iterator[Picture]:
-        for picture in _read_ahead(thinned(frames), reader):
-            progress(STEP, min(max(picture.time_s - start_s, 0) / span_s, 0.99))
-            time_s.append(picture.time_s)
-            background.offer(picture)
-            yield picture
+    def offered() -> Iterator[PlanarFrame]:
+        for frame in _read_ahead(thinned(frames), reader):
+            progress(STEP, min(max(frame.time_s - start_s, 0) / span_s, 0.99))
+            time_s.append(frame.time_s)
+            background.offer(frame)
+            yield frame
 
     with (
         _opencv_on_one_thread(),
         closing(read_frames(path, video, warnings)) as frames,
         ThreadPoolExecutor(1, "gaitvid-video") as reader,
     ):
-        people = engine.track(pictures())
+        people = engine.track(offered())
     return Tracking(
         time_s=np.array(time_s),
         people=tuple(people),
@@ -111,16 +111,16 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
     )
 
 
-def _read_ahead(pictures: Iterator[Picture], reader: ThreadPoolExecutor) -> Iterator[Picture]:
-    """The same pictures, decoded a few ahead on the reader's one thread."""
+def _read_ahead(frames: Iterator[PlanarFrame], reader: ThreadPoolExecutor) -> Iterator[PlanarFrame]:
+    """The same frames, decoded a few ahead on the reader's one thread."""
 
-    def read() -> Picture | None:
-        return next(pictures, None)
+    def read() -> PlanarFrame | None:
+        return next(frames, None)
 
     coming = deque(reader.submit(read) for _ in range(_READ_AHEAD))
-    while (picture := coming.popleft().result()) is not None:
+    while (frame := coming.popleft().result()) is not None:
         coming.append(reader.submit(read))
-        yield picture
+        yield frame
 
 
 @contextmanager

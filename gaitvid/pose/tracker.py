@@ -1,4 +1,4 @@
-"""gaitvid's own tracker: a scout finds everyone, then workers measure each frame through smooth crops."""
+"""gaitvid's own tracker: a search finds everyone, then workers measure each frame through smooth crops."""
 
 import hashlib
 import os
@@ -16,15 +16,15 @@ from gaitvid.pose.engine import to_landmarks
 from gaitvid.pose.identity import group_by_person
 from gaitvid.pose.landmarker import Landmarker, Sighting
 from gaitvid.pose.network_files import LANDMARKS, bundled_network, read_network
+from gaitvid.pose.person_search import LOOK_AHEAD_S, MAX_MISFIT, STEP_S, PersonSearch, is_convincing
 from gaitvid.pose.region import Region
-from gaitvid.pose.scout import LOOK_AHEAD_S, MAX_MISFIT, STEP_S, Scout, is_convincing
-from gaitvid.pose.trail import Trail
-from gaitvid.video.picture import Picture
+from gaitvid.pose.tracklet import Tracklet
+from gaitvid.video.planar import PlanarFrame
 
 TRACKER_VERSION = 4
 """Part of the cache's key: raise it with every change that moves a landmark."""
 
-# The scout cannot feed more workers than this, and each holds a copy of the network.
+# The search cannot feed more workers than this, and each holds a copy of the network.
 _MAX_WORKERS = 8
 _MIN_SIGHTINGS = 3
 _MIN_CLARITY = 0.25
@@ -44,80 +44,81 @@ class LiteRtEngine:
         self.name = f"litert (network {digest[:12]})" if network else "litert"
         self.version = f"{TRACKER_VERSION} {digest}"
 
-    def track(self, pictures: Iterator[Picture]) -> list[Landmarks]:
+    def track(self, frames: Iterator[PlanarFrame]) -> list[Landmarks]:
         searching = Landmarker(self._content, self._network_name)
         # Measuring crops are well centred. Narrowing is validated for the bundled network only.
         measuring = Landmarker(self._content, LANDMARKS, narrowed=True) if self._bundled else searching
-        scout = Scout(searching, Detector())
+        search = PersonSearch(searching, Detector())
         time_s: list[float] = []
-        jobs: deque[tuple[int, dict[Trail, Region], Job]] = deque()
+        jobs: deque[tuple[int, dict[Tracklet, Region], Job]] = deque()
         # Threads suffice: decoding, cropping and the networks all release the interpreter's lock.
         with ThreadPoolExecutor(self._workers, "gaitvid-pose") as pool:
-            for frame, picture in enumerate(_behind(scout, pictures)):
-                time_s.append(picture.time_s)
-                crops = _crops(scout.trails, picture.time_s)
-                views = [(region, trail.zoom(picture.time_s)) for trail, region in crops.items()]
-                jobs.append((frame, crops, pool.submit(_measure, measuring, picture, views)))
+            for index, frame in enumerate(_behind(search, frames)):
+                time_s.append(frame.time_s)
+                crops = _crops(search.tracklets, frame.time_s)
+                views = [(region, tracklet.zoom(frame.time_s)) for tracklet, region in crops.items()]
+                jobs.append((index, crops, pool.submit(_measure, measuring, frame, views)))
                 if len(jobs) > 4 + 2 * _MAX_WORKERS:
                     _record(*jobs.popleft())
             for job in jobs:
                 _record(*job)
-        measured = [trail for trail in scout.trails if _is_real(trail)]
-        return [_landmarks(trails, np.array(time_s)) for trails in group_by_person(measured)]
+        measured = [tracklet for tracklet in search.tracklets if _is_real(tracklet)]
+        return [_landmarks(tracklets, np.array(time_s)) for tracklets in group_by_person(measured)]
 
 
 def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _behind(scout: Scout, pictures: Iterator[Picture]) -> Iterator[Picture]:
-    """The same pictures, each given only after the scout has seen what follows it."""
-    waiting: deque[Picture] = deque()
-    for picture in pictures:
-        scout.offer(picture)
-        waiting.append(picture)
-        while picture.time_s - waiting[0].time_s > LOOK_AHEAD_S:
+def _behind(search: PersonSearch, frames: Iterator[PlanarFrame]) -> Iterator[PlanarFrame]:
+    """The same frames, each given only after the search has seen what follows it."""
+    waiting: deque[PlanarFrame] = deque()
+    for frame in frames:
+        search.offer(frame)
+        waiting.append(frame)
+        while frame.time_s - waiting[0].time_s > LOOK_AHEAD_S:
             yield waiting.popleft()
     if waiting:
-        scout.offer(waiting[-1], last=True)
+        search.offer(waiting[-1], last=True)
     while waiting:
         yield waiting.popleft()
 
 
-def _crops(trails: list[Trail], time_s: float) -> dict[Trail, Region]:
+def _crops(tracklets: list[Tracklet], time_s: float) -> dict[Tracklet, Region]:
     return {
-        trail: trail.smooth(time_s)
-        for trail in trails
-        if trail.start_s - STEP_S < time_s < trail.end_s + STEP_S and len(trail.sightings) >= _MIN_SIGHTINGS
+        tracklet: tracklet.smooth(time_s)
+        for tracklet in tracklets
+        if tracklet.start_s - STEP_S < time_s < tracklet.end_s + STEP_S
+        and len(tracklet.sightings) >= _MIN_SIGHTINGS
     }
 
 
 def _measure(
-    landmarker: Landmarker, picture: Picture, views: list[tuple[Region, float]]
+    landmarker: Landmarker, frame: PlanarFrame, views: list[tuple[Region, float]]
 ) -> list[Sighting | None]:
     regions = [region for region, _ in views]
-    return [landmarker.look(picture, region, regions, zoom) for region, zoom in views]
+    return [landmarker.look(frame, region, regions, zoom) for region, zoom in views]
 
 
-def _record(frame: int, crops: dict[Trail, Region], job: Job) -> None:
+def _record(index: int, crops: dict[Tracklet, Region], job: Job) -> None:
     """Keep what each crop showed if it is that person: while one is hidden, the crop shows the other."""
     fits = [
-        (trail.misfit(sighting, region), trail, sighting)
-        for (trail, region), sighting in zip(crops.items(), job.result(), strict=True)
+        (tracklet.misfit(sighting, region), tracklet, sighting)
+        for (tracklet, region), sighting in zip(crops.items(), job.result(), strict=True)
         if sighting is not None and sighting.clarity >= _MIN_CLARITY
     ]
     kept: list[Sighting] = []
-    for misfit, trail, sighting in sorted(fits, key=lambda fit: fit[0]):
+    for misfit, tracklet, sighting in sorted(fits, key=lambda fit: fit[0]):
         if misfit <= MAX_MISFIT and not any(sighting.region.coincides(other.region) for other in kept):
             kept.append(sighting)
-            trail.frames.append(frame)
-            trail.points.append(sighting.points)
+            tracklet.frames.append(index)
+            tracklet.points.append(sighting.points)
 
 
-def _is_real(trail: Trail) -> bool:
-    return bool(trail.frames) and sum(map(is_convincing, trail.sightings)) >= _MIN_SIGHTINGS
+def _is_real(tracklet: Tracklet) -> bool:
+    return bool(tracklet.frames) and sum(map(is_convincing, tracklet.sightings)) >= _MIN_SIGHTINGS
 
 
-def _landmarks(trails: list[Trail], time_s: Floats) -> Landmarks:
-    frames, first = np.unique(np.concatenate([trail.frames for trail in trails]), return_index=True)
-    return to_landmarks(time_s, frames, np.concatenate([trail.points for trail in trails])[first])
+def _landmarks(tracklets: list[Tracklet], time_s: Floats) -> Landmarks:
+    frames, first = np.unique(np.concatenate([tracklet.frames for tracklet in tracklets]), return_index=True)
+    return to_landmarks(time_s, frames, np.concatenate([tracklet.points for tracklet in tracklets])[first])

@@ -15,7 +15,7 @@ _RESTART_S = 0.5
 
 
 @dataclass
-class Faults:
+class Damage:
     """What went wrong while reading. Times are raw timestamps."""
 
     damaged: bool = False
@@ -23,10 +23,10 @@ class Faults:
     restart_s: float | None = None
 
 
-def decode(container: InputContainer, stream: VideoStream, faults: Faults) -> Iterator[Stamped]:
+def decode(container: InputContainer, stream: VideoStream, damage: Damage) -> Iterator[Stamped]:
     """The sound pictures from the container's present position on, with strictly rising timestamps."""
-    pictures = _sound_pictures(container, stream, faults)
-    return _rising(_stamped(pictures, container, stream), faults)
+    pictures = _sound_pictures(container, stream, damage)
+    return _rising(_stamped(pictures, container, stream), damage)
 
 
 def last_stamp_s(container: InputContainer, stream: VideoStream, enough_s: float) -> float:
@@ -41,15 +41,15 @@ def last_stamp_s(container: InputContainer, stream: VideoStream, enough_s: float
 
 
 def _sound_pictures(
-    container: InputContainer, stream: VideoStream, faults: Faults
+    container: InputContainer, stream: VideoStream, damage: Damage
 ) -> Iterator[av.VideoFrame]:
     """Pictures after a damaged one are smeared until the next key frame, so they are left out."""
     smeared = False
     for picture in _pictures(container, stream):
         if picture is None or picture.is_corrupt:
-            smeared = faults.damaged = True
+            smeared = damage.damaged = True
         elif picture.key_frame or not smeared:
-            smeared, faults.resumed = False, faults.damaged
+            smeared, damage.resumed = False, damage.damaged
             yield picture
 
 
@@ -92,7 +92,7 @@ def _stamped(
         yield stamp_s, picture
 
 
-def _rising(stamped: Iterator[Stamped], faults: Faults) -> Iterator[Stamped]:
+def _rising(stamped: Iterator[Stamped], damage: Damage) -> Iterator[Stamped]:
     """Drop pictures whose timestamp is out of line, and stop where the clock starts again."""
     held = next(stamped, None)
     given_s, behind = float("-inf"), 0
@@ -105,6 +105,6 @@ def _rising(stamped: Iterator[Stamped], faults: Faults) -> Iterator[Stamped]:
         elif given_s < item[0] < held[0]:
             held = item
         elif item[0] < held[0] - _RESTART_S and (behind := behind + 1) > 2:
-            faults.restart_s = held[0]
+            damage.restart_s = held[0]
             break
     yield held

@@ -12,7 +12,7 @@ import numpy as np
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Image
 from gaitvid.video.container import open_video
-from gaitvid.video.decode import Faults, decode
+from gaitvid.video.decode import Damage, decode
 from gaitvid.video.geometry import Geometry
 from gaitvid.video.probe import VideoInfo, check_duration, probe_video
 from gaitvid.video.settings import VideoSettings
@@ -51,8 +51,8 @@ def read_frames(
     path, settings = Path(path), settings or VideoSettings()
     info = probe_video(path, settings)
     start_s, end_s = chosen_span_s(info, settings)
-    faults, last_s, cut = Faults(), None, False
-    for frame in frames_from(path, info, start_s, faults):
+    damage, last_s, cut = Damage(), None, False
+    for frame in frames_from(path, info, start_s, damage):
         if cut := frame.time_s > end_s + TIME_TOLERANCE_S:
             break
         if frame.time_s >= start_s - TIME_TOLERANCE_S:
@@ -65,7 +65,7 @@ def read_frames(
             f"{info.duration_s / info.time_scale:.1f} s. Change --start or --end."
         )
     if warnings is not None:
-        warnings.extend(_describe(faults, info, None if cut else last_s))
+        warnings.extend(_describe(damage, info, None if cut else last_s))
 
 
 def chosen_span_s(info: VideoInfo, settings: VideoSettings) -> tuple[float, float]:
@@ -74,7 +74,7 @@ def chosen_span_s(info: VideoInfo, settings: VideoSettings) -> tuple[float, floa
 
 
 def frames_from(
-    path: Path, info: VideoInfo, time_s: float, faults: Faults, for_display: bool = False
+    path: Path, info: VideoInfo, time_s: float, damage: Damage, for_display: bool = False
 ) -> Generator[Frame, None, None]:
     """Frames to the end of the file, beginning at or before `time_s`."""
     wanted_s = time_s / info.time_scale
@@ -88,25 +88,25 @@ def frames_from(
                     container.seek(round(ticks), stream=stream)
                 except (av.FFmpegError, OSError, OverflowError):
                     continue
-            pictures = decode(container, stream, faults)
+            pictures = decode(container, stream, damage)
             first = next(pictures, None)
             if first and (from_start or first[0] - info.origin_s <= wanted_s + TIME_TOLERANCE_S):
                 if not from_start:
-                    faults.damaged = faults.resumed = False  # Landing between key frames is no damage.
+                    damage.damaged = damage.resumed = False  # Landing between key frames is no damage.
                 for stamp_s, picture in chain([first], pictures):
                     yield Frame(round((stamp_s - info.origin_s) * info.time_scale, 9), picture, info.geometry)
                 return
 
 
-def _describe(faults: Faults, info: VideoInfo, last_s: float | None) -> list[str]:
+def _describe(damage: Damage, info: VideoInfo, last_s: float | None) -> list[str]:
     """Warnings about a reading that ended with the frame at `last_s`, or at the chosen end if None."""
     found = []
-    if faults.resumed:
+    if damage.resumed:
         found.append("Parts of the video are damaged and were left out. Copy it again from its source.")
     if last_s is None:
         return found
     stated_s, read_s = info.duration_s / info.time_scale, (last_s + 1 / info.rate_hz) / info.time_scale
-    if faults.restart_s is not None:
+    if damage.restart_s is not None:
         found.append(
             f"The video's clock starts again after {read_s:.1f} s, as when recordings are joined; only the "
             "part before that was analysed. Analyse the original recordings instead."
@@ -116,7 +116,7 @@ def _describe(faults: Faults, info: VideoInfo, last_s: float | None) -> list[str
             f"The video is damaged or cut short: only the first {read_s:.1f} s of the {stated_s:.1f} s that "
             "it states could be read and analysed. Copy it again from its source."
         )
-    elif faults.damaged and not faults.resumed:
+    elif damage.damaged and not damage.resumed:
         found.append(
             f"The end of the video is damaged: the first {read_s:.1f} s could be read and analysed. "
             "Copy it again from its source."

@@ -11,7 +11,7 @@ from av.video.stream import VideoStream
 
 from gaitvid.core.errors import InputError
 from gaitvid.video.container import MAX_SIDE_PX, check_size, open_video
-from gaitvid.video.decode import Faults, decode, last_stamp_s
+from gaitvid.video.decode import Damage, decode, last_stamp_s
 from gaitvid.video.geometry import Geometry, find_geometry
 from gaitvid.video.settings import VideoSettings
 
@@ -55,7 +55,7 @@ def probe_video(path: Path, settings: VideoSettings | None = None) -> VideoInfo:
     """Describe a video, or raise InputError if it is unreadable or beyond the limits."""
     path, settings = Path(path), settings or VideoSettings()
     with open_video(path) as (container, stream):
-        pictures = decode(container, stream, Faults())
+        pictures = decode(container, stream, Damage())
         origin_s, first = next(pictures, (0.0, None))
         if first is None:
             raise InputError(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from gaitvid.core.errors import InputError
-from gaitvid.video.decode import Faults
+from gaitvid.video.decode import Damage
 from gaitvid.video.frames import TIME_TOLERANCE_S, Frame, frames_from
 from gaitvid.video.probe import probe_video
 from gaitvid.video.settings import VideoSettings
@@ -32,7 +32,7 @@ class FrameReader:
         recent = self._recent
         if self._frames is None or not recent[0].time_s <= limit_s <= recent[-1].time_s + _DECODE_ON_S:
             self.close()
-            self._frames = frames_from(self.path, self.info, max(time_s, 0), Faults(), for_display=True)
+            self._frames = frames_from(self.path, self.info, max(time_s, 0), Damage(), for_display=True)
         while not recent or recent[-1].time_s <= limit_s:
             if (frame := next(self._frames, None)) is None:
                 break

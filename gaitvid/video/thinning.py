@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitvid.core.types import Image
 from gaitvid.video.frames import Frame
-from gaitvid.video.picture import Picture, to_picture
+from gaitvid.video.planar import PlanarFrame, to_planar
 
 # Keeps every frame up to 75 a second, every second one at 100 or 120, and every fourth at 240.
 MIN_STEP_S = 0.013
@@ -18,7 +18,7 @@ _MOVING_PIXELS = 40
 _REPEAT_SHARE = 0.02
 
 
-def thinned(frames: Iterable[Frame]) -> Iterator[Picture]:
+def thinned(frames: Iterable[Frame]) -> Iterator[PlanarFrame]:
     """Converters fill dropped frames, or reach a higher rate, with copies, which would be false samples.
 
     A copy is a picture in which brisk movement has stopped dead. Stillness that lasts is kept.
@@ -28,16 +28,16 @@ def thinned(frames: Iterable[Frame]) -> Iterator[Picture]:
         since_s = frame.time_s - kept_s
         if since_s < MIN_STEP_S:
             continue
-        picture = to_picture(frame)
-        grid = _grid(picture)
+        planar = to_planar(frame)
+        grid = _grid(planar)
         change = _changed_pixels(kept_grid, grid)
         if movement < _MOVING_PIXELS or change > _REPEAT_SHARE * movement or since_s > _LONGEST_REPEAT_S:
             kept_s, kept_grid, movement = frame.time_s, grid, change
-            yield picture
+            yield planar
 
 
-def _grid(picture: Picture) -> Image:
-    brightness = picture.planes[0].pixels
+def _grid(planar: PlanarFrame) -> Image:
+    brightness = planar.planes[0].pixels
     step = max(min(brightness.shape) // _GRID_ROWS, 1)
     return cv2.resize(brightness, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_NEAREST)
 

@@ -19,12 +19,12 @@ from gaitvid.pose.region import Region
 from gaitvid.pose.runtime import Network
 from gaitvid.pose.store import load_tracking, save_tracking
 from gaitvid.pose.tracker import LiteRtEngine
-from gaitvid.pose.trail import Trail
+from gaitvid.pose.tracklet import Tracklet
 from gaitvid.simulate.render import render_frames
 from gaitvid.simulate.walker import simulate_walk
 from gaitvid.video.frames import Frame
 from gaitvid.video.geometry import Geometry
-from gaitvid.video.picture import to_picture
+from gaitvid.video.planar import to_planar
 from tests.pose.scenes import CAMERA, ONE_PASS
 
 # A person in mid-step who faces left: knees, ankles, heels and toes, each left then right.
@@ -102,7 +102,7 @@ def test_the_narrowed_network_finds_the_points_of_the_square_one():
     stored = av.VideoFrame.from_ndarray(
         next(islice(render_frames(walk, CAMERA, 10), 10, None)), format="rgb24"
     )
-    picture = to_picture(Frame(1.0, stored, Geometry(*CAMERA.size)))
+    picture = to_planar(Frame(1.0, stored, Geometry(*CAMERA.size)))
     x, y = midpoint(CAMERA.project(walk.points_at(np.array([1.0])))[0][0], "hip")
     square, narrow = (Landmarker(bundled_network(LANDMARKS), "full", narrowed) for narrowed in (False, True))
     first, second = (one.look(picture, Region(x, y, 130, facing=1)).points for one in (square, narrow))
@@ -134,38 +134,40 @@ def test_a_file_that_is_no_landmark_network_is_refused(tmp_path, make):
         LiteRtEngine(path).track(iter([]))
 
 
-def trail(start_s, end_s, shirt, speed=100.0):
+def tracklet(start_s, end_s, shirt, speed=100.0):
     colours = np.array([(60, 10, 15), shirt, shirt, (30, 0, -10), (30, 0, -10)], float)
     times_s = np.arange(start_s, end_s, 0.2).round(6)
-    return Trail([Sighting(t, Region(speed * t, 300, 200), np.zeros((19, 4)), 0.9, colours) for t in times_s])
+    return Tracklet(
+        [Sighting(t, Region(speed * t, 300, 200), np.zeros((19, 4)), 0.9, colours) for t in times_s]
+    )
 
 
-def test_trails_join_by_clothes_unless_they_share_a_moment():
+def test_tracklets_join_by_clothes_unless_they_share_a_moment():
     red, red_in_shade, blue = (50, 50, 30), (38, 44, 26), (50, 0, -40)
     first, other, back, twin = (
-        trail(0, 3, red),
-        trail(4, 6, blue),
-        trail(9, 12, red),
-        trail(10, 13, red_in_shade),
+        tracklet(0, 3, red),
+        tracklet(4, 6, blue),
+        tracklet(9, 12, red),
+        tracklet(10, 13, red_in_shade),
     )
     assert group_by_person([twin, back, other, first]) == [[first, back], [other], [twin]]
     assert group_by_person([first, twin]) == [[first, twin]]
 
 
 def test_vivid_clothes_under_changing_light_stay_one_person():
-    first, gap = trail(0, 6, (30, 52, -61)), trail(1, 2, (44, 75, -90))
+    first, gap = tracklet(0, 6, (30, 52, -61)), tracklet(1, 2, (44, 75, -90))
     first.sightings[5:10] = []
     assert group_by_person([first, gap]) == [[first, gap]]
 
 
-def test_crops_do_not_lag_at_the_ends_of_a_trail():
-    path = trail(0, 2, (50, 0, 0), speed=500)
+def test_crops_do_not_lag_at_the_ends_of_a_tracklet():
+    path = tracklet(0, 2, (50, 0, 0), speed=500)
     assert [path.smooth(t).x for t in (-0.1, 0.5, 1.9)] == pytest.approx([-50, 250, 950], abs=3)
 
 
 @pytest.mark.parametrize(("step_px", "closer"), [(20, True), (140, False)])
 def test_short_steps_are_looked_at_more_closely(step_px, closer):
-    path = trail(0, 3, (50, 0, 0))
+    path = tracklet(0, 3, (50, 0, 0))
     for sighting in path.sightings:
         sighting.points[Point.LEFT_ANKLE, 0] = step_px * np.sin(2 * np.pi * sighting.time_s / 1.1)
     assert (path.zoom(1.5) > 1) == closer
@@ -176,7 +178,7 @@ def scenery_shift(draw):
     background, time_s = Background(), np.arange(20) / 10
     for frame, at_s in enumerate(time_s):
         stored = av.VideoFrame.from_ndarray(np.ascontiguousarray(draw(frame)), format="gray")
-        background.offer(to_picture(Frame(at_s, stored, Geometry(640, 360))))
+        background.offer(to_planar(Frame(at_s, stored, Geometry(640, 360))))
     xy = np.column_stack([np.full(len(Point), 320.0), np.linspace(60, 300, len(Point))])
     person = Landmarks(time_s, np.tile(xy, (20, 1, 1)), np.ones((20, len(Point))))
     return background.shift(time_s, [person])

@@ -10,7 +10,7 @@ import pytest
 from gaitvid.formats.table import read_table
 from gaitvid.pose.store import save_tracking
 from gaitvid.repair.edits import Edits
-from gaitvid.simulate import cohort
+from gaitvid.study import demo
 from gaitvid.study.batch import run_batch
 from gaitvid.study.study import Study
 from tests.study.making import dummy_videos, owners, short_walk, statuses, stride_file
@@ -171,22 +171,22 @@ def test_the_shared_copy_has_the_results_and_no_names_dates_or_hashes(gaitvid, s
 
 
 def test_the_simulated_cohort_has_the_group_sizes_of_the_thesis():
-    visits = pd.DataFrame(map(vars, cohort.plan_cohort()))
+    visits = pd.DataFrame(map(vars, demo.plan_cohort()))
     assert visits.query("name == '1'").groupby("stage").size().tolist() == [20, 6, 3, 9]
     assert (visits.groupby(["code", "date"])["medication"].nunique() == 2).sum() == 6
     assert visits.groupby("code")["date"].nunique().max() == 3
-    assert cohort.plan_cohort() == cohort.plan_cohort()
+    assert demo.plan_cohort() == demo.plan_cohort()
 
 
 def test_the_demo_study_is_analysed_labelled_and_reused(tmp_path, monkeypatch):
-    patient = next(visit for visit in cohort.plan_cohort() if visit.stage == 3)
-    monkeypatch.setattr(cohort, "plan_cohort", lambda: [patient])
-    study = cohort.build_demo_study(tmp_path / "demo", workers=0)
+    patient = next(visit for visit in demo.plan_cohort() if visit.stage == 3)
+    monkeypatch.setattr(demo, "plan_cohort", lambda: [patient])
+    study = demo.build_demo_study(tmp_path / "demo", workers=0)
     (row,) = study.feature_table().to_dict("records")
     assert (study.simulated, row["data"], row["quality"]) == (True, "simulated", "good")
     assert row["speed_m_per_s"] == pytest.approx(patient.plan.speed_m_per_s, rel=0.1)
     assert study.result(study.visits()[0].id).values["left_knee_delay_lle"].tier == "adequate"
-    assert len(cohort.build_demo_study(tmp_path / "demo", workers=0).recordings()) == 1
+    assert len(demo.build_demo_study(tmp_path / "demo", workers=0).recordings()) == 1
 
 
 def test_the_demo_leaves_a_real_study_alone(gaitvid, finished):

@@ -7,7 +7,7 @@ import pytest
 
 from gaitvid.core.errors import InputError
 from gaitvid.video.frames import read_frames
-from gaitvid.video.picture import to_picture
+from gaitvid.video.planar import to_planar
 from gaitvid.video.probe import probe_video
 from gaitvid.video.settings import VideoSettings
 from tests.video.clips import card, cards, encode, number_on
@@ -86,7 +86,7 @@ def test_random_damage_gives_rising_times_or_a_clear_error(sound_file, tmp_path)
         content[random.integers(0, reach, 8)] = random.integers(0, 256, 8)
         path.write_bytes(content.tobytes())
         try:
-            times_s = [to_picture(frame).time_s for frame in read_frames(path)]
+            times_s = [to_planar(frame).time_s for frame in read_frames(path)]
         except InputError as error:
             assert path.name in str(error)
         else:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.video.frames import read_frames
-from gaitvid.video.picture import to_picture
+from gaitvid.video.planar import to_planar
 from gaitvid.video.probe import probe_video
 from gaitvid.video.seek import FrameReader
 from gaitvid.video.settings import VideoSettings
@@ -56,7 +56,7 @@ def assert_shows(path, numbers, times_s, settings=None):
     warnings = []
     frames = list(read_frames(path, settings, warnings))
     assert [frame.time_s for frame in frames] == pytest.approx(list(times_s), abs=0.0011)
-    for view in (lambda frame: frame.rgb(), lambda frame: to_picture(frame).whole(WIDTH)):
+    for view in (lambda frame: frame.rgb(), lambda frame: to_planar(frame).whole(WIDTH)):
         assert [number_on(view(frame)) for frame in frames] == list(numbers)
         assert view(frames[0]).shape == (HEIGHT, WIDTH, 3)
         assert colour_error(view(frames[0])) <= 6
@@ -162,7 +162,7 @@ def test_copied_frames_are_left_out_but_stillness_is_not(tmp_path):
 def test_4k_is_held_small_and_cropped_in_its_own_pixels(tmp_path):
     pixels = np.zeros((2160, 3840, 3), np.uint8)
     pixels[1000:1040, 3001:3041] = 255
-    picture = to_picture(
+    picture = to_planar(
         next(read_frames(encode(tmp_path / "4k.mp4", [pixels], options={"preset": "ultrafast"})))
     )
     assert sum(plane.pixels.nbytes for plane in picture.planes) <= 1920 * 1080 * 1.5
@@ -175,7 +175,7 @@ def test_4k_is_held_small_and_cropped_in_its_own_pixels(tmp_path):
 def test_shrinking_averages_fine_detail_and_outside_is_black(tmp_path):
     stripes = np.zeros((HEIGHT, WIDTH, 3), np.uint8)
     stripes[:, ::4] = 255
-    picture = to_picture(next(read_frames(encode(tmp_path / "stripes.mp4", [stripes], options={"crf": "1"}))))
+    picture = to_planar(next(read_frames(encode(tmp_path / "stripes.mp4", [stripes], options={"crf": "1"}))))
     crop = picture.crop(np.array([[4.0, 0, -64], [0, 4, 0], [0, 0, 1]]), 40, 20)
     assert crop[:, :15].max() == 0
     assert crop[:, 17:] == pytest.approx(64, abs=4)

@@ -20,6 +20,6 @@ def copy_demo(progress: Progress) -> tuple[Path, float]:
 
 
 def build_demo(progress: Progress) -> Path:
-    from gaitvid.simulate.cohort import build_demo_study
+    from gaitvid.study.demo import build_demo_study
 
     return build_demo_study(cache_folder() / "Simulated study", progress).folder

@@ -32,7 +32,7 @@ class Plane:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class PlanarFrame:
     """A frame as 8-bit planes. Coordinates start at the upright picture's corner, not at a pixel's middle."""
 
     time_s: float
@@ -66,7 +66,7 @@ class Picture:
         return np.diag([self.width / width, self.height / height, 1]), width, height
 
 
-def to_picture(frame: Frame) -> Picture:
+def to_planar(frame: Frame) -> PlanarFrame:
     stored, geometry = frame.stored, frame.geometry
     field = geometry.first_field if stored.interlaced_frame else None
     if stored.format.name not in _PLANAR | _PLANAR_10_BIT:
@@ -81,7 +81,7 @@ def to_picture(frame: Frame) -> Picture:
         for plane, black in zip(stored.planes, blacks, strict=True)
     )
     to_rgb = _colour_matrix(_LUMA_SHARES.get(stored.colorspace, _BT601), full_range)
-    return Picture(frame.time_s, geometry.width, geometry.height, planes, to_rgb)
+    return PlanarFrame(frame.time_s, geometry.width, geometry.height, planes, to_rgb)
 
 
 def _pixels(plane: av.video.plane.VideoPlane, ten_bit: bool) -> NDArray:

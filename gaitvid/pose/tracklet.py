@@ -22,7 +22,7 @@ _time = attrgetter("time_s")
 
 
 @dataclass(eq=False)
-class Trail:
+class Tracklet:
     """Sightings in time order, a few a second, and the rows (frame, points) measured along them."""
 
     sightings: list[Sighting]
@@ -54,7 +54,7 @@ class Trail:
         )
 
     def smooth(self, time_s: float) -> Region:
-        """The region at any time along the trail, from the sightings before and after it."""
+        """The region at any time along the tracklet, from the sightings before and after it."""
         near = self.around(time_s, 3 * _SHAPE_SD_S)
         ahead_s = np.array([sighting.time_s for sighting in near]) - time_s
         table = np.array([sighting.region.as_row() for sighting in near])
@@ -62,7 +62,7 @@ class Trail:
         if short.any():
             table[short, 1:3] = np.median(table[~short, 1:3], axis=0)
         radius, lean, facing = _bell(ahead_s, _SHAPE_SD_S) @ table[:, 2:]
-        # A weighted line rather than a mean, which would lag at the ends of the trail.
+        # A weighted line rather than a mean, which would lag at the ends of the tracklet.
         weights = _bell(ahead_s, _PLACE_SD_S)
         mean_s, mean_xy = weights @ ahead_s, weights @ table[:, :2]
         centred_s = ahead_s - mean_s
