@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid import dynamics
-from gaitvid.analysis.chaos.findings import chaos_findings
+from gaitvid.analysis.chaos.measures import measure_chaos
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
@@ -91,7 +91,7 @@ def _walk_s(plan: WalkPlan) -> float:
     recording = Recording("walk", to_tracking(simulate_walk(plan), noise_px=1), "")
     walk = analyze_recording(recording, Settings(), dynamics=False).walk
     assert walk is not None
-    return _timed(partial(chaos_findings, walk, Settings()), 3)[1]
+    return _timed(partial(measure_chaos, walk, Settings()), 3)[1]
 
 
 def main() -> None:

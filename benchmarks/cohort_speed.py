@@ -18,7 +18,7 @@ import scikit_posthocs
 from scipy import stats
 
 from gaitvid.cohort import compare, evaluate
-from gaitvid.formats.table_writer import write_csv
+from gaitvid.formats.tables.writer import write_csv
 
 PEER_FEATURES = 20
 

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from gaitvid.analysis.complexity.measures import complexity_findings
+from gaitvid.analysis.complexity.measures import measure_complexity
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Ints
-from gaitvid.dynamics.chain_code import grid_path, path_code
-from gaitvid.dynamics.phrases import lempel_ziv
+from gaitvid.dynamics.complexity.phrases import lempel_ziv
+from gaitvid.dynamics.complexity.trajectory_entropy import grid_path, path_code
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.plan import WalkPlan
 from gaitvid.simulate.walker import simulate_walk
@@ -56,7 +56,7 @@ def walks() -> None:
         recording = Recording(name, to_tracking(truth, noise_px=1.0), "")
         walk = analyze_recording(recording, settings, height_m=plan.height_m, dynamics=False).walk
         if walk is not None:
-            seconds = timed(partial(complexity_findings, walk, settings))[1]
+            seconds = timed(partial(measure_complexity, walk, settings))[1]
             print(f"{name}, {truth.duration_s:.0f} s, {len(walk.used_strides())} strides: {seconds:.2f} s")
 
 

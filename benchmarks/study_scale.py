@@ -22,12 +22,12 @@ from scipy import stats
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.cohort import compare
-from gaitvid.study import recordings, results
-from gaitvid.study.batch import run_batch
-from gaitvid.study.database import fetch
 from gaitvid.study.demo import add_simulated, plan_cohort
 from gaitvid.study.export import recording_table
-from gaitvid.study.rows import Result
+from gaitvid.study.processing.batch import run_batch
+from gaitvid.study.storage import recordings, results
+from gaitvid.study.storage.database import fetch
+from gaitvid.study.storage.rows import Result
 from gaitvid.study.study import Study
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitvid.formats.table import read_table
-from gaitvid.formats.table_writer import write_csv, write_workbook
+from gaitvid.formats.tables.reader import read_table
+from gaitvid.formats.tables.writer import write_csv, write_workbook
 
 
 def random_table(rows: int, columns: int, empty_share: float) -> pd.DataFrame:

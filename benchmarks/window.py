@@ -127,7 +127,7 @@ def measure_playback(window: Window, video: Path) -> None:
     playhead.pause()
     rate_hz, due = len(set(paints.seen)) / played_s, playhead.index
     decoding_s = seconds_of(
-        lambda: [one.rgb().size for _, one in zip(range(due), read_frames(video), strict=False)]
+        lambda: [frame.rgb().size for _, frame in zip(range(due), read_frames(video), strict=False)]
     )
     shown = f"{rate_hz:.1f} frames/s ({min(len(set(paints.seen)), due)} of {due})"
     report("Playback", shown, "30 frames/s", f"decoding alone reaches {due / decoding_s:.0f} frames/s")
@@ -153,7 +153,7 @@ def measure_seeks(window: Window, video: Path) -> None:
 
     first_s, sharp_s = zip(*map(seek, times_s), strict=True)
     with FrameReader(video) as reader:
-        bare_s = np.median([seconds_of(partial(reader.frame_at, one)) for one in times_s])
+        bare_s = np.median([seconds_of(partial(reader.frame_at, time_s)) for time_s in times_s])
     for name, ours_s in (("Seek, until the frame shows", first_s), ("Seek, until full resolution", sharp_s)):
         report(name, _spread(ours_s), "150 ms", f"{np.median(ours_s) / bare_s:.1f} x decoding alone")
 

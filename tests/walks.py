@@ -26,7 +26,7 @@ def remark_codes(analysis):
 
 
 def angle_error(analysis, truth, name):
-    errors = [one.angles[name] - truth.angle_at(name, one.time_s) for one in analysis.walk.passes]
+    errors = [pass_.angles[name] - truth.angle_at(name, pass_.time_s) for pass_ in analysis.walk.passes]
     return np.nanmean(np.abs(np.concatenate(errors)))
 
 
@@ -35,10 +35,10 @@ def event_offsets(events, among):
     return np.array(
         [
             min(
-                abs(other.time_s - one.time_s)
+                abs(other.time_s - event.time_s)
                 for other in among
-                if (other.side, other.kind) == (one.side, one.kind)
+                if (other.side, other.kind) == (event.side, event.kind)
             )
-            for one in events
+            for event in events
         ]
     )

@@ -13,7 +13,7 @@ from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import Event
-from gaitvid.formats.c3d import read_capture
+from gaitvid.formats.mocap.c3d import read_capture
 
 SAME_EVENT_WITHIN_S = 0.2
 KINDS = ("heel_strike", "toe_off")

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.io import loadmat
 
-from gaitvid.analysis.chaos.findings import chaos_findings
+from gaitvid.analysis.chaos.measures import measure_chaos
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.records import AngleRecord
-from gaitvid.dynamics import characterise, local_stability
+from gaitvid.dynamics import local_stability, signal_type
 from validation.chaos_reference import textbook_stability
 from validation.chaos_systems import KNOWN
 from validation.chaos_walks import (
@@ -34,7 +34,7 @@ def measured(record: AngleRecord, settings: Settings = _DEFAULTS) -> pd.DataFram
     """One row for each descriptor that has a value, named by `feature` and by `measure` (without signal)."""
     rows = [
         (name, name.split("_", 2)[2], item.value, *(item.interval or (np.nan, np.nan)), item.surrogate_p)
-        for name, item in chaos_findings(walk_of(record), settings).values.items()
+        for name, item in measure_chaos(walk_of(record), settings).values.items()
         if item.value is not None and name.endswith(_MEASURES)
     ]
     table = pd.DataFrame(rows, columns=["feature", "measure", "value", "low", "high", "p"])
@@ -48,7 +48,7 @@ def _values(records: dict[str, AngleRecord], settings: Settings = _DEFAULTS) -> 
 def _change(values: pd.Series, reference: pd.Series) -> pd.Series:
     """The mean change in per cent, and in brackets the largest of any one signal."""
     change = (100 * (values / reference - 1)).groupby("measure")
-    return change.agg(lambda one: f"{one.mean():+.0f} ({one.abs().max():.0f})")
+    return change.agg(lambda values: f"{values.mean():+.0f} ({values.abs().max():.0f})")
 
 
 def _models(data: Path) -> dict[str, StrideModel]:
@@ -56,11 +56,13 @@ def _models(data: Path) -> dict[str, StrideModel]:
 
 
 def known_answers(data: Path, repeats: int) -> pd.DataFrame:
-    """`characterise`, with no hints, from random starting points."""
+    """`signal_type`, with no hints, from random starting points."""
     rows = {}
     for name, (generate, rate_hz, exponent, share, dimension) in KNOWN.items():
-        found = [characterise(generate(seed=seed), rate_hz) for seed in range(repeats)]
-        lle, cordim = np.array([(one.lle.value, one.cordim.value) for one in found], dtype=float).T
+        found = [signal_type(generate(seed=seed), rate_hz) for seed in range(repeats)]
+        lle, cordim = np.array(
+            [(found_type.lle.value, found_type.cordim.value) for found_type in found], dtype=float
+        ).T
         rows[name] = {
             "exponent": f"{lle.mean():.4f} ({lle.min():.4f} to {lle.max():.4f})",
             "exponents within": np.sum(np.abs(lle / exponent - 1) <= share),
@@ -140,7 +142,8 @@ def length(data: Path, repeats: int) -> pd.DataFrame:
         "coverage": others.between(table["low"], table["high"]).where(table["low"].notna()).astype(float),
     }
     means = {
-        name: 100 * one.groupby(["measure", "strides"]).mean().unstack() for name, one in figures.items()
+        name: 100 * figure.groupby(["measure", "strides"]).mean().unstack()
+        for name, figure in figures.items()
     }
     return pd.concat(means)[list(designs)].round(0)
 
@@ -171,7 +174,7 @@ def treadmill(data: Path, repeats: int) -> pd.DataFrame:
     velocity, strikes, rows = velocity[known], strikes - strikes[0], {}
     for count in (20, 50, 150):
         ours = local_stability(velocity, strikes, count)
-        cells = [f"{one.value:.4f} {np.round(one.interval or (), 3)}" for one in ours]
+        cells = [f"{measure.value:.4f} {np.round(measure.interval or (), 3)}" for measure in ours]
         rows[count] = (*cells, *textbook_stability(velocity, strikes[: count + 1]))
     return pd.DataFrame(rows, index=["short", "long", "short, brute force", "long, brute force"]).T
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitvid.analysis.settings import Settings
-from gaitvid.dynamics.trajectory_entropy import chain_entropy
+from gaitvid.dynamics.complexity.trajectory_entropy import chain_entropy
 from validation.known_curves import henon_heiles_energy, henon_heiles_orbit, quadratic_koch_curve
 from validation.paper_records import (
     analysed,

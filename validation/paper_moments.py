@@ -9,8 +9,7 @@ from gaitvid.analysis.catalogue.complexity import DFA_NAMES, MOMENT_ORDERS
 from gaitvid.analysis.complexity.strides import usual_durations
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.factorial_moments import factorial_moment_slope
-from gaitvid.dynamics.fluctuation import dfa
+from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment_slope
 from validation.paper_records import analysed, contrast, data_folder, feature_table, mean_sd
 
 MOMENTS = [f"moment{q}_{key}" for q in MOMENT_ORDERS for key in ("slope", "r2")]

@@ -5,7 +5,7 @@ The recurrence paper's videos are not public, so this stands in for a rerun of i
 
 import pandas as pd
 
-from gaitvid.analysis.complexity.measures import complexity_findings
+from gaitvid.analysis.complexity.measures import measure_complexity
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
@@ -44,7 +44,7 @@ def measure(plan: WalkPlan, rate_hz: float, noise_px: float) -> dict[str, float 
     truth, settings = simulate_walk(plan), Settings()
     tracking = to_tracking(truth, framed(truth, Camera()), rate_hz, noise_px, seed=plan.seed)
     analysis = analyze_recording(Recording("simulated", tracking, ""), settings, dynamics=False)
-    values = analysis.values | (complexity_findings(analysis.walk, settings).values if analysis.walk else {})
+    values = analysis.values | (measure_complexity(analysis.walk, settings).values if analysis.walk else {})
     return {name: values[name].value for name in ("angle_noise_deg", "left_stride_count", *FEATURES)}
 
 

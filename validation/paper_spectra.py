@@ -9,13 +9,13 @@ from scipy.interpolate import CubicSpline
 from gaitvid.analysis.results import Analysis
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.relative_entropy import (
+from gaitvid.dynamics.complexity.spectrum import (
     choose_reference,
     kl_entropy,
     renormalized_entropy,
     shannon_entropy,
+    spectral_entropy,
 )
-from gaitvid.dynamics.spectrum import spectral_entropy
 from validation.paper_records import analysed, data_folder, force_demographics
 
 Spectra = dict[str, Floats]
@@ -58,7 +58,11 @@ def extrapolated_spectra(folder: Path) -> Spectra:
 
 
 def spectra_of(analyses: dict[str, Analysis], signal: str) -> Spectra:
-    return {name: one.complexity.spectra[signal] for name, one in analyses.items() if one.complexity}
+    return {
+        name: analysis.complexity.spectra[signal]
+        for name, analysis in analyses.items()
+        if analysis.complexity
+    }
 
 
 def stride_spectra(folder: Path, keep_turns: bool) -> Spectra:
@@ -77,7 +81,8 @@ def strides(folder: Path) -> None:
         patients = [name for name in spectra if name.startswith("park")]
         reference, flagged = outside_controls(spectra, controls, patients)
         held_out = [
-            outside_controls(spectra, [c for c in controls if c != one], [one])[1] for one in controls
+            outside_controls(spectra, [c for c in controls if c != spectrum], [spectrum])[1]
+            for spectrum in controls
         ]
         print(f"Strides, {variant}: reference {reference}; of {len(patients)} patients {flagged}")
         print(

@@ -131,8 +131,8 @@ def wrong_leg_share(analysis: Analysis, truth: SimulatedWalk, camera: Camera) ->
 def angle_error_deg(walk: Walk, truth: SimulatedWalk, joint: str) -> float:
     errors = np.concatenate(
         [
-            (one.angles[f"{side}_{joint}"] - truth.angle_at(f"{side}_{joint}", one.time_s))
-            for one in walk.passes
+            (pass_.angles[f"{side}_{joint}"] - truth.angle_at(f"{side}_{joint}", pass_.time_s))
+            for pass_ in walk.passes
             for side in SIDES
         ]
     )

@@ -24,7 +24,7 @@ def measures_of(clip: Path) -> dict[str, float]:
     assert analysis.walk is not None
     features = {name: np.nan if value is None else value for name, value in analysis.features.items()}
     measures = {name: features[name] for name in ("cadence_steps_per_min", "stride_length_leg_lengths")}
-    near = max(analysis.walk.passes, key=lambda one: len(one.time_s)).near_side or "left"
+    near = max(analysis.walk.passes, key=lambda landmarks: len(landmarks.time_s)).near_side or "left"
     for joint in JOINTS:
         ranges = {side: features[f"{side}_{joint}_rom_deg"] for side in SIDES}
         measures[f"{joint} range, both legs"] = float(known_mean(np.array(list(ranges.values()))))

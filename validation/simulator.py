@@ -14,8 +14,8 @@ from gaitvid.simulate.walker import SimulatedWalk, WalkPlan, simulate_walk
 def print_curves(walk: SimulatedWalk) -> None:
     for joint in JOINTS:
         curves = [
-            walk.angle_at(f"{one.side}_{joint}", np.linspace(one.start_s, one.end_s, 101))
-            for one in walk.strides
+            walk.angle_at(f"{stride.side}_{joint}", np.linspace(stride.start_s, stride.end_s, 101))
+            for stride in walk.strides
         ]
         ours, people = np.mean(curves, axis=0), normative_band(joint)
         error = np.abs(ours - people.mean)

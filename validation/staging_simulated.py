@@ -26,11 +26,15 @@ def table(sizes: tuple[int, ...], effect: float, rows: int, seed: int) -> pd.Dat
 
 def unrelated_labels(sizes: tuple[int, ...], runs: int) -> None:
     tables = [table(sizes, 0, 10, seed) for seed in range(runs)]
-    scores = [evaluate(one, "stage").scores for one in tables]
-    aucs, accuracies = np.array([(one.auc.value, one.balanced_accuracy.value) for one in scores]).T
-    claimed = np.mean([one.auc.interval is not None and one.auc.interval[0] > 0.5 for one in scores])
+    scores = [evaluate(table, "stage").scores for table in tables]
+    aucs, accuracies = np.array(
+        [(evaluation.auc.value, evaluation.balanced_accuracy.value) for evaluation in scores]
+    ).T
+    claimed = np.mean(
+        [evaluation.auc.interval is not None and evaluation.auc.interval[0] > 0.5 for evaluation in scores]
+    )
     found = np.mean(
-        [min(f.p_adjusted for f in compare(one, "stage").features.values()) < 0.05 for one in tables]
+        [min(f.p_adjusted for f in compare(table, "stage").features.values()) < 0.05 for table in tables]
     )
     print(f"Unrelated labels, groups of {sizes}, 10 rows a person, {runs} tables:")
     print(f"    AUC {aucs.mean():.3f} (SD {aucs.std():.3f}); interval wholly above 0.5 in {claimed:.0%}")
@@ -45,10 +49,10 @@ def new_people(sizes: tuple[int, ...], runs: int) -> None:
     rows = []
     for seed in range(runs):
         model = train(table(sizes, 0.8, 1, seed), "stage")
-        for stage, one in zip(new["stage"].astype(str), predict(model, new).estimates, strict=True):
+        for stage, estimate in zip(new["stage"].astype(str), predict(model, new).estimates, strict=True):
             rows.append(
-                {"stage": stage, "declined": bool(one.declined), "right": one.predicted == stage}
-                | {"kept": stage in one.not_ruled_out, "claimed": model.evaluation.balanced_accuracy}
+                {"stage": stage, "declined": bool(estimate.declined), "right": estimate.predicted == stage}
+                | {"kept": stage in estimate.not_ruled_out, "claimed": model.evaluation.balanced_accuracy}
             )
     results = pd.DataFrame(rows)
     placed = results[~results["declined"]].groupby("stage")[["right", "kept"]].mean()

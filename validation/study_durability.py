@@ -26,10 +26,9 @@ import psutil
 
 from gaitvid.core.errors import GaitvidError
 from gaitvid.repair.edits import Edits
-from gaitvid.study.adding import add_files
-from gaitvid.study.batch import BatchState, run_batch
-from gaitvid.study.checking import check_study
-from gaitvid.study.study import Study
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.processing.batch import BatchState, run_batch
+from gaitvid.study.study import Study, check_study
 
 # The last recording is excluded from the batch; its corrections carry a counter.
 _COUNTER = "P999"

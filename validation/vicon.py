@@ -22,9 +22,9 @@ SAME_EVENT_S = 0.2
 
 def on_reference_clock(walk: Walk, name: str, time_s: Floats) -> Floats:
     values = np.full(len(time_s), np.nan)
-    for one in walk.passes:
-        inside = one.covers(time_s)
-        values[inside] = np.interp(time_s[inside], one.time_s, one.angles[name])
+    for pass_ in walk.passes:
+        inside = pass_.covers(time_s)
+        values[inside] = np.interp(time_s[inside], pass_.time_s, pass_.angles[name])
     return values
 
 

@@ -33,32 +33,32 @@ def forms(frames: list[Image], rate: int) -> dict[str, Callable[[Path], Path]]:
     hevc = {"codec": "libx265", "pix_fmt": "yuv420p10le", "options": {"crf": "20", "preset": "ultrafast"}}
     return {
         "clean.mp4": lambda path: encode(path, frames, rate, **fine),
-        MIRRORED: lambda path: encode(path, [np.fliplr(one) for one in frames], rate, **fine),
+        MIRRORED: lambda path: encode(path, [np.fliplr(frame) for frame in frames], rate, **fine),
         "rotated.mov": lambda path: set_display_matrix(
-            encode(path, [np.rot90(one) for one in frames], rate, **fine), 0, 1, -1, 0
+            encode(path, [np.rot90(frame) for frame in frames], rate, **fine), 0, 1, -1, 0
         ),
         "dropped-frames.mp4": lambda path: encode(
             path, [frames[index] for index in kept], rate, times_s=10 + (kept - kept[0]) / rate, **fine
         ),
         "interlaced-anamorphic.mts": lambda path: encode_interlaced(
             path,
-            [cv2.resize(one, (width * 3 // 8 * 2, height)) for one in frames for _ in range(2)],
+            [cv2.resize(frame, (width * 3 // 8 * 2, height)) for frame in frames for _ in range(2)],
             rate,
             context={"sample_aspect_ratio": Fraction(4, 3)},
         ),
         "10-bit-hevc.mov": lambda path: encode(path, frames, rate, **hevc),
         "mpeg4.avi": lambda path: encode(path, frames, rate, "mpeg4", context={"bit_rate": 6_000_000}),
         "copies-at-4x-rate.mp4": lambda path: encode(
-            path, [one for one in frames for _ in range(4)], 4 * rate, **fine
+            path, [frame for frame in frames for _ in range(4)], 4 * rate, **fine
         ),
         SLOW: lambda path: encode(path, frames, rate // 4, **fine),
     }
 
 
 def angle_difference_deg(walk: Walk, clean: Walk, name: str, clean_name: str) -> float:
-    time_s, clean_s = (np.concatenate([one.time_s for one in each.passes]) for each in (walk, clean))
-    angle = np.concatenate([one.angles[name] for one in walk.passes])
-    clean_angle = np.concatenate([one.angles[clean_name] for one in clean.passes])
+    time_s, clean_s = (np.concatenate([pass_.time_s for pass_ in each.passes]) for each in (walk, clean))
+    angle = np.concatenate([pass_.angles[name] for pass_ in walk.passes])
+    clean_angle = np.concatenate([pass_.angles[clean_name] for pass_ in clean.passes])
     return float(np.nanmean(np.abs(angle - np.interp(time_s, clean_s, clean_angle, np.nan, np.nan))))
 
 

@@ -60,7 +60,7 @@ def _lengths(walk: Walk) -> Features:
     for kind in ("stride", "step"):
         lengths = {side: metres * values_of(used, f"{kind}_length", side) for side in SIDES}
         features |= summarise(f"{kind}_length", "m", lengths, f"{kind} length")
-    if all(one.points is None for one in walk.passes):
+    if all(pass_.points is None for pass_ in walk.passes):
         return dict.fromkeys(features | relative, unavailable(_NO_POSITIONS))
     if walk.leg_length_m is None:
         features |= {name: unavailable(_NO_SCALE) for name in features if name.endswith(("_m", "_m_per_s"))}
@@ -93,7 +93,9 @@ def _upper_body(walk: Walk, far_arm_hidden: bool) -> Features:
 def _arm_swing(walk: Walk, side: Side, far_arm_hidden: bool) -> FeatureValue:
     """Any stride holds one full swing of each arm, so those of both legs are used."""
     in_view = [
-        one for one in walk.used_strides() if not far_arm_hidden or walk.pass_of(one).near_side == side
+        stride
+        for stride in walk.used_strides()
+        if not far_arm_hidden or walk.pass_of(stride).near_side == side
     ]
     if walk.used_strides() and not in_view:
         return unavailable(f"The {side} arm is behind the body throughout. Film both directions to get it.")
@@ -103,7 +105,7 @@ def _arm_swing(walk: Walk, side: Side, far_arm_hidden: bool) -> FeatureValue:
 
 
 def _interruptions(walk: Walk) -> Features:
-    walking_s = sum(len(one.time_s) for one in walk.passes) / walk.rate_hz
+    walking_s = sum(len(pass_.time_s) for pass_ in walk.passes) / walk.rate_hz
     halted_s = sum(item.end_s - item.start_s for item in walk.hesitations)
     return {
         "pass_count": FeatureValue(float(len(walk.passes))),

@@ -97,7 +97,7 @@ def analyze_pooled(
         raise InputError(f"No clip of {name} can be analysed. {left_out[0].message}")
     kept, dropped = _without_poor_clips(judged)
     pooled = JudgedWalk(
-        pool_walks([one.walk for one in kept.values()]), _pooled_quality(kept, left_out + dropped)
+        pool_walks([outcome.walk for outcome in kept.values()]), _pooled_quality(kept, left_out + dropped)
     )
     return _measured(
         Analysis(name, tuple(kept), settings, Edits(), {}, Quality(), height_m), pooled, dynamics=True
@@ -108,7 +108,9 @@ def _without_poor_clips(
     judged: dict[Recording, JudgedWalk],
 ) -> tuple[dict[Recording, JudgedWalk], list[Remark]]:
     """Running or slow motion in one clip must not leak into the averages of the good ones."""
-    kept = {recording: one for recording, one in judged.items() if one.quality.verdict != "poor"} or judged
+    kept = {
+        recording: outcome for recording, outcome in judged.items() if outcome.quality.verdict != "poor"
+    } or judged
     dropped = []
     for recording in (recording for recording in judged if recording not in kept):
         cause = next(
@@ -119,16 +121,20 @@ def _without_poor_clips(
 
 
 def _pooled_quality(judged: dict[Recording, JudgedWalk], left_out: list[Remark]) -> Quality:
-    qualities = [(recording.name, one.quality) for recording, one in judged.items()]
+    qualities = [(recording.name, outcome.quality) for recording, outcome in judged.items()]
     remarks = [
-        replace(item, message=f"{name}: {item.message}") for name, one in qualities for item in one.remarks
+        replace(item, message=f"{name}: {item.message}")
+        for name, quality in qualities
+        for item in quality.remarks
     ]
-    names = dict.fromkeys(figure for _, one in qualities for figure in one.figures)
+    names = dict.fromkeys(figure for _, quality in qualities for figure in quality.figures)
     figures = {
-        figure: float(np.mean([one.figures[figure] for _, one in qualities if figure in one.figures]))
+        figure: float(
+            np.mean([quality.figures[figure] for _, quality in qualities if figure in quality.figures])
+        )
         for figure in names
     }
-    corrections = tuple(f"{name}: {text}" for name, one in qualities for text in one.corrections)
+    corrections = tuple(f"{name}: {text}" for name, quality in qualities for text in quality.corrections)
     return Quality((*left_out, *remarks), figures, corrections)
 
 
@@ -142,11 +148,11 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         values[name] = value_or(figures.get(name), "Too few frames hold leg angles.")
     chaos = complexity = None
     if dynamics:
-        from gaitvid.analysis.chaos.findings import chaos_findings
-        from gaitvid.analysis.complexity.measures import complexity_findings
+        from gaitvid.analysis.chaos.measures import measure_chaos
+        from gaitvid.analysis.complexity.measures import measure_complexity
 
-        chaos = chaos_findings(walk, empty.settings)
-        complexity = complexity_findings(walk, empty.settings, far_arm_hidden=one_camera)
+        chaos = measure_chaos(walk, empty.settings)
+        complexity = measure_complexity(walk, empty.settings, far_arm_hidden=one_camera)
         values |= chaos.values | complexity.values
     order = {name: index for index, name in enumerate(CATALOGUE)}
     return replace(

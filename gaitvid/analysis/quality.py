@@ -88,7 +88,7 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     if walk.running:
         message = "This is running, not walking. The measures are meant for walking; film a walk."
         yield Remark("running", message, "poor")
-    backward = sum(one.backward for one in walk.passes)
+    backward = sum(pass_.backward for pass_ in walk.passes)
     if backward == len(walk.passes):
         message = (
             "This is backward walking, or the video plays in reverse. Do not compare it with forward walks."
@@ -98,12 +98,13 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
         yield Remark(
             "backward", f"Passes of backward walking are left out of the averages: {backward}.", "good"
         )
-    if any(one.treadmill for one in walk.passes):
+    if any(pass_.treadmill for pass_ in walk.passes):
         message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
         yield Remark("treadmill", message, "good")
     if walk.hesitations:
         listed = "; ".join(
-            f"{one.kind} at {one.start_s:.1f} to {one.end_s:.1f} s" for one in walk.hesitations
+            f"{hesitation.kind} at {hesitation.start_s:.1f} to {hesitation.end_s:.1f} s"
+            for hesitation in walk.hesitations
         )
         yield Remark("hesitations", f"Left out of the stride averages: {listed}.", "good")
     yield from _clock_remarks(walk)
@@ -181,7 +182,7 @@ def scene_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
         message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
         yield Remark("moving_camera", message, "usable")
     length = _usual_stride_length(walk)
-    if any(one.merged_feet for one in walk.passes) or (scene.view and length < _SHUFFLING_LEG_LENGTHS):
+    if any(pass_.merged_feet for pass_ in walk.passes) or (scene.view and length < _SHUFFLING_LEG_LENGTHS):
         message = (
             "The steps are so short that the legs overlap in the picture. Cadence and speed hold; ranges of "
             "motion, stance times and left-right differences are less sure."

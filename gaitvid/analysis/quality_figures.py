@@ -4,8 +4,14 @@ import numpy as np
 
 from gaitvid.analysis.gait_features import angle_noise_deg
 from gaitvid.analysis.results import Doubt
-from gaitvid.core.body import centre, distance, frame_interval_s, known_median, leg_lengths
-from gaitvid.core.heading import near_shoulder_turn_deg
+from gaitvid.core.body import (
+    centre,
+    distance,
+    frame_interval_s,
+    known_median,
+    leg_lengths,
+    near_shoulder_turn_deg,
+)
 from gaitvid.core.landmarks import Tracking, point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
@@ -20,7 +26,7 @@ _ONE_PROBLEM_S, _ROUTINE_S = 0.15, 0.12
 
 
 def _walking_frames(walk: Walk, time_s: Floats) -> Bools:
-    return np.any([one.covers(time_s) for one in walk.passes], axis=0)
+    return np.any([pass_.covers(time_s) for pass_ in walk.passes], axis=0)
 
 
 def _known_legs(repaired: Repaired) -> Bools:
@@ -70,10 +76,10 @@ def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:
     if scene.view is not None and scene.view.obliquity_deg is not None:
         return abs(scene.view.obliquity_deg)
     angles = []
-    for one in walk.passes:
-        xy = repaired.landmarks.xy[one.covers(repaired.landmarks.time_s)]
+    for pass_ in walk.passes:
+        xy = repaired.landmarks.xy[pass_.covers(repaired.landmarks.time_s)]
         off_axis = 0.0 if scene.view is None else scene.view.off_axis_deg(centre(xy, "hip")[:, 0])
-        angles.append(abs(known_median(near_shoulder_turn_deg(xy, one.facing) - off_axis)))
+        angles.append(abs(known_median(near_shoulder_turn_deg(xy, pass_.facing) - off_axis)))
     return known_median(np.array(angles))
 
 

@@ -12,8 +12,8 @@ from gaitvid.repair.edits import Edits
 from gaitvid.repair.record import Repaired
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.chaos.findings import ChaosFindings
-    from gaitvid.analysis.complexity.measures import ComplexityFindings
+    from gaitvid.analysis.chaos.measures import ChaosResult
+    from gaitvid.analysis.complexity.measures import ComplexityResult
 
 Verdict = Literal["good", "usable", "poor"]
 
@@ -90,8 +90,8 @@ class Analysis:
     height_m: float | None = None
     walk: Walk | None = None
     repaired: Repaired | None = None
-    chaos: "ChaosFindings | None" = None
-    complexity: "ComplexityFindings | None" = None
+    chaos: "ChaosResult | None" = None
+    complexity: "ComplexityResult | None" = None
 
     @property
     def features(self) -> dict[str, float | None]:

@@ -9,13 +9,12 @@ from gaitvid.analysis.catalogue.complexity import DFA_NAMES
 from gaitvid.core.errors import UsageError
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import Bools, Floats
-from gaitvid.dynamics.character import Character, Kind, characterise
-from gaitvid.dynamics.factorial_moments import factorial_moment_slope
-from gaitvid.dynamics.fluctuation import dfa
+from gaitvid.dynamics.chaos.signal_type import Kind, SignalType, signal_type
+from gaitvid.dynamics.complexity.regularity import template_entropies
+from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment_slope
+from gaitvid.dynamics.complexity.spectrum import spectral_entropy
 from gaitvid.dynamics.measure import Measure, missing
-from gaitvid.dynamics.regularity import template_entropies
-from gaitvid.dynamics.spectrum import spectral_entropy
-from gaitvid.formats.table import Table, read_table
+from gaitvid.formats.tables.reader import Table, read_table
 
 _MOMENT_ORDERS = (2, 3, 4)
 _SHORTEST_STRETCH = 50
@@ -46,7 +45,7 @@ LABELS = {
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesFindings:
+class SeriesResult:
     """`measures` has every name of LABELS. `samples` counts those that were used."""
 
     kind: Kind
@@ -56,7 +55,7 @@ class SeriesFindings:
     warnings: tuple[str, ...] = ()
 
 
-def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesFindings:
+def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesResult:
     """The measures of a column sampled at `rate_hz`; it is cut at gaps, new passes and jumps in time."""
     if not 1e-9 <= rate_hz <= 1e12:
         raise UsageError(f"The rate must be a positive number of samples a second, not {rate_hz:g}.")
@@ -73,24 +72,22 @@ def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesFindings:
             f"The column has too many missing values or breaks: {used} of its {len(values)} rows are in "
             f"unbroken stretches of {_SHORTEST_STRETCH} or more. Fill the short gaps, or use another column."
         )
-        return SeriesFindings("unknown", dict.fromkeys(LABELS, missing(reason)), 0, 0, warnings)
+        return SeriesResult("unknown", dict.fromkeys(LABELS, missing(reason)), 0, 0, warnings)
     if len(stretches) > 1:
         warnings += (
             f"The column has gaps or breaks. {used} of its {len(values)} rows are used, in {len(segments)} "
             "unbroken stretches, and no measure reaches across a break.",
         )
-    character = characterise(segments, rate_hz)
-    return SeriesFindings(
-        character.kind, _measures(segments, character, rate_hz), used, len(segments), warnings
-    )
+    found = signal_type(segments, rate_hz)
+    return SeriesResult(found.kind, _measures(segments, found, rate_hz), used, len(segments), warnings)
 
 
-def _measures(segments: list[Floats], character: Character, rate_hz: float) -> dict[str, Measure]:
-    delay, period = character.delay, character.period
-    no_period = character.lle.reason if character.kind == "unknown" else "No cycle dominates the signal."
+def _measures(segments: list[Floats], found: SignalType, rate_hz: float) -> dict[str, Measure]:
+    delay, period = found.delay, found.period
+    no_period = found.lle.reason if found.kind == "unknown" else "No cycle dominates the signal."
     return {
-        "delay_lle": character.lle,
-        "delay_cordim": character.cordim,
+        "delay_lle": found.lle,
+        "delay_cordim": found.cordim,
         **template_entropies(segments, m=2, r=0.2, period=period),
         **{name: dfa(segments, order) for order, name in DFA_NAMES.items()},
         "spectral_entropy": spectral_entropy(segments, rate_hz),
@@ -98,7 +95,7 @@ def _measures(segments: list[Floats], character: Character, rate_hz: float) -> d
         "embedding_delay_s": delay
         if delay.value is None
         else Measure(delay.value / rate_hz, parameters=delay.parameters),
-        "embedding_dimension": character.dimension,
+        "embedding_dimension": found.dimension,
         "period_s": Measure(None, no_period) if period is None else Measure(period / rate_hz),
     }
 

@@ -18,7 +18,7 @@ from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
 from gaitvid.kinematics.from_landmarks import walk_from_landmarks
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
-from gaitvid.repair.angle_faults import without_faults
+from gaitvid.repair.angle_artefacts import without_artefacts
 from gaitvid.repair.clean import repair
 from gaitvid.repair.edits import Edits
 from gaitvid.repair.person import choose_person
@@ -107,7 +107,7 @@ def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
 
 def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Edits) -> JudgedWalk:
     if settings.repair.reject_outliers:
-        record = without_faults(record)
+        record = without_artefacts(record)
     walk = walk_from_angles(record, settings.kinematics, edits, settings.repair.max_gap_s)
     if not walk.passes:
         raise InputError(

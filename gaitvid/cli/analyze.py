@@ -10,8 +10,8 @@ import typer
 from gaitvid.cli import options
 from gaitvid.cli.console import output, progress_bar, tell
 from gaitvid.cli.summary import print_summary
+from gaitvid.core.error_log import NUMERIC_ERRORS, log_unexpected
 from gaitvid.core.errors import GaitvidError, UsageError
-from gaitvid.core.faults import NUMERIC_FAULTS, report_fault
 from gaitvid.core.files import input_name
 from gaitvid.core.types import Progress
 
@@ -111,8 +111,8 @@ def _analyze_one(path: Path, folder: Path, job: Job, report: bool, inputs: list[
     except GaitvidError as error:
         tell(str(error))
         return None
-    except NUMERIC_FAULTS as error:
-        tell(f"{path}: {report_fault(error)}")
+    except NUMERIC_ERRORS as error:
+        tell(f"{path}: {log_unexpected(error)}")
         return None
     return analysis
 
@@ -136,7 +136,7 @@ def _prepare_folder(out: Path) -> None:
 
 def _expanded(inputs: list[Path]) -> list[Path]:
     """A folder with videos stands for them. Any other folder is one recording, as OpenPose writes it."""
-    from gaitvid.formats.openpose import is_openpose_folder
+    from gaitvid.formats.keypoints.openpose import is_openpose_folder
     from gaitvid.video.probe import VIDEO_SUFFIXES
 
     paths = []

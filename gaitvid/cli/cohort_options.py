@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.data import Cohort
-    from gaitvid.cohort.sample import Selection
+    from gaitvid.cohort.tables.data import Cohort
+    from gaitvid.cohort.tables.sample import Selection
 
 
 def _choice(name: str, metavar: str, text: str) -> Any:
@@ -54,7 +54,7 @@ def split_names(values: Names) -> list[str]:
 
 def selection_from(options: dict[str, Any]) -> "Selection":
     """Takes the command's parsed options, `context.params`."""
-    from gaitvid.cohort.sample import Selection
+    from gaitvid.cohort.tables.sample import Selection
 
     return Selection(
         features=split_names(options["features"]),
@@ -74,8 +74,8 @@ def table_path(source: Path) -> Path:
 
 
 def open_cohort(source: Path, labels: Path | None = None, person: str | None = None) -> "Cohort":
-    from gaitvid.cohort.data import as_cohort
-    from gaitvid.cohort.labels import join_labels
+    from gaitvid.cohort.tables.data import as_cohort
+    from gaitvid.cohort.tables.people import join_labels
     from gaitvid.study.study import Study, is_study
 
     cohort = as_cohort(Study.open(source) if is_study(source) else table_path(source))

@@ -9,11 +9,11 @@ from rich.table import Column, Table
 
 from gaitvid.cli.console import output, tell
 from gaitvid.cohort import wording
-from gaitvid.cohort.comparison import Comparison, FeatureComparison
-from gaitvid.cohort.course import Course, FollowUp
-from gaitvid.cohort.evaluation import RESEARCH_AID, Evaluation
-from gaitvid.cohort.model import StagingModel
-from gaitvid.cohort.prediction import Driver, Prediction, StageEstimate
+from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.staging.model import StagingModel
+from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
+from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
 from gaitvid.core.files import to_json
 
 _SHOWN = 12
@@ -120,8 +120,15 @@ def show_prediction(prediction: Prediction, model: StagingModel) -> None:
 
 
 def _estimate_row(estimate: StageEstimate, groups: Sequence[str]) -> list[str]:
-    chances = [f"{estimate.probabilities[name]:.2f}" if estimate.probabilities else "" for name in groups]
-    return [estimate.name, estimate.predicted or "declined", *chances, ", ".join(estimate.not_ruled_out)]
+    probabilities = [
+        f"{estimate.probabilities[name]:.2f}" if estimate.probabilities else "" for name in groups
+    ]
+    return [
+        estimate.name,
+        estimate.predicted or "declined",
+        *probabilities,
+        ", ".join(estimate.not_ruled_out),
+    ]
 
 
 def _driver_row(driver: Driver) -> list[str]:
@@ -131,19 +138,19 @@ def _driver_row(driver: Driver) -> list[str]:
 
 def show_follow_up(follow_up: FollowUp) -> None:
     _say(f"{follow_up.person}:")
-    _table(["Feature", *follow_up.visits, "Detectable change"], map(_course_row, follow_up.courses.values()))
+    _table(["Feature", *follow_up.visits, "Detectable change"], map(_history_row, follow_up.courses.values()))
     _say("* differs from the first value by more than the error. One in twenty does so by chance.")
     _say(follow_up.error_basis)
     _warn(follow_up.warnings)
 
 
-def _course_row(course: Course) -> list[str]:
+def _history_row(history: FeatureHistory) -> list[str]:
     values = [
         "-" if value is None else f"{value:.4g}{'*' if beyond else ''}"
-        for value, beyond in zip(course.values, course.beyond_error, strict=True)
+        for value, beyond in zip(history.values, history.beyond_error, strict=True)
     ]
     return [
-        course.name,
+        history.name,
         *values,
-        "-" if course.detectable_change is None else f"{course.detectable_change:.3g}",
+        "-" if history.detectable_change is None else f"{history.detectable_change:.3g}",
     ]

@@ -37,8 +37,8 @@ def compare(
 ) -> None:
     """Test which features differ between groups or stages. The unit is the person."""
     from gaitvid.cli.cohort_text import print_json, show_comparison
-    from gaitvid.cohort import comparison as statistics
     from gaitvid.cohort.export import comparison_json
+    from gaitvid.cohort.statistics import comparison as statistics
 
     cohort, selection = shared.open_cohort(source, labels, person), shared.selection_from(context.params)
     with progress_bar("Comparing") as progress:

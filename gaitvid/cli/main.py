@@ -10,8 +10,8 @@ import typer
 
 from gaitvid.cli import analyze, compare, demo, export, series, settings, simulate, stage, study, window
 from gaitvid.cli.console import tell
+from gaitvid.core.error_log import log_unexpected
 from gaitvid.core.errors import GaitvidError, UsageError
-from gaitvid.core.faults import report_fault
 from gaitvid.core.version import __version__
 
 app = typer.Typer(
@@ -59,7 +59,7 @@ def _with_command(arguments: list[str]) -> list[str]:
 
 
 def _tell_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    tell("Stopped." if isinstance(error, KeyboardInterrupt) else report_fault(error))
+    tell("Stopped." if isinstance(error, KeyboardInterrupt) else log_unexpected(error))
 
 
 def main(arguments: list[str] | None = None) -> None:

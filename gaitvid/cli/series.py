@@ -10,7 +10,7 @@ from gaitvid.cli.console import output, tell
 from gaitvid.core.version import __version__
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.series import SeriesFindings
+    from gaitvid.analysis.series import SeriesResult
 
 SERIES_FORMAT = 1
 
@@ -30,52 +30,52 @@ def series(
     from gaitvid.core.files import require_input, to_json
 
     require_input(file)
-    findings = analyze_series(file, column, rate)
-    for warning in findings.warnings:
+    result = analyze_series(file, column, rate)
+    for warning in result.warnings:
         tell(warning)
     if as_json:
         # Escaped to ASCII, so that a pipe in any encoding gets valid JSON.
-        print(json.dumps(json.loads(to_json(_document(findings, column, rate))), indent=2))
+        print(json.dumps(json.loads(to_json(_document(result, column, rate))), indent=2))
     else:
-        _print_table(findings, f"{file.name}, column {column}")
+        _print_table(result, f"{file.name}, column {column}")
 
 
-def _document(findings: "SeriesFindings", column: str, rate_hz: float) -> dict[str, Any]:
+def _document(result: "SeriesResult", column: str, rate_hz: float) -> dict[str, Any]:
     from gaitvid.analysis.series import VERDICTS
 
-    measures = findings.measures.items()
+    measures = result.measures.items()
     return {
         "format": SERIES_FORMAT,
         "features": {name: measure.value for name, measure in measures},
         "unavailable": {name: measure.reason for name, measure in measures if measure.value is None},
         "intervals": {name: measure.interval for name, measure in measures if measure.interval},
         "parameters": {name: measure.parameters for name, measure in measures if measure.parameters},
-        "kind": findings.kind,
-        "verdict": VERDICTS[findings.kind],
-        "warnings": findings.warnings,
+        "kind": result.kind,
+        "verdict": VERDICTS[result.kind],
+        "warnings": result.warnings,
         "column": column,
         "rate_hz": rate_hz,
-        "samples": findings.samples,
-        "segments": findings.segments,
+        "samples": result.samples,
+        "segments": result.segments,
         "version": __version__,
     }
 
 
-def _print_table(findings: "SeriesFindings", title: str) -> None:
+def _print_table(result: "SeriesResult", title: str) -> None:
     from rich.table import Table
 
     from gaitvid.analysis.series import LABELS, VERDICTS
 
     table = Table("Measure", "Value", "95 % interval", box=None)
     absent: dict[str | None, list[str]] = {}
-    for name, measure in findings.measures.items():
+    for name, measure in result.measures.items():
         if measure.value is None:
             absent.setdefault(measure.reason, []).append(name)
         else:
             interval = "{:.3g} to {:.3g}".format(*measure.interval) if measure.interval else ""
             table.add_row(LABELS[name], f"{measure.value:.3g}", interval)
     console = output()
-    console.print(f"{title}: {findings.samples} samples. {VERDICTS[findings.kind]}\n")
+    console.print(f"{title}: {result.samples} samples. {VERDICTS[result.kind]}\n")
     if table.row_count:
         console.print(table)
     for reason, names in absent.items():

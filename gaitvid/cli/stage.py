@@ -73,8 +73,8 @@ def evaluate(
 ) -> None:
     """Score a model on people whom it has not seen, by nested cross-validation."""
     from gaitvid.cli.cohort_text import print_json, show_evaluation
-    from gaitvid.cohort import evaluation
     from gaitvid.cohort.export import evaluation_json
+    from gaitvid.cohort.staging import evaluation
 
     cohort = shared.open_cohort(source, labels, person)
     with progress_bar("Evaluating") as progress:
@@ -127,9 +127,9 @@ def train(
 ) -> None:
     """Evaluate a model, fit it on everyone, and save it as readable JSON with its evaluation."""
     from gaitvid.cli.cohort_text import print_json, show_evaluation
-    from gaitvid.cohort import training
     from gaitvid.cohort.export import evaluation_json
-    from gaitvid.cohort.model import save_model
+    from gaitvid.cohort.staging import model as training
+    from gaitvid.cohort.staging.model import save_model
     from gaitvid.report.targets import spare_inputs
 
     cohort = shared.open_cohort(source, labels, person)
@@ -172,10 +172,10 @@ def predict(
 ) -> None:
     """Give each row a probability for each stage, the stages not ruled out, and the reasons."""
     from gaitvid.cli.cohort_text import print_json, show_prediction
-    from gaitvid.cohort import prediction
     from gaitvid.cohort.export import plain_json, prediction_table
-    from gaitvid.cohort.model import load_model
-    from gaitvid.formats.table_writer import write_csv
+    from gaitvid.cohort.staging import prediction
+    from gaitvid.cohort.staging.model import load_model
+    from gaitvid.formats.tables.writer import write_csv
     from gaitvid.report.targets import spare_inputs
 
     trained = load_model(model)
@@ -206,10 +206,10 @@ def follow_up(
 ) -> None:
     """Show one person's features over their visits, against the measurement error."""
     from gaitvid.cli.cohort_text import print_json, show_follow_up
-    from gaitvid.cohort import course
     from gaitvid.cohort.export import plain_json
+    from gaitvid.cohort.statistics import follow_up as statistics
 
-    found = course.follow_up(
+    found = statistics.follow_up(
         shared.open_cohort(source, labels, person),
         code,
         person=person,

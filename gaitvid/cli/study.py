@@ -53,7 +53,7 @@ def add(
 ) -> None:
     """Add recordings. They stay where they are, and go to the participant whose code is in their name."""
     from gaitvid.cli.study_text import show_added
-    from gaitvid.study.adding import add_files
+    from gaitvid.study.intake.files import add_files
 
     video = shared.given(start_s=start, end_s=end, rotate_deg=rotate, capture_fps=capture_fps)
     whose = shared.given(participant=participant, visit=visit, pattern=pattern)
@@ -91,7 +91,7 @@ def import_(
 ) -> None:
     """Add or update participants and visits from the participant sheet. Further columns are kept."""
     from gaitvid.cli.study_text import show_imported
-    from gaitvid.study.sheet import import_sheet
+    from gaitvid.study.intake.sheet import import_sheet
 
     study, chosen = shared.open_study(folder), shared.pairs(columns, "stage=HY")
     order = shared.given(dates=dates and dates.value)
@@ -124,10 +124,10 @@ def run(
 ) -> None:
     """Track and analyse whatever is new or stale. Stop it at any time; it resumes where it was."""
     from gaitvid.cli.study_text import say, show_added, show_summary, summary
-    from gaitvid.study.adding import add_files
-    from gaitvid.study.batch import run_batch
-    from gaitvid.study.tables import counted
-    from gaitvid.study.tasks import track_again
+    from gaitvid.study.intake.files import add_files
+    from gaitvid.study.processing.batch import run_batch
+    from gaitvid.study.processing.tasks import track_again
+    from gaitvid.study.storage.tables import counted
 
     if send_files and not scheduler:
         raise UsageError("--send-files is for a cluster. Give its address with --scheduler.")

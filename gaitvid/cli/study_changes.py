@@ -24,7 +24,7 @@ def assign(
 ) -> None:
     """Give recordings to a participant and visit, by name or by a pattern."""
     from gaitvid.cli.study_text import say, show_matches
-    from gaitvid.study import adding
+    from gaitvid.study.intake import files
 
     ways = bool(participant) + bool(pattern) + nobody
     if ways > 1 or (visit and nobody) or ((participant or nobody) and not recordings):
@@ -32,9 +32,9 @@ def assign(
     study = shared.open_study(folder)
     ids = [clip.id for clip in shared.find_recordings(study, recordings)] if recordings else None
     if participant or nobody:
-        matches = adding.assign_all(study, ids or (), participant, visit, dry_run)
+        matches = files.assign_all(study, ids or (), participant, visit, dry_run)
     else:
-        matches = adding.match_unassigned(study, pattern, dry_run, ids, visit)
+        matches = files.match_unassigned(study, pattern, dry_run, ids, visit)
     say(*["Every recording has a participant."] * (not matches), *["Nothing is changed."] * dry_run)
     show_matches(matches, dry_run)
 
@@ -55,21 +55,21 @@ def set_details(
 ) -> None:
     """Set details of a participant, or of one of their visits."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study import details, people
+    from gaitvid.study.storage import people
 
     study, typed = shared.open_study(folder), shared.pairs(values, "stage=2.5")
     fields = {{"height": "height_m"}.get(name.lower(), name.lower()): value for name, value in typed.items()}
-    of_visit = {name: value for name, value in fields.items() if name in details.VISIT_FIELDS}
-    of_person = {name: value for name, value in fields.items() if name in details.PARTICIPANT_FIELDS}
+    of_visit = {name: value for name, value in fields.items() if name in people.VISIT_FIELDS}
+    of_person = {name: value for name, value in fields.items() if name in people.PARTICIPANT_FIELDS}
     for name in ("age", "height_m"):
         (of_visit if visit is None else of_person).pop(name, None)
-    standard = {"height", *details.VISIT_FIELDS, *details.PARTICIPANT_FIELDS}
+    standard = {"height", *people.VISIT_FIELDS, *people.PARTICIPANT_FIELDS}
     labels = {name: value for name, value in typed.items() if name.lower() not in standard}
     with study.database.writing() as connection:
         if not new:
             shared.find_visits(study, code, visit)
-            known = set(map(details.fold, study.label_names()))
-            if unknown := [name for name in labels if details.fold(name) not in known]:
+            known = set(map(people.fold, study.label_names()))
+            if unknown := [name for name in labels if people.fold(name) not in known]:
                 raise UsageError(
                     f"The study has no column {unknown[0]}. Check the name, or add --new to make it."
                 )
@@ -105,7 +105,7 @@ def recording(
     """Show recordings, or change their video settings, their corrections, or whether they count."""
     from gaitvid.cli.study_text import say
     from gaitvid.repair.edits import load_edits
-    from gaitvid.study.basis import PER_RECORDING
+    from gaitvid.study.storage.status import PER_RECORDING
 
     study = shared.open_study(folder)
     video = dict.fromkeys(PER_RECORDING if reset_video else ())
@@ -141,7 +141,7 @@ def remove(
 ) -> None:
     """Delete recordings, a visit or a participant, with their corrections and results. Your files stay."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study.tables import counted
+    from gaitvid.study.storage.tables import counted
 
     if bool(recordings) == bool(participant) or (visit and not participant):
         raise UsageError("Name either recordings or --participant, the latter with or without --visit.")
@@ -149,14 +149,14 @@ def remove(
     visits = shared.find_visits(study, participant, visit) if participant else []
     whole = [shared.find_participant(study, participant).id] if participant and visit is None else []
     clips = {clip.id for clip in shared.find_recordings(study, recordings or ())}
-    clips.update(recording_id for one in visits for recording_id in one.recording_ids)
+    clips.update(recording_id for state in visits for recording_id in state.recording_ids)
     parts = {"participant": len(whole), "visit": len(visits), "recording": len(clips)}
     what = ", ".join(counted(number, noun) for noun, number in parts.items() if number)
     if not yes:
         raise UsageError(
             f"This deletes {what}, with corrections and results, for good. Add --yes to go ahead."
         )
-    study.remove(participants=whole, visits=[one.id for one in visits], clips=clips)
+    study.remove(participants=whole, visits=[state.id for state in visits], clips=clips)
     say(f"Removed {what}.")
 
 
@@ -166,8 +166,8 @@ def relink(
 ) -> None:
     """Find moved or renamed files again, by their content."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study import relink as relinking
-    from gaitvid.study.tables import counted, some_of
+    from gaitvid.study.intake import files as relinking
+    from gaitvid.study.storage.tables import counted, some_of
 
     with progress_bar("Relinking") as progress:
         report = relinking.relink(shared.open_study(folder), places, progress)
@@ -192,7 +192,7 @@ def settings(
     """Print the study's settings, or change them. Results made with other settings become stale."""
     from gaitvid.analysis.settings import Settings, load_settings, settings_toml
     from gaitvid.cli.study_text import say
-    from gaitvid.study.tables import counted
+    from gaitvid.study.storage.tables import counted
 
     study = shared.open_study(folder)
     if not (file or values or reset):

@@ -9,7 +9,7 @@ import typer
 from gaitvid.core.errors import InputError, UsageError
 
 if TYPE_CHECKING:
-    from gaitvid.study.rows import Clip, Participant, Visit
+    from gaitvid.study.storage.rows import Clip, Participant, Visit
     from gaitvid.study.study import Study
 
 
@@ -53,7 +53,7 @@ def pairs(items: Sequence[str] | None, example: str) -> dict[str, str]:
 
 
 def find_participant(study: "Study", code: str) -> "Participant":
-    from gaitvid.study.details import fold
+    from gaitvid.study.storage.people import fold
 
     for participant in study.participants():
         if fold(participant.code) == fold(code):
@@ -63,7 +63,7 @@ def find_participant(study: "Study", code: str) -> "Participant":
 
 def find_visits(study: "Study", code: str, name: str | None) -> list["Visit"]:
     """The participant's visit of that name, or all of theirs, earliest first."""
-    from gaitvid.study.details import fold
+    from gaitvid.study.storage.people import fold
 
     participant = find_participant(study, code)
     theirs = [visit for visit in study.visits() if visit.participant_id == participant.id]
@@ -75,7 +75,7 @@ def find_visits(study: "Study", code: str, name: str | None) -> list["Visit"]:
 
 
 def find_recordings(study: "Study", names: Sequence[str]) -> list["Clip"]:
-    from gaitvid.study.matching import file_key, keys_of
+    from gaitvid.study.intake.matching import file_key, keys_of
 
     clips = [
         (clip, {f"id:{clip.id}", file_key(clip.name), *keys_of(clip.path or clip.name)})

@@ -69,16 +69,16 @@ def report(
 ) -> None:
     """Write the report on a participant's visit, with follow-up and, given a model, a stage estimate."""
     from gaitvid.cli.study_text import say
-    from gaitvid.cohort.model import load_model
+    from gaitvid.cohort.staging.model import load_model
     from gaitvid.report.patient.report import write_patient_report
     from gaitvid.report.targets import spare_inputs
-    from gaitvid.study.patient import patient_findings
+    from gaitvid.study.patient import patient_result
 
     study = shared.open_study(folder)
-    recorded = [one for one in shared.find_visits(study, code, visit) if one.status != "empty"]
+    recorded = [state for state in shared.find_visits(study, code, visit) if state.status != "empty"]
     if not recorded:
         raise InputError(f"{code} has no recording there. Add one with `gaitvid study add`.")
-    found = patient_findings(study, recorded[-1].id, load_model(model) if model else None)
+    found = patient_result(study, recorded[-1].id, load_model(model) if model else None)
     if out.suffix.lower() != ".pdf":
         out /= re.sub(r"[^\w-]+", "_", f"report-{recorded[-1].participant}-{recorded[-1].name}") + ".pdf"
     target = spare_inputs(out, [*study.input_paths(), *filter(None, [model])])
@@ -125,12 +125,11 @@ def share(
     import pandas as pd
 
     from gaitvid.cli.study_text import say
-    from gaitvid.formats.table_writer import write_csv
+    from gaitvid.formats.tables.writer import write_csv
     from gaitvid.report.targets import spare_inputs
-    from gaitvid.study.export import export_study
-    from gaitvid.study.sharing import share_study
+    from gaitvid.study.export import export_study, share_study
+    from gaitvid.study.storage.tables import counted
     from gaitvid.study.study import Study
-    from gaitvid.study.tables import counted
 
     study = shared.open_study(folder)
     if key and spare_inputs(key, study.input_paths()).resolve().is_relative_to(out.resolve()):
@@ -152,7 +151,7 @@ def share(
 def check(folder: shared.Folder) -> None:
     """Verify the database and every stored landmark file, as after copying a study."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study.checking import check_study
+    from gaitvid.study.study import check_study
 
     with progress_bar("Checking") as progress:
         problems = check_study(shared.open_study(folder), progress)

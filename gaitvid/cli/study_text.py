@@ -9,12 +9,11 @@ from rich.cells import cell_len
 
 from gaitvid.cli.console import output, tell
 from gaitvid.core.files import to_json
-from gaitvid.study.adding import AddReport
-from gaitvid.study.matching import Match
-from gaitvid.study.relink import missing_files
-from gaitvid.study.sheet import SheetReport
+from gaitvid.study.intake.files import AddReport, missing_files
+from gaitvid.study.intake.matching import Match
+from gaitvid.study.intake.sheet import SheetReport
+from gaitvid.study.storage.tables import counted, label_text
 from gaitvid.study.study import Study
-from gaitvid.study.tables import counted, label_text
 
 _SHOWN = 12
 _STATUSES = ("done", "stale", "waiting", "failed", "excluded", "empty")

@@ -4,14 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.comparison import compare
-    from gaitvid.cohort.course import follow_up
-    from gaitvid.cohort.evaluation import evaluate
-    from gaitvid.cohort.labels import join_labels
-    from gaitvid.cohort.model import load_model, save_model
-    from gaitvid.cohort.prediction import predict
-    from gaitvid.cohort.sample import Selection
-    from gaitvid.cohort.training import train
+    from gaitvid.cohort.staging.evaluation import evaluate
+    from gaitvid.cohort.staging.model import load_model, save_model, train
+    from gaitvid.cohort.staging.prediction import predict
+    from gaitvid.cohort.statistics.comparison import compare
+    from gaitvid.cohort.statistics.follow_up import follow_up
+    from gaitvid.cohort.tables.people import join_labels
+    from gaitvid.cohort.tables.sample import Selection
 
 __all__ = [
     "Selection",
@@ -26,15 +25,15 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Selection": "sample",
-    "compare": "comparison",
-    "evaluate": "evaluation",
-    "follow_up": "course",
-    "join_labels": "labels",
-    "load_model": "model",
-    "predict": "prediction",
-    "save_model": "model",
-    "train": "training",
+    "Selection": "tables.sample",
+    "compare": "statistics.comparison",
+    "evaluate": "staging.evaluation",
+    "follow_up": "statistics.follow_up",
+    "join_labels": "tables.people",
+    "load_model": "staging.model",
+    "predict": "staging.prediction",
+    "save_model": "staging.model",
+    "train": "staging.model",
 }
 
 

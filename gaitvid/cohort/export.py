@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from gaitvid.cohort.comparison import Comparison, FeatureComparison
-from gaitvid.cohort.course import FollowUp
-from gaitvid.cohort.effects import Estimate
-from gaitvid.cohort.evaluation import RESEARCH_AID, Evaluation
-from gaitvid.cohort.prediction import Prediction
+from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.staging.prediction import Prediction
+from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.statistics.follow_up import FollowUp
+from gaitvid.cohort.statistics.rank_tests import Estimate
 from gaitvid.core.version import __version__
 
 RESULT_FORMAT = 1
@@ -129,9 +129,9 @@ def evaluation_json(evaluation: Evaluation) -> Content:
 
 def held_out_table(evaluation: Evaluation) -> pd.DataFrame:
     return pd.DataFrame(
-        {"person": one.person, "group": one.group, "predicted": one.predicted}
-        | {f"probability_{name}": p for name, p in zip(evaluation.groups, one.probabilities, strict=True)}
-        for one in evaluation.held_out
+        {"person": held.person, "group": held.group, "predicted": held.predicted}
+        | {f"probability_{name}": p for name, p in zip(evaluation.groups, held.probabilities, strict=True)}
+        for held in evaluation.held_out
     )
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from gaitvid.cohort.comparison import Comparison, FeatureComparison
-from gaitvid.cohort.confounders import ALPHA
-from gaitvid.cohort.data import counted, listing
-from gaitvid.cohort.effects import Estimate
-from gaitvid.cohort.evaluation import Evaluation
+from gaitvid.cohort.staging.evaluation import Evaluation
+from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.statistics.design import ALPHA
+from gaitvid.cohort.statistics.rank_tests import Estimate
+from gaitvid.cohort.tables.data import counted, listing
 
 
 def p_text(p: float | None) -> str:

@@ -1,4 +1,7 @@
-"""Writing files whole or not at all, and knowing them by content."""
+"""Where gaitvid keeps its files, writing them whole or not at all, and knowing them by content.
+
+The variable GAITVID_HOME moves all of gaitvid's own files into one folder.
+"""
 
 import hashlib
 import json
@@ -11,8 +14,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import platformdirs
 
 from gaitvid.core.errors import GaitvidError, InputError
+
+
+def cache_folder() -> Path:
+    return _folder("cache", platformdirs.user_cache_path("gaitvid", appauthor=False))
+
+
+def config_folder() -> Path:
+    return _folder("config", platformdirs.user_config_path("gaitvid", appauthor=False))
+
+
+def log_folder() -> Path:
+    return _folder("logs", platformdirs.user_log_path("gaitvid", appauthor=False))
+
+
+def _folder(name: str, usual: Path) -> Path:
+    home = os.environ.get("GAITVID_HOME")
+    return Path(home) / name if home else usual
 
 
 @contextmanager

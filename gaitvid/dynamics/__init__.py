@@ -8,29 +8,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gaitvid.dynamics.character import Character, characterise
-    from gaitvid.dynamics.dimension import correlation_dimension
-    from gaitvid.dynamics.embedding import delay_embedding, differential_embedding
-    from gaitvid.dynamics.embedding_choice import embedding_delay, embedding_dimension
-    from gaitvid.dynamics.factorial_moments import factorial_moment, factorial_moment_slope
-    from gaitvid.dynamics.fluctuation import dfa
-    from gaitvid.dynamics.jitter import noise_level
-    from gaitvid.dynamics.lyapunov import largest_lyapunov
-    from gaitvid.dynamics.measure import Curve, Measure
-    from gaitvid.dynamics.phrases import lempel_ziv
-    from gaitvid.dynamics.recurrence import RecurrenceStructure, recurrence_structure
-    from gaitvid.dynamics.regularity import approximate_entropy, sample_entropy
-    from gaitvid.dynamics.relative_entropy import (
+    from gaitvid.dynamics.chaos.dimension import correlation_dimension
+    from gaitvid.dynamics.chaos.embedding import (
+        delay_embedding,
+        differential_embedding,
+        embedding_delay,
+        embedding_dimension,
+    )
+    from gaitvid.dynamics.chaos.lyapunov import Stability, largest_lyapunov, local_stability
+    from gaitvid.dynamics.chaos.noise import noise_level, surrogate_test
+    from gaitvid.dynamics.chaos.signal_type import Character, SignalType, characterise, signal_type
+    from gaitvid.dynamics.complexity.phrases import lempel_ziv
+    from gaitvid.dynamics.complexity.recurrence import (
+        RecurrenceStructure,
+        SymbolComplexity,
+        recurrence_structure,
+        symbol_complexity,
+    )
+    from gaitvid.dynamics.complexity.regularity import approximate_entropy, sample_entropy
+    from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment, factorial_moment_slope
+    from gaitvid.dynamics.complexity.spectrum import (
         choose_reference,
         kl_entropy,
         renormalized_entropy,
         shannon_entropy,
+        spectral_entropy,
     )
-    from gaitvid.dynamics.spectrum import spectral_entropy
-    from gaitvid.dynamics.stability import Stability, local_stability
-    from gaitvid.dynamics.state_patterns import SymbolComplexity, symbol_complexity
-    from gaitvid.dynamics.surrogates import surrogate_test
-    from gaitvid.dynamics.trajectory_entropy import ChainEntropy, chain_entropy
+    from gaitvid.dynamics.complexity.trajectory_entropy import ChainEntropy, chain_entropy
+    from gaitvid.dynamics.measure import Curve, Measure
 
 __all__ = [
     "ChainEntropy",
@@ -38,6 +43,7 @@ __all__ = [
     "Curve",
     "Measure",
     "RecurrenceStructure",
+    "SignalType",
     "Stability",
     "SymbolComplexity",
     "approximate_entropy",
@@ -61,6 +67,7 @@ __all__ = [
     "renormalized_entropy",
     "sample_entropy",
     "shannon_entropy",
+    "signal_type",
     "spectral_entropy",
     "surrogate_test",
     "symbol_complexity",
@@ -68,24 +75,34 @@ __all__ = [
 
 # A module is loaded when one of its names is first used, since SciPy takes a while to import.
 _MODULES = {
-    "character": ("Character", "characterise"),
-    "dimension": ("correlation_dimension",),
-    "embedding": ("delay_embedding", "differential_embedding"),
-    "embedding_choice": ("embedding_delay", "embedding_dimension"),
-    "factorial_moments": ("factorial_moment", "factorial_moment_slope"),
-    "fluctuation": ("dfa",),
-    "jitter": ("noise_level",),
-    "lyapunov": ("largest_lyapunov",),
+    "chaos.dimension": ("correlation_dimension",),
+    "chaos.embedding": (
+        "delay_embedding",
+        "differential_embedding",
+        "embedding_delay",
+        "embedding_dimension",
+    ),
+    "chaos.lyapunov": ("Stability", "largest_lyapunov", "local_stability"),
+    "chaos.noise": ("noise_level", "surrogate_test"),
+    "chaos.signal_type": ("Character", "SignalType", "characterise", "signal_type"),
+    "complexity.phrases": ("lempel_ziv",),
+    "complexity.recurrence": (
+        "RecurrenceStructure",
+        "SymbolComplexity",
+        "recurrence_structure",
+        "symbol_complexity",
+    ),
+    "complexity.regularity": ("approximate_entropy", "sample_entropy"),
+    "complexity.scaling": ("dfa", "factorial_moment", "factorial_moment_slope"),
+    "complexity.spectrum": (
+        "choose_reference",
+        "kl_entropy",
+        "renormalized_entropy",
+        "shannon_entropy",
+        "spectral_entropy",
+    ),
+    "complexity.trajectory_entropy": ("ChainEntropy", "chain_entropy"),
     "measure": ("Curve", "Measure"),
-    "phrases": ("lempel_ziv",),
-    "recurrence": ("RecurrenceStructure", "recurrence_structure"),
-    "regularity": ("approximate_entropy", "sample_entropy"),
-    "relative_entropy": ("choose_reference", "kl_entropy", "renormalized_entropy", "shannon_entropy"),
-    "spectrum": ("spectral_entropy",),
-    "stability": ("Stability", "local_stability"),
-    "state_patterns": ("SymbolComplexity", "symbol_complexity"),
-    "surrogates": ("surrogate_test",),
-    "trajectory_entropy": ("ChainEntropy", "chain_entropy"),
 }
 
 

@@ -40,13 +40,13 @@ def add_log_distances(
             step = steps[column]
             if step > ahead[first] or step > ahead[second]:
                 break
-            one, other = first + step, second + step
+            here, other = first + step, second + step
             squared = along = tangent_squared = 0.0
             for axis in range(points.shape[1]):
-                squared += (points[one, axis] - points[other, axis]) ** 2
+                squared += (points[here, axis] - points[other, axis]) ** 2
             for axis in range(tangents.shape[1]):
-                tangent = tangents[one, axis] + tangents[other, axis]
-                along += tangent * (points[one, axis] - points[other, axis])
+                tangent = tangents[here, axis] + tangents[other, axis]
+                along += tangent * (points[here, axis] - points[other, axis])
                 tangent_squared += tangent * tangent
             if tangent_squared > 0:
                 squared -= along * along / tangent_squared

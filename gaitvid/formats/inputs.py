@@ -7,28 +7,24 @@ from pathlib import Path
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import require_input
 from gaitvid.core.records import Source
-from gaitvid.formats.angle_table import read_angles
-from gaitvid.formats.c3d import read_c3d
-from gaitvid.formats.c3d_check import damaged, is_c3d
-from gaitvid.formats.deeplabcut import is_deeplabcut, read_deeplabcut
-from gaitvid.formats.grid import Grid, listed
-from gaitvid.formats.json_file import read_json
-from gaitvid.formats.kinovea import from_drawings
-from gaitvid.formats.kinovea_angles import read_angle_plot
-from gaitvid.formats.kinovea_layouts import (
+from gaitvid.formats.keypoints.deeplabcut import is_deeplabcut, read_deeplabcut
+from gaitvid.formats.keypoints.kinovea import from_drawings, read_angle_plot
+from gaitvid.formats.keypoints.kinovea_layouts import (
     csv_drawings,
     is_kinovea_text,
     json_drawings,
     sheet_drawings,
     text_drawings,
 )
-from gaitvid.formats.openpose import read_openpose
-from gaitvid.formats.opensim import is_mot, is_trc, read_mot, read_trc
+from gaitvid.formats.keypoints.openpose import read_openpose
+from gaitvid.formats.mocap.c3d import damaged, is_c3d, read_c3d
+from gaitvid.formats.mocap.opensim import is_mot, is_trc, read_mot, read_trc
 from gaitvid.formats.settings import ImportSettings
-from gaitvid.formats.signals import read_forces, read_pressure, read_strides
-from gaitvid.formats.table import read_grids, table_from_grids
-from gaitvid.formats.text import head_text, read_head
-from gaitvid.formats.workbook import ZIP_MAGIC, is_workbook
+from gaitvid.formats.signals import read_angles, read_forces, read_pressure, read_strides
+from gaitvid.formats.tables.cells import Grid, listed
+from gaitvid.formats.tables.reader import read_grids, table_from_grids
+from gaitvid.formats.tables.workbook import ZIP_MAGIC, is_workbook
+from gaitvid.formats.text import head_text, read_head, read_json
 
 _HDF5_MAGIC = b"\x89HDF"
 # Videos with a header in plain text.

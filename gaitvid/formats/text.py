@@ -1,12 +1,16 @@
-"""A file's bytes as text, in whichever encoding it was saved."""
+"""A file's bytes as text, in whichever encoding it was saved, or as JSON within limits."""
 
 import codecs
+import json
 import re
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import require_input
-from gaitvid.formats.limits import MAX_TEXT_BYTES, check_limit
+from gaitvid.formats.limits import MAX_JSON_BYTES, MAX_JSON_DEPTH, MAX_TEXT_BYTES, check_limit
 
 HEAD_BYTES = 16_384
 _MARKS = (
@@ -21,6 +25,9 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Western text has no long runs of accented letters, and no symbols inside its words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\ufffd£¥³¹¼½¾¿¯][a-zà-ÿ]|[a-z][\ufffd£¥¹¼¾¿¯]|\ufffd")
 _RESAVE = 'Save it again as "CSV UTF-8" or as an Excel workbook.'
+
+_ESCAPE = re.compile(r"\\.", re.DOTALL)
+_NOT_BRACKETS = re.compile(r'"[^"]*"?|[^"\[\]{}]+')
 
 
 def read_head(path: Path) -> bytes:
@@ -114,3 +121,23 @@ def _code_page(path: Path, content: bytes) -> str:
     if best is None:
         raise InputError(f"{path} is in a text encoding that cannot be told from its content. {_RESAVE}")
     return "cp936" if best.encoding == "gbk" else best.encoding
+
+
+class DamagedJsonError(InputError):
+    """The file is not JSON, as when the program that wrote it was stopped."""
+
+
+def read_json(path: Path) -> Any:
+    content = read_bytes(path, MAX_JSON_BYTES)
+    try:
+        text = content.decode(json.detect_encoding(content))
+        check_limit(path, _depth(text), MAX_JSON_DEPTH, "levels of nesting")
+        return json.loads(text)
+    except ValueError as error:
+        raise DamagedJsonError(f"{path} is not valid JSON ({str(error)[:80]}). Export it again.") from error
+
+
+def _depth(text: str) -> int:
+    brackets = np.frombuffer(_NOT_BRACKETS.sub("", _ESCAPE.sub("", text)).encode(), np.uint8)
+    opening = (brackets == ord("[")) | (brackets == ord("{"))
+    return int(np.cumsum(np.where(opening, 1, -1)).max(initial=0))

@@ -29,13 +29,13 @@ def assemble_walk(
 ) -> Walk:
     """Backward passes among forward ones are kept for show, but count for nothing."""
     knee_noise_deg = max((noise for name, noise in noise_deg.items() if name.endswith("knee")), default=0.0)
-    any_forward = any(not one.backward for one in passes)
+    any_forward = any(not pass_.backward for pass_ in passes)
     finished = []
     hesitations: list[Hesitation] = []
-    for one in (with_event_edits(one, edits) for one in passes):
-        found = find_hesitations(one, settings.rate_hz, knee_noise_deg)
-        counts = not (one.backward and any_forward)
-        finished.append(replace(one, steady=steady_samples(one, found) & counts))
+    for pass_ in (with_event_edits(pass_, edits) for pass_ in passes):
+        found = find_hesitations(pass_, settings.rate_hz, knee_noise_deg)
+        counts = not (pass_.backward and any_forward)
+        finished.append(replace(pass_, steady=steady_samples(pass_, found) & counts))
         hesitations += found
     strides = build_strides(finished, settings)
     return Walk(
@@ -54,8 +54,8 @@ def pool_walks(walks: Sequence[Walk]) -> Walk:
     strides: list[Stride] = []
     hesitations: list[Hesitation] = []
     for clip, walk in enumerate(walks):
-        number = {one.number: len(passes) + 1 + index for index, one in enumerate(walk.passes)}
-        passes += [replace(one, number=number[one.number], clip=clip) for one in walk.passes]
+        number = {pass_.number: len(passes) + 1 + index for index, pass_ in enumerate(walk.passes)}
+        passes += [replace(pass_, number=number[pass_.number], clip=clip) for pass_ in walk.passes]
         strides += [replace(item, pass_number=number[item.pass_number]) for item in walk.strides]
         hesitations += [replace(item, pass_number=number[item.pass_number]) for item in walk.hesitations]
     names = sorted({name for walk in walks for name in walk.noise_deg})

@@ -22,10 +22,10 @@ class Cycle:
 
 def stride_curve(walk: Walk, stride: Stride, name: str) -> Floats | None:
     """One angle at each percent of a stride, or None if any part of it is unknown."""
-    one = walk.pass_of(stride)
-    if name not in one.angles:
+    pass_ = walk.pass_of(stride)
+    if name not in pass_.angles:
         return None
-    curve = np.interp(stride.start_s + PERCENT / 100 * stride.stride_time_s, one.time_s, one.angles[name])
+    curve = np.interp(stride.start_s + PERCENT / 100 * stride.stride_time_s, pass_.time_s, pass_.angles[name])
     return curve if np.isfinite(curve).all() else None
 
 

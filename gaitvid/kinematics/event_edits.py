@@ -10,16 +10,16 @@ from gaitvid.repair.edits import Edits, EventEdit
 _SAME_EVENT_S = 0.12
 
 
-def with_event_edits(one: Pass, edits: Edits) -> Pass:
+def with_event_edits(pass_: Pass, edits: Edits) -> Pass:
     """An added event also takes the place of a detected one of its kind right beside it."""
     overruled = (*edits.deleted_events, *edits.added_events)
-    kept = [event for event in one.events if not any(_same(event, edit) for edit in overruled)]
+    kept = [event for event in pass_.events if not any(_same(event, edit) for edit in overruled)]
     added = {
         Event(edit.time_s, edit.side, edit.kind)
         for edit in edits.added_events
-        if one.time_s[0] <= edit.time_s <= one.time_s[-1]
+        if pass_.time_s[0] <= edit.time_s <= pass_.time_s[-1]
     }
-    return replace(one, events=tuple(sorted([*kept, *added])))
+    return replace(pass_, events=tuple(sorted([*kept, *added])))
 
 
 def _same(event: Event, edit: EventEdit) -> bool:

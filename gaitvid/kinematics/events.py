@@ -47,10 +47,14 @@ def moved_to_landing(time_s: Floats, heels: dict[Side, Floats], events: list[Eve
     of a pass move by their median delay, which keeps the precision of the extremes in the stride times.
     """
     strikes = [event for event in events if event.kind == "heel_strike" and event.side in heels]
-    delay_s = known_median(np.array([_delay_s(time_s, heels[one.side], one.time_s) for one in strikes]))
+    delay_s = known_median(
+        np.array([_delay_s(time_s, heels[strike.side], strike.time_s) for strike in strikes])
+    )
     if not np.isfinite(delay_s):
         return events
-    moved = {one: replace(one, time_s=float(min(one.time_s + delay_s, time_s[-1]))) for one in strikes}
+    moved = {
+        strike: replace(strike, time_s=float(min(strike.time_s + delay_s, time_s[-1]))) for strike in strikes
+    }
     return sorted(moved.get(event, event) for event in events)
 
 
@@ -101,7 +105,7 @@ def leg_events(time_s: Floats, heel: Floats, toe: Floats, side: Side) -> list[Ev
         # Events alternate. Of two alike, with nothing hidden between them, the lesser is a wobble.
         if first[1] == second[1] and not np.any((unknown_s > first[0]) & (unknown_s < second[0])):
             dropped.add(min(first, second, key=lambda candidate: candidate[2]))
-    return [Event(one[0], side, one[1]) for one in found if one not in dropped]
+    return [Event(event[0], side, event[1]) for event in found if event not in dropped]
 
 
 def peaks(

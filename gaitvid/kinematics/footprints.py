@@ -17,19 +17,19 @@ _HEEL_DOWN = (0.1, 0.45)
 _FOOT_FLAT = (0.2, 0.6)
 
 
-def footprints(one: Pass) -> Footprints:
-    strikes = [event for event in one.events if event.kind == "heel_strike"]
-    if one.points is None or len(strikes) < 2:
+def footprints(pass_: Pass) -> Footprints:
+    strikes = [event for event in pass_.events if event.kind == "heel_strike"]
+    if pass_.points is None or len(strikes) < 2:
         return {}
     step_s = _usual_step_s(strikes)
-    heels = {side: _heel_x(one.points, side) for side in {strike.side for strike in strikes}}
-    travel = _ground_travel(one, heels, strikes, step_s) if one.treadmill or one.moving_camera else 0.0
-    direction = -1 if one.backward else 1
+    heels = {side: _heel_x(pass_.points, side) for side in {strike.side for strike in strikes}}
+    travel = _ground_travel(pass_, heels, strikes, step_s) if pass_.treadmill or pass_.moving_camera else 0.0
+    direction = -1 if pass_.backward else 1
     prints = {}
     for strike in strikes:
         on_ground = heels[strike.side] - travel
-        resting = known_median(on_ground[_after(one.time_s, strike, step_s, _HEEL_DOWN)])
-        landing = np.interp(strike.time_s, one.time_s, on_ground)
+        resting = known_median(on_ground[_after(pass_.time_s, strike, step_s, _HEEL_DOWN)])
+        landing = np.interp(strike.time_s, pass_.time_s, on_ground)
         prints[strike.time_s] = direction * float(resting if np.isfinite(resting) else landing)
     return prints
 
@@ -51,18 +51,18 @@ def _after(time_s: Floats, strike: Event, step_s: float, shares: tuple[float, fl
     return slice(*np.searchsorted(time_s, strike.time_s + step_s * np.array(shares)))
 
 
-def _ground_travel(one: Pass, heels: dict[Side, Floats], strikes: list[Event], step_s: float) -> Floats:
+def _ground_travel(pass_: Pass, heels: dict[Side, Floats], strikes: list[Event], step_s: float) -> Floats:
     """How far the belt, or the floor under a moving camera, has moved: the flat foot moves with it."""
     times_s, speeds = [], []
     for strike in strikes:
-        flat = _after(one.time_s, strike, step_s, _FOOT_FLAT)
+        flat = _after(pass_.time_s, strike, step_s, _FOOT_FLAT)
         x = heels[strike.side][flat]
         if len(x) >= 3 and np.isfinite(x).all():
-            times_s.append(one.time_s[flat].mean())
-            speeds.append(np.polyfit(one.time_s[flat], x, 1)[0])
+            times_s.append(pass_.time_s[flat].mean())
+            speeds.append(np.polyfit(pass_.time_s[flat], x, 1)[0])
     if not speeds:
-        return np.full(len(one.time_s), np.nan)
+        return np.full(len(pass_.time_s), np.nan)
     # A belt changes speed slowly, so several steps are pooled; a hand-held camera does not.
-    reach = 4 if one.treadmill else 0
+    reach = 4 if pass_.treadmill else 0
     steadied = [np.median(speeds[max(0, index - reach) : index + reach + 1]) for index in range(len(speeds))]
-    return cumulative_trapezoid(np.interp(one.time_s, times_s, steadied), one.time_s, initial=0)
+    return cumulative_trapezoid(np.interp(pass_.time_s, times_s, steadied), pass_.time_s, initial=0)

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitvid.core.body import distance, known_median, leg_lengths
+from gaitvid.core.body import distance, known_median, leg_lengths, shoulder_turn_deg
 from gaitvid.core.filters import jitter, low_pass, resample, time_grid
-from gaitvid.core.heading import shoulder_turn_deg
 from gaitvid.core.landmarks import Point, Tracking, point
 from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.kinematics.angles import sagittal_angles
@@ -48,12 +47,14 @@ def walk_from_landmarks(
     stretches = find_passes(xy, time_s, settings.rate_hz, None if moving else view)
     if view is not None and not moving:
         if repair.correct_perspective:
-            axes = body_axes(_passes(stretches, time_s, xy, settings), [xy[one.samples] for one in stretches])
+            axes = body_axes(
+                _passes(stretches, time_s, xy, settings), [xy[stretch.samples] for stretch in stretches]
+            )
             view = estimate_view(view, axes, edits.known_distance)
         xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
-    passes = [replace(one, moving_camera=moving) for one in _passes(stretches, time_s, xy, settings)]
+    passes = [replace(pass_, moving_camera=moving) for pass_ in _passes(stretches, time_s, xy, settings)]
     walk = assemble_walk(passes, _angle_noise(repaired, passes), settings, edits)
-    walked = np.concatenate([xy[:0], *(xy[one.samples] for one in stretches)])
+    walked = np.concatenate([xy[:0], *(xy[stretch.samples] for stretch in stretches)])
     leg_length_m, source = _scale(walked, tracking, None if moving else view, edits, height_m)
     turn_deg = shoulder_turn_deg(xy)
     turned_share = float((turn_deg > TURNED_DEG).sum() / max(1, np.isfinite(turn_deg).sum()))
@@ -86,11 +87,11 @@ def _legs_in_one_plane(xy: Floats, stretches: list[Stretch], view: View) -> Floa
     Each leg is scaled as a whole about the picture's centre, so no angle changes.
     """
     flat = xy.copy()
-    for one in stretches:
-        nearer = _HALF_STEP_WIDTH * known_median(leg_lengths(xy[one.samples])) / view.focal_px
+    for stretch in stretches:
+        nearer = _HALF_STEP_WIDTH * known_median(leg_lengths(xy[stretch.samples])) / view.focal_px
         for side in SIDES:
             leg = [point(side, part) for part in LEG_PARTS]
-            flat[one.samples, leg] *= 1 - nearer if side == _near_side(one.facing) else 1 + nearer
+            flat[stretch.samples, leg] *= 1 - nearer if side == _near_side(stretch.facing) else 1 + nearer
     return flat
 
 
@@ -100,16 +101,16 @@ def _forward_and_up(xy: Floats, facing: int) -> Floats:
 
 def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: KinematicsSettings) -> list[Pass]:
     passes = []
-    for number, one in enumerate(stretches, start=1):
-        times, points = time_s[one.samples], _forward_and_up(xy[one.samples], one.facing)
+    for number, stretch in enumerate(stretches, start=1):
+        times, points = time_s[stretch.samples], _forward_and_up(xy[stretch.samples], stretch.facing)
         light = np.stack(
             [low_pass(points[:, i], settings.rate_hz, settings.event_cutoff_hz) for i in Point], 1
         )
         angles = sagittal_angles(points)
-        events = foot_events(times, light, one.backward, settings.heel_strike == "landing")
-        if not (one.treadmill or one.backward):
+        events = foot_events(times, light, stretch.backward, settings.heel_strike == "landing")
+        if not (stretch.treadmill or stretch.backward):
             events = with_first_and_last(times, light, events)
-        joint = None if one.backward else shuffling_events(times, light, events)
+        joint = None if stretch.backward else shuffling_events(times, light, events)
         passes.append(
             Pass(
                 number,
@@ -119,10 +120,10 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
                 steady=np.ones(len(times), dtype=bool),
                 events=joint or events,
                 points=light,
-                facing=one.facing,
-                near_side=_near_side(one.facing),
-                treadmill=one.treadmill,
-                backward=one.backward,
+                facing=stretch.facing,
+                near_side=_near_side(stretch.facing),
+                treadmill=stretch.treadmill,
+                backward=stretch.backward,
                 merged_feet=joint is not None,
             )
         )
@@ -134,9 +135,9 @@ def _angle_noise(repaired: Repaired, passes: list[Pass]) -> dict[str, float]:
     time_s = repaired.landmarks.time_s
     xy = np.where(repaired.filled[..., None], np.nan, repaired.landmarks.xy)
     walking = np.full(xy.shape, np.nan)
-    for one in passes:
-        frames = one.covers(time_s)
-        walking[frames] = xy[frames] * np.array([one.facing, -1])
+    for pass_ in passes:
+        frames = pass_.covers(time_s)
+        walking[frames] = xy[frames] * np.array([pass_.facing, -1])
     noise = {name: jitter(values) for name, values in sagittal_angles(walking).items()}
     return {name: sd for name, sd in noise.items() if np.isfinite(sd)}
 

@@ -19,27 +19,27 @@ _FREEZE_BAND_HZ = (3.0, 8.0)  # Moore et al. 2008
 _LEAST_TREMBLING_DEG = 1.0
 
 
-def progress_speed(one: Pass, rate_hz: float) -> Floats:
+def progress_speed(pass_: Pass, rate_hz: float) -> Floats:
     """The pelvis' speed over the ground; where that is not seen, the speed of the legs."""
-    if one.points is None:
+    if pass_.points is None:
         return leg_speed(
-            np.stack([angle for name, angle in one.unsmoothed.items() if name != "trunk"]), rate_hz
+            np.stack([angle for name, angle in pass_.unsmoothed.items() if name != "trunk"]), rate_hz
         )
-    pelvis = centre(one.points, "hip")[:, 0]
-    if one.treadmill or one.moving_camera:
+    pelvis = centre(pass_.points, "hip")[:, 0]
+    if pass_.treadmill or pass_.moving_camera:
         return leg_speed(
-            np.stack([one.points[:, point(side, "ankle"), 0] - pelvis for side in SIDES]), rate_hz
+            np.stack([pass_.points[:, point(side, "ankle"), 0] - pelvis for side in SIDES]), rate_hz
         )
-    return velocity(pelvis, rate_hz) * (-1 if one.backward else 1)
+    return velocity(pelvis, rate_hz) * (-1 if pass_.backward else 1)
 
 
-def find_hesitations(one: Pass, rate_hz: float, noise_deg: float) -> tuple[Hesitation, ...]:
+def find_hesitations(pass_: Pass, rate_hz: float, noise_deg: float) -> tuple[Hesitation, ...]:
     """Stretches inside a pass in which progress falls below a third of its usual speed.
 
     The speed is averaged over one step, since it rises and falls within each. A stretch is
     freezing-like if the knees tremble in it, or the feet go on stepping on the spot.
     """
-    speed = moving_mean(progress_speed(one, rate_hz), rate_hz, _step_s(one))
+    speed = moving_mean(progress_speed(pass_, rate_hz), rate_hz, _step_s(pass_))
     if not np.isfinite(speed).any():
         return ()
     usual = known_median(speed[speed >= 0.5 * np.nanpercentile(speed, 90)])
@@ -48,14 +48,14 @@ def find_hesitations(one: Pass, rate_hz: float, noise_deg: float) -> tuple[Hesit
         halted = np.zeros(len(speed), dtype=bool)
         halted[run] = speed[run] < _HALTED_SHARE * usual
         if run.start > 0 and run.stop < len(speed) and halted.sum() >= _SHORTEST_HALT_S * rate_hz:
-            start_s, end_s = float(one.time_s[run.start]), float(one.time_s[run.stop - 1])
-            found.append(Hesitation(one.number, start_s, end_s, _kind(one, halted, rate_hz, noise_deg)))
+            start_s, end_s = float(pass_.time_s[run.start]), float(pass_.time_s[run.stop - 1])
+            found.append(Hesitation(pass_.number, start_s, end_s, _kind(pass_, halted, rate_hz, noise_deg)))
     return tuple(found)
 
 
-def _step_s(one: Pass) -> float:
+def _step_s(pass_: Pass) -> float:
     strides_s = [
-        np.diff([event.time_s for event in one.events if (event.side, event.kind) == (side, "heel_strike")])
+        np.diff([event.time_s for event in pass_.events if (event.side, event.kind) == (side, "heel_strike")])
         for side in SIDES
     ]
     stride_s = known_median(np.concatenate(strides_s))
@@ -63,22 +63,22 @@ def _step_s(one: Pass) -> float:
 
 
 def _kind(
-    one: Pass, halted: Bools, rate_hz: float, noise_deg: float
+    pass_: Pass, halted: Bools, rate_hz: float, noise_deg: float
 ) -> Literal["hesitation", "freezing-like"]:
-    start_s, end_s = one.time_s[halted][[0, -1]]
-    steps = sum(start_s < event.time_s < end_s and event.kind == "heel_strike" for event in one.events)
+    start_s, end_s = pass_.time_s[halted][[0, -1]]
+    steps = sum(start_s < event.time_s < end_s and event.kind == "heel_strike" for event in pass_.events)
     low_hz, high_hz = _FREEZE_BAND_HZ
     trembling = [
         known_median(np.abs(low_pass(knee, rate_hz, high_hz) - low_pass(knee, rate_hz, low_hz))[halted])
-        for name, knee in one.unsmoothed.items()
+        for name, knee in pass_.unsmoothed.items()
         if name.endswith("knee")
     ]
     trembles = any(size > max(_LEAST_TREMBLING_DEG / 2, noise_deg) for size in trembling)
     return "freezing-like" if trembles or steps >= 3 else "hesitation"
 
 
-def steady_samples(one: Pass, hesitations: tuple[Hesitation, ...]) -> Bools:
-    steady = one.steady.copy()
+def steady_samples(pass_: Pass, hesitations: tuple[Hesitation, ...]) -> Bools:
+    steady = pass_.steady.copy()
     for hesitation in hesitations:
-        steady[(one.time_s >= hesitation.start_s) & (one.time_s <= hesitation.end_s)] = False
+        steady[(pass_.time_s >= hesitation.start_s) & (pass_.time_s <= hesitation.end_s)] = False
     return steady

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitvid.core.body import centre, known_mean, known_median, local_leg_length
+from gaitvid.core.body import (
+    centre,
+    facing_score,
+    known_mean,
+    known_median,
+    local_leg_length,
+    shoulder_turn_deg,
+)
 from gaitvid.core.filters import low_pass, moving_mean, velocity
-from gaitvid.core.heading import facing_score, shoulder_turn_deg
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats

@@ -24,7 +24,9 @@ def is_running(passes: Sequence[Pass], strides: Sequence[Stride], rate_hz: float
     if not stride_s < _SLOWEST_RUNNING_STRIDE_S:
         return False
     stance_s = known_median(np.array([stride.stance_time_s for stride in strides], dtype=float))
-    bounces = np.array([_bounce(one.points, rate_hz, stride_s) for one in passes if one.points is not None])
+    bounces = np.array(
+        [_bounce(pass_.points, rate_hz, stride_s) for pass_ in passes if pass_.points is not None]
+    )
     return bool(stance_s < 0.5 * stride_s or known_median(bounces) > _LEAST_BOUNCE)
 
 

@@ -59,29 +59,29 @@ def body_axes(passes: list[Pass], pictures: list[Floats]) -> BodyAxes:
     steps are left out.
     """
     rows = []
-    for one, xy in zip(passes, pictures, strict=True):
+    for pass_, xy in zip(passes, pictures, strict=True):
         top = centre(xy, "shoulder" if np.isfinite(centre(xy, "shoulder")).any() else "hip")
         ends = np.column_stack([centre(xy, "ankle"), top])
-        steps = [] if one.treadmill else [step for step in _steps(one) if np.isfinite(ends[step]).all()]
-        speeds = np.array([_speed(one, step) for step in steps])
+        steps = [] if pass_.treadmill else [step for step in _steps(pass_) if np.isfinite(ends[step]).all()]
+        speeds = np.array([_speed(pass_, step) for step in steps])
         brisk = speeds >= _STEADY_SPEED_SHARE * known_median(speeds)
         rows += [
-            [*ends[step].mean(axis=0), one.number] for step, keep in zip(steps, brisk, strict=True) if keep
+            [*ends[step].mean(axis=0), pass_.number] for step, keep in zip(steps, brisk, strict=True) if keep
         ]
     table = np.array(rows).reshape(-1, 5)
     return BodyAxes(table[:, :2], table[:, 2:4], table[:, 4].astype(np.int64))
 
 
-def _steps(one: Pass) -> list[slice]:
+def _steps(pass_: Pass) -> list[slice]:
     found = []
     for kind in ("heel_strike", "toe_off"):
-        for first, second in pairwise(event for event in one.events if event.kind == kind):
-            step = slice(*np.searchsorted(one.time_s, [first.time_s, second.time_s]))
-            if first.side != second.side and step.stop - step.start > 2 and one.steady[step].all():
+        for first, second in pairwise(event for event in pass_.events if event.kind == kind):
+            step = slice(*np.searchsorted(pass_.time_s, [first.time_s, second.time_s]))
+            if first.side != second.side and step.stop - step.start > 2 and pass_.steady[step].all():
                 found.append(step)
     return found
 
 
-def _speed(one: Pass, step: slice) -> float:
-    assert one.points is not None
-    return abs(float(np.mean(np.diff(centre(one.points[step], "hip")[:, 0]))))
+def _speed(pass_: Pass, step: slice) -> float:
+    assert pass_.points is not None
+    return abs(float(np.mean(np.diff(centre(pass_.points[step], "hip")[:, 0]))))

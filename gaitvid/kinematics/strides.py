@@ -21,35 +21,35 @@ _FULL_LENGTH_SHARE = 0.8
 
 def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple[Stride, ...]:
     """Every stride of the passes in order, each with the reason for leaving it out if there is one."""
-    strides = [stride for one in passes for stride in _strides_of(one, settings)]
-    clip_of = {one.number: one.clip for one in passes}
+    strides = [stride for pass_ in passes for stride in _strides_of(pass_, settings)]
+    clip_of = {pass_.number: pass_.clip for pass_ in passes}
     judged = []
     for clip in sorted(set(clip_of.values())):
         judged += _without_misfits([stride for stride in strides if clip_of[stride.pass_number] == clip])
     return tuple(judged)
 
 
-def _times(one: Pass, side: Side, kind: EventKind) -> list[float]:
-    return [event.time_s for event in one.events if event.side == side and event.kind == kind]
+def _times(pass_: Pass, side: Side, kind: EventKind) -> list[float]:
+    return [event.time_s for event in pass_.events if event.side == side and event.kind == kind]
 
 
-def _strides_of(one: Pass, settings: KinematicsSettings) -> list[Stride]:
-    prints = footprints(one)
+def _strides_of(pass_: Pass, settings: KinematicsSettings) -> list[Stride]:
+    prints = footprints(pass_)
     strides = []
     for side in SIDES:
-        for start_s, end_s in pairwise(_times(one, side, "heel_strike")):
-            stride = _with_lengths(_with_phases(one, Stride(side, one.number, start_s, end_s)), prints)
-            strides.append(replace(stride, exclusion=_exclusion(one, stride, settings)))
+        for start_s, end_s in pairwise(_times(pass_, side, "heel_strike")):
+            stride = _with_lengths(_with_phases(pass_, Stride(side, pass_.number, start_s, end_s)), prints)
+            strides.append(replace(stride, exclusion=_exclusion(pass_, stride, settings)))
     return sorted(strides, key=lambda stride: stride.start_s)
 
 
-def _within(one: Pass, stride: Stride, side: Side, kind: EventKind) -> list[float]:
-    return [at_s for at_s in _times(one, side, kind) if stride.start_s < at_s < stride.end_s]
+def _within(pass_: Pass, stride: Stride, side: Side, kind: EventKind) -> list[float]:
+    return [at_s for at_s in _times(pass_, side, kind) if stride.start_s < at_s < stride.end_s]
 
 
-def _with_phases(one: Pass, stride: Stride) -> Stride:
+def _with_phases(pass_: Pass, stride: Stride) -> Stride:
     def only(side: Side, kind: EventKind) -> float | None:
-        found = _within(one, stride, side, kind)
+        found = _within(pass_, stride, side, kind)
         return found[0] if len(found) == 1 else None
 
     other = other_side(stride.side)
@@ -61,7 +61,7 @@ def _with_phases(one: Pass, stride: Stride) -> Stride:
         toe_off_s=only(stride.side, "toe_off"),
         opposite_toe_off_s=opposite_toe_off_s,
         opposite_heel_strike_s=opposite_heel_strike_s,
-        leg=None if one.near_side is None else "near" if one.near_side == stride.side else "far",
+        leg=None if pass_.near_side is None else "near" if pass_.near_side == stride.side else "far",
     )
 
 
@@ -77,15 +77,15 @@ def _with_lengths(stride: Stride, prints: Footprints) -> Stride:
     )
 
 
-def _exclusion(one: Pass, stride: Stride, settings: KinematicsSettings) -> str | None:
-    inside = (one.time_s >= stride.start_s) & (one.time_s <= stride.end_s)
-    if not one.steady[inside].all():
-        return "backward walking" if one.backward and not one.steady.any() else "hesitation"
+def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str | None:
+    inside = (pass_.time_s >= stride.start_s) & (pass_.time_s <= stride.end_s)
+    if not pass_.steady[inside].all():
+        return "backward walking" if pass_.backward and not pass_.steady.any() else "hesitation"
     if stride.stride_time_s < settings.min_stride_time_s:
         return "too short to be a stride"
     if stride.stride_time_s > settings.max_stride_time_s:
         return "too long to be a stride"
-    if len(_within(one, stride, other_side(stride.side), "heel_strike")) > 1:
+    if len(_within(pass_, stride, other_side(stride.side), "heel_strike")) > 1:
         return "a heel strike is missing"
     return None
 

@@ -117,10 +117,10 @@ class Walk:
 
     @property
     def events(self) -> list[Event]:
-        return [event for one in self.passes for event in one.events]
+        return [event for pass_ in self.passes for event in pass_.events]
 
     def pass_of(self, stride: Stride) -> Pass:
-        return next(one for one in self.passes if one.number == stride.pass_number)
+        return next(pass_ for pass_ in self.passes if pass_.number == stride.pass_number)
 
     def used_strides(self, side: Side | None = None) -> list[Stride]:
         return [stride for stride in self.strides if stride.used and side in (None, stride.side)]
@@ -128,12 +128,12 @@ class Walk:
     def stretches(self, *names: str) -> list[tuple[Pass, slice]]:
         """The runs of steady walking in which all the named angles are known."""
         found = []
-        for one in self.passes:
-            if all(name in one.angles for name in names):
-                known = np.all([one.steady, *(np.isfinite(one.angles[name]) for name in names)], axis=0)
-                found += [(one, run) for run in true_runs(known)]
+        for pass_ in self.passes:
+            if all(name in pass_.angles for name in names):
+                known = np.all([pass_.steady, *(np.isfinite(pass_.angles[name]) for name in names)], axis=0)
+                found += [(pass_, run) for run in true_runs(known)]
         return found
 
     def segments(self, name: str) -> list[Floats]:
         """One angle as the list of unbroken segments that the measures of dynamics take."""
-        return [one.angles[name][run] for one, run in self.stretches(name)]
+        return [pass_.angles[name][run] for pass_, run in self.stretches(name)]

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 from gaitvid.core.errors import GaitvidError, InputError
-from gaitvid.core.folders import cache_folder
+from gaitvid.core.files import cache_folder
 from gaitvid.core.landmarks import Tracking
 from gaitvid.pose.engine import Engine
 from gaitvid.pose.store import load_tracking, save_tracking

@@ -20,7 +20,7 @@ _LOWER_LEGS = [point(side, part) for side in SIDES for part in LEG_PARTS[1:]]
 
 
 @dataclass(frozen=True, eq=False)
-class _Findings:
+class _Repairs:
     """`rejected` refers to the points after the swaps."""
 
     legs_swapped: Bools
@@ -29,13 +29,13 @@ class _Findings:
 
 
 # The automatic steps do not depend on the edits, so an edit need not wait for them again.
-_REMEMBERED: WeakKeyDictionary[Landmarks, tuple[RepairSettings, _Findings]] = WeakKeyDictionary()
+_REMEMBERED: WeakKeyDictionary[Landmarks, tuple[RepairSettings, _Repairs]] = WeakKeyDictionary()
 
 
 def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edits) -> Repaired:
     """Clean landmarks of one person. The raw ones are not changed."""
     raw = tracking.people[person - 1]
-    found = _remembered_findings(tracking, raw, settings)
+    found = _remembered_repairs(tracking, raw, settings)
     by_user = np.zeros(len(raw.time_s), dtype=bool)
     for span in edits.swapped_legs:
         by_user ^= span.covers(raw.time_s)
@@ -67,19 +67,19 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
     )
 
 
-def _remembered_findings(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Findings:
+def _remembered_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
     known = _REMEMBERED.get(raw)
     if known is None or known[0] != settings:
-        known = _REMEMBERED[raw] = (settings, _findings(tracking, raw, settings))
+        known = _REMEMBERED[raw] = (settings, _find_repairs(tracking, raw, settings))
     return known[1]
 
 
-def _findings(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Findings:
+def _find_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
     time_s = raw.time_s
     legs, arms, doubtful = np.zeros((3, len(time_s)), dtype=bool)
     rejected = np.zeros(raw.xy.shape[:2], dtype=bool)
     if len(time_s) < 3:
-        return _Findings(legs, arms, rejected)
+        return _Repairs(legs, arms, rejected)
     if settings.reject_outliers:
         rejected |= implausible_bodies(time_s, raw.xy)[:, None]
     leg_length = local_leg_length(_without(raw.xy, rejected), time_s)
@@ -96,7 +96,7 @@ def _findings(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _
         suspect = np.zeros_like(rejected)
         suspect[:, _LOWER_LEGS] = doubtful[:, None]
         xy = _without(xy, stray_points(time_s, xy, leg_length, suspect))
-    return _Findings(legs, arms, ~np.isfinite(xy[..., 0]))
+    return _Repairs(legs, arms, ~np.isfinite(xy[..., 0]))
 
 
 def _without(xy: Floats, dropped: Bools) -> Floats:

@@ -6,8 +6,7 @@ knee a false peak of flexion and takes as much from the swinging one, most of al
 
 import numpy as np
 
-from gaitvid.core.body import known_median, local_leg_length
-from gaitvid.core.heading import facing_score
+from gaitvid.core.body import facing_score, known_median, local_leg_length
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Floats, Side, other_side

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitvid.core.body import centre, frame_interval_s, known_mean, known_median
+from gaitvid.core.body import centre, facing_score, frame_interval_s, known_mean, known_median
 from gaitvid.core.filters import moving_mean
-from gaitvid.core.heading import facing_score
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats

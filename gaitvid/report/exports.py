@@ -9,8 +9,8 @@ from gaitvid.analysis.results import Analysis
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.types import Floats
-from gaitvid.formats.opensim_writer import write_mot, write_trc
-from gaitvid.formats.table_writer import write_workbook
+from gaitvid.formats.mocap.opensim import write_mot, write_trc
+from gaitvid.formats.tables.writer import write_workbook
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.report import tables
 from gaitvid.report.provenance import RESEARCH_AID, edit_counts, quality_figures, setting_rows
@@ -41,12 +41,12 @@ def export_workbook(analysis: Analysis, path: Path | str) -> None:
 
 def export_mot(analysis: Analysis, path: Path | str) -> None:
     """The smoothed joint angles on the input's clock; turns and gaps are NaN."""
-    passes = [one for one in _single_walk(analysis).passes if one.angles]
+    passes = [pass_ for pass_ in _single_walk(analysis).passes if pass_.angles]
     if not passes:
         raise InputError(f"{analysis.name} has no joint angles for a MOT file. Export a workbook instead.")
     angles = {
-        name: np.concatenate([one.angles.get(name, np.full(len(one.time_s), np.nan)) for one in passes])
-        for name in {name for one in passes for name in one.angles}
+        name: np.concatenate([pass_.angles.get(name, np.full(len(pass_.time_s), np.nan)) for pass_ in passes])
+        for name in {name for pass_ in passes for name in pass_.angles}
     }
     known = {name: values for name, values in angles.items() if np.isfinite(values).any()}
     write_mot(spare_inputs(path, inputs_of(analysis)), _times(passes), known)
@@ -55,7 +55,7 @@ def export_mot(analysis: Analysis, path: Path | str) -> None:
 def export_trc(analysis: Analysis, path: Path | str) -> None:
     """The body points of the straight passes in metres, in the plane of the walk: X right, Y up, Z zero."""
     walk = _single_walk(analysis)
-    passes = [one for one in walk.passes if one.points is not None]
+    passes = [pass_ for pass_ in walk.passes if pass_.points is not None]
     if not passes:
         raise InputError(
             f"{analysis.name} has no body points for a TRC file. Export MOT or a workbook instead."
@@ -64,8 +64,10 @@ def export_trc(analysis: Analysis, path: Path | str) -> None:
         raise InputError(
             f"TRC is in metres, and the scale of {analysis.name} is not known. Give the person's height."
         )
-    points = np.concatenate([_in_room(one) for one in passes]) * walk.leg_length_m
-    markers = {_marker_name(one): points[:, one] for one in Point if np.isfinite(points[:, one]).any()}
+    points = np.concatenate([_in_room(pass_) for pass_ in passes]) * walk.leg_length_m
+    markers = {
+        _marker_name(point): points[:, point] for point in Point if np.isfinite(points[:, point]).any()
+    }
     write_trc(spare_inputs(path, inputs_of(analysis)), _times(passes), markers)
 
 
@@ -80,20 +82,20 @@ def _single_walk(analysis: Analysis) -> Walk:
 
 
 def _times(passes: list[Pass]) -> Floats:
-    return np.concatenate([one.time_s for one in passes])
+    return np.concatenate([pass_.time_s for pass_ in passes])
 
 
-def _in_room(one: Pass) -> Floats:
+def _in_room(pass_: Pass) -> Floats:
     """In leg lengths, with the floor where the lowest point of the body usually is."""
-    assert one.points is not None
-    x, y = one.points[..., 0] * one.facing, one.points[..., 1]
+    assert pass_.points is not None
+    x, y = pass_.points[..., 0] * pass_.facing, pass_.points[..., 1]
     lowest = np.fmin.reduce(y[:, _SOLES] if np.isfinite(y[:, _SOLES]).any() else y, axis=1)
     return np.stack([x, y - np.nanmedian(lowest), 0 * x], axis=-1)
 
 
-def _marker_name(one: Point) -> str:
+def _marker_name(point: Point) -> str:
     """OpenPose's names, which Pose2Sim's and Sports2D's OpenSim models use."""
-    side, _, part = one.name.rpartition("_")
+    side, _, part = point.name.rpartition("_")
     return side[:1] + ("BigToe" if part == "TOE" else part.capitalize())
 
 
@@ -106,5 +108,8 @@ def _summary(analysis: Analysis) -> list[tuple[str, object]]:
     rows += quality_figures(analysis.quality)
     rows += [("Perspective and scale", line) for line in analysis.quality.corrections]
     rows += [("Correction by hand", line) for line in edit_counts(analysis.edits)]
-    rows += [(f"SHA-256 of {one.name} ({input_kind(one)})", one.sha256) for one in analysis.recordings]
+    rows += [
+        (f"SHA-256 of {recording.name} ({input_kind(recording)})", recording.sha256)
+        for recording in analysis.recordings
+    ]
     return rows + [(f"Version of {name}", version) for name, version in versions().items()]

@@ -29,8 +29,8 @@ def feature_rows(names: Iterable[str]) -> list[FeatureRow]:
     rows = {}
     for name in wanted:
         side, _, key = name.partition("_")
-        pair = tuple(f"{one}_{key}" for one in SIDES)
-        own = pair if side in SIDES and all(one in wanted for one in pair) else (name,)
+        pair = tuple(f"{side}_{key}" for side in SIDES)
+        own = pair if side in SIDES and all(feature in wanted for feature in pair) else (name,)
         spec = CATALOGUE[own[0]]
         label = _without_side(spec.label) if len(own) == 2 else spec.label
         rows[own] = FeatureRow(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.files import to_json, write_text
-from gaitvid.formats.table_writer import write_csv
+from gaitvid.formats.tables.writer import write_csv
 from gaitvid.report.result_json import result_content
 from gaitvid.report.tables import angle_table, event_table, feature_table, stride_table
 from gaitvid.report.targets import inputs_of, spare_inputs

@@ -38,8 +38,8 @@ def result_content(analysis: Analysis) -> dict[str, Any]:
         "feature_details": {name: found for name, found in details.items() if found},
         "warnings": analysis.warnings,
         "quality": _quality(analysis.quality),
-        "passes": [_pass(one) for one in walk.passes] if walk else [],
-        "hesitations": [asdict(one) for one in walk.hesitations] if walk else [],
+        "passes": [_pass(pass_) for pass_ in walk.passes] if walk else [],
+        "hesitations": [asdict(hesitation) for hesitation in walk.hesitations] if walk else [],
         "angle_noise_deg": walk.noise_deg if walk else {},
         "repairs": _repairs(analysis.repaired) if analysis.repaired else None,
         "edits": analysis.edits.model_dump(mode="json"),
@@ -76,17 +76,17 @@ def _quality(quality: Quality) -> dict[str, Any]:
     }
 
 
-def _pass(one: Pass) -> dict[str, Any]:
-    filmed = one.points is not None
+def _pass(pass_: Pass) -> dict[str, Any]:
+    filmed = pass_.points is not None
     return {
-        "number": one.number,
-        "start_s": one.time_s[0],
-        "end_s": one.time_s[-1],
-        "facing": ("right" if one.facing > 0 else "left") if filmed else None,
-        "near_side": one.near_side,
-        "treadmill": one.treadmill if filmed else None,
-        "backward": one.backward if filmed else None,
-        "clip": one.clip,
+        "number": pass_.number,
+        "start_s": pass_.time_s[0],
+        "end_s": pass_.time_s[-1],
+        "facing": ("right" if pass_.facing > 0 else "left") if filmed else None,
+        "near_side": pass_.near_side,
+        "treadmill": pass_.treadmill if filmed else None,
+        "backward": pass_.backward if filmed else None,
+        "clip": pass_.clip,
     }
 
 
@@ -94,7 +94,11 @@ def _repairs(repaired: Repaired) -> dict[str, Any]:
     time_s = repaired.landmarks.time_s
 
     def by_point(changed: Bools) -> dict[str, list[tuple[float, float]]]:
-        return {one.name.lower(): _spans(changed[:, one], time_s) for one in Point if changed[:, one].any()}
+        return {
+            point.name.lower(): _spans(changed[:, point], time_s)
+            for point in Point
+            if changed[:, point].any()
+        }
 
     return {
         "person": repaired.person,

@@ -32,18 +32,18 @@ _DECIMALS = 6
 
 def angle_table(analysis: Analysis) -> pd.DataFrame:
     """Every sample of straight walking. Hip, knee and ankle come first, then what else the input gives."""
-    passes = [one for one in _passes(analysis) if one.angles]
-    names = list(dict.fromkeys([*_MAIN_ANGLES, *(name for one in passes for name in one.angles)]))
+    passes = [pass_ for pass_ in _passes(analysis) if pass_.angles]
+    names = list(dict.fromkeys([*_MAIN_ANGLES, *(name for pass_ in passes for name in pass_.angles)]))
     parts = [
         pd.DataFrame(
             {
-                "time_s": one.time_s.round(_DECIMALS),
-                "pass": one.number,
-                **{f"{name}_deg": np.round(one.angles.get(name, np.nan), 4) for name in names},
-                **_origin(analysis, one),
+                "time_s": pass_.time_s.round(_DECIMALS),
+                "pass": pass_.number,
+                **{f"{name}_deg": np.round(pass_.angles.get(name, np.nan), 4) for name in names},
+                **_origin(analysis, pass_),
             }
         )
-        for one in passes
+        for pass_ in passes
     ]
     if not parts:
         return pd.DataFrame(columns=["time_s", "pass", *(f"{name}_deg" for name in names)])
@@ -52,9 +52,9 @@ def angle_table(analysis: Analysis) -> pd.DataFrame:
 
 def event_table(analysis: Analysis) -> pd.DataFrame:
     rows = [
-        {"time_s": event.time_s, "side": event.side, "event": event.kind, **_origin(analysis, one)}
-        for one in _passes(analysis)
-        for event in sorted(one.events)
+        {"time_s": event.time_s, "side": event.side, "event": event.kind, **_origin(analysis, pass_)}
+        for pass_ in _passes(analysis)
+        for event in sorted(pass_.events)
     ]
     return _table(rows, ("time_s", "side", "event"))
 
@@ -106,9 +106,9 @@ def _passes(analysis: Analysis) -> tuple[Pass, ...]:
     return analysis.walk.passes if analysis.walk else ()
 
 
-def _origin(analysis: Analysis, one: Pass) -> dict[str, str]:
+def _origin(analysis: Analysis, pass_: Pass) -> dict[str, str]:
     """Pooled recordings each have their own clock, so their rows must say which they are from."""
-    return {"recording": analysis.recordings[one.clip].name} if len(analysis.recordings) > 1 else {}
+    return {"recording": analysis.recordings[pass_.clip].name} if len(analysis.recordings) > 1 else {}
 
 
 def _table(rows: list[dict[str, Any]], columns: tuple[str, ...]) -> pd.DataFrame:

@@ -16,9 +16,8 @@ from gaitvid.core.types import SIDES, Progress, no_progress
 from gaitvid.simulate.camera import Camera
 from gaitvid.simulate.landmarks import random_spans, to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk
-from gaitvid.study.batch import run_batch
-from gaitvid.study.building import building_study
-from gaitvid.study.study import Study, is_study
+from gaitvid.study.processing.batch import run_batch
+from gaitvid.study.study import Study, building_study, is_study
 
 GROUP_SIZES = {0: 20, 1: 6, 2: 3, 3: 9}
 """People at each Hoehn and Yahr stage; 0 is the controls."""

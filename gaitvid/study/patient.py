@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.results import Analysis
-from gaitvid.cohort.course import FollowUp, follow_up
-from gaitvid.cohort.data import Cohort
-from gaitvid.cohort.model import StagingModel
-from gaitvid.cohort.prediction import Prediction, predict
+from gaitvid.cohort.staging.model import StagingModel
+from gaitvid.cohort.staging.prediction import Prediction, predict
+from gaitvid.cohort.statistics.follow_up import FollowUp, follow_up
+from gaitvid.cohort.tables.data import Cohort
 from gaitvid.core.errors import InputError
-from gaitvid.study import tables
+from gaitvid.study.processing.tasks import analyze_visit
+from gaitvid.study.storage import tables
 from gaitvid.study.study import Study
-from gaitvid.study.tasks import analyze_visit
 
 
 @dataclass(frozen=True, eq=False)
-class PatientFindings:
+class PatientResult:
     """The arguments of `report.patient_report.write_patient_report`. Nothing in them names another person."""
 
     analysis: Analysis
@@ -24,7 +24,7 @@ class PatientFindings:
     follow_up: FollowUp | None
 
 
-def patient_findings(study: Study, visit_id: int, model: StagingModel | None = None) -> PatientFindings:
+def patient_result(study: Study, visit_id: int, model: StagingModel | None = None) -> PatientResult:
     """Raises StaleError if a result of this participant is stale; other people's are left out."""
     with study.database.reading():
         visit, states = study.visit(visit_id), study.states()
@@ -34,14 +34,14 @@ def patient_findings(study: Study, visit_id: int, model: StagingModel | None = N
         tables.require_current([state.visit for state in own])
         if visit.status != "done":
             raise InputError(f"{visit.title} has no result. {visit.message or 'Process the study first.'}")
-        ids = [one.id for one in tables.comparable([state.visit for state in states], skip_stale=True)]
+        ids = [visit.id for visit in tables.comparable([state.visit for state in states], skip_stale=True)]
         table = study.feature_table(skip_stale=True)
         background = frozenset(table.columns) - set(CATALOGUE)
         spectra = study.spectra() if model and model.references else {}
         cohort = Cohort(table, study.name, background, spectra, study.settings, study.simulated)
     usable = [state for state in own if state.visit.quality in ("good", "usable")]
     noted = replace(cohort, warnings=tuple(tables.left_out(own)))
-    return PatientFindings(
+    return PatientResult(
         analyze_visit(study, visit_id),
         tables.visit_details(visit),
         predict(model, _one_row(cohort, ids.index(visit_id))) if model else None,

@@ -2,7 +2,10 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -10,15 +13,14 @@ from pydantic import ValidationError
 
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
-from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.core.settings import describe_invalid
-from gaitvid.core.types import Floats
+from gaitvid.core.types import Floats, Progress, no_progress
 from gaitvid.repair.edits import Edits
-from gaitvid.study import people, recordings, results, sources, tables
-from gaitvid.study.basis import FIXED, PER_RECORDING
-from gaitvid.study.database import DATABASE_NAME, Database, fetch, update
-from gaitvid.study.listing import VisitState, visit_states
-from gaitvid.study.rows import Clip, Participant, Result, Visit
+from gaitvid.study.storage import people, recordings, results, sources, tables
+from gaitvid.study.storage.database import DATABASE_NAME, Database, fetch, update
+from gaitvid.study.storage.rows import Clip, Participant, Result, Visit
+from gaitvid.study.storage.status import FIXED, PER_RECORDING, VisitState, visit_states
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -161,7 +163,9 @@ class Study:
             clips.update(recording_id for visit in doomed for recording_id in visit.recording_ids)
             landmarks = [recordings.remove(connection, recording_id) for recording_id in clips]
             connection.executemany("DELETE FROM visits WHERE id = ?", [(visit.id,) for visit in doomed])
-            connection.executemany("DELETE FROM participants WHERE id = ?", [(one,) for one in participants])
+            connection.executemany(
+                "DELETE FROM participants WHERE id = ?", [(participant,) for participant in participants]
+            )
         self.discard_landmarks(landmarks)
 
     # Recordings
@@ -289,3 +293,41 @@ def _settings_text(settings: Settings) -> str:
             "and set it on the recordings that need it."
         )
     return settings.model_dump_json(exclude_defaults=True)
+
+
+@contextmanager
+def building_study(folder: Path | str, settings: Settings | None = None) -> Iterator[Study]:
+    """A study to fill beside `folder`, which must be new or empty; it moves there if the block succeeds."""
+    target = Path(folder).resolve()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise InputError(f"{folder} is not empty. Choose a new folder.")
+    partial = target.with_name(f".partial-{uuid.uuid4().hex[:12]}")
+    try:
+        yield Study.create(partial, settings)
+        target.mkdir(exist_ok=True)
+        # The database goes last: it is what makes a folder a study.
+        for part in sorted(partial.iterdir(), key=lambda part: part.name == DATABASE_NAME):
+            shutil.move(part, target / part.name)
+    except OSError as error:
+        raise GaitvidError(f"Cannot write {folder}: {error.strerror}. Choose another folder.") from error
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def check_study(study: Study, progress: Progress = no_progress) -> list[str]:
+    """A sentence for each damaged part: the database, and each recording's landmarks and corrections."""
+    with study.database.reading() as connection:
+        sound = connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
+        if not sound or connection.execute("PRAGMA foreign_key_check").fetchone():
+            return [f"{study.database.path} is damaged. Restore the folder from a backup."]
+        rows = connection.execute("SELECT id, name, landmarks FROM recordings ORDER BY name").fetchall()
+    problems = []
+    for index, (recording_id, name, landmarks) in enumerate(rows):
+        progress("Checking", index / len(rows))
+        if landmarks and sources.fetch(study.folder, landmarks) is None:
+            problems.append(str(sources.LandmarksLostError(recording_id, name)))
+        try:
+            study.edits(recording_id)
+        except InputError as error:
+            problems.append(str(error))
+    return problems

@@ -8,7 +8,7 @@ from scipy import stats
 from gaitvid.analysis.settings import Settings
 from gaitvid.cli.main import main
 from gaitvid.cohort import compare
-from gaitvid.cohort.data import Cohort
+from gaitvid.cohort.tables.data import Cohort
 from gaitvid.report.cohort.report import write_cohort_report
 from tests.cohort.tables import people_table, samples
 

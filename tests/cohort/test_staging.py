@@ -10,14 +10,13 @@ from sklearn.linear_model import LogisticRegression
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 from gaitvid.cohort import Selection, compare, evaluate, load_model, predict, save_model, train
-from gaitvid.cohort.data import Cohort
-from gaitvid.cohort.examples import fit_units, gather_examples
-from gaitvid.cohort.learning import fit_vote
-from gaitvid.cohort.ordinal import balanced_weights, ordinal_path
-from gaitvid.cohort.spectral import reference_entropies
-from gaitvid.cohort.splits import balanced_third, person_folds, shuffled_groups
+from gaitvid.cohort.staging.classifiers import balanced_weights, ordinal_path
+from gaitvid.cohort.staging.learning import balanced_third, fit_vote, person_folds, shuffled_groups
+from gaitvid.cohort.staging.training_set import fit_units, gather_training_set
+from gaitvid.cohort.tables.data import Cohort
+from gaitvid.cohort.tables.spectral import reference_entropies
 from gaitvid.core.errors import Cancelled, InputError, UsageError
-from gaitvid.dynamics.relative_entropy import kl_entropy, renormalized_entropy
+from gaitvid.dynamics.complexity.spectrum import kl_entropy, renormalized_entropy
 from tests.cohort.tables import mentions, people_table
 
 STAGES = {0: 40, 1: 30, 2: 30}
@@ -56,8 +55,8 @@ def test_unrelated_labels_score_at_chance_despite_near_identical_rows():
     tables = [people_table({0: 20, 1: 20}, 0, 0, 30, rows=12, seed=seed) for seed in range(6)]
     found = [evaluate(table, "stage") for table in tables]
     assert (found[0].people, found[0].rows) == (40, 480)
-    assert np.mean([one.auc for one in found]) == pytest.approx(0.5, abs=0.12)
-    assert np.mean([one.balanced_accuracy for one in found]) == pytest.approx(0.5, abs=0.1)
+    assert np.mean([evaluation.auc for evaluation in found]) == pytest.approx(0.5, abs=0.12)
+    assert np.mean([evaluation.balanced_accuracy for evaluation in found]) == pytest.approx(0.5, abs=0.1)
 
 
 def test_the_same_rows_would_leak_if_each_were_called_a_person():
@@ -72,9 +71,11 @@ def test_a_fit_is_blind_to_the_people_left_out():
     changed.iloc[::5, 2:] = 1e6
     fits = [
         fit_units(
-            gather_examples(one, "stage", None, "ordinal", Selection()), training, np.random.default_rng(0)
+            gather_training_set(version, "stage", None, "ordinal", Selection()),
+            training,
+            np.random.default_rng(0),
         )
-        for one in (table, changed)
+        for version in (table, changed)
     ]
     assert fits[0].classifier == fits[1].classifier
     assert fits[0].scaling.centre.tolist() == fits[1].scaling.centre.tolist()
@@ -96,7 +97,7 @@ def test_no_split_has_a_person_on_both_sides_and_rare_groups_are_spread():
 
 def test_scores_match_scikit_learn(model):
     evaluation = model.evaluation
-    truth, guess = zip(*((one.group, one.predicted) for one in evaluation.held_out), strict=True)
+    truth, guess = zip(*((held.group, held.predicted) for held in evaluation.held_out), strict=True)
     assert evaluation.balanced_accuracy == pytest.approx(metrics.balanced_accuracy_score(truth, guess))
     assert evaluation.scores.kappa.value == pytest.approx(
         metrics.cohen_kappa_score(truth, guess, weights="quadratic")
@@ -108,9 +109,9 @@ def test_scores_match_scikit_learn(model):
 
 def test_the_auc_is_near_the_best_possible_among_many_useless_features():
     found = evaluate(people_table({"control": 50, "PD": 50}, effect=1.5, others=100), "stage")
-    truth = [one.group == "PD" for one in found.held_out]
+    truth = [held.group == "PD" for held in found.held_out]
     assert found.auc == pytest.approx(
-        metrics.roc_auc_score(truth, [one.probabilities[1] for one in found.held_out])
+        metrics.roc_auc_score(truth, [held.probabilities[1] for held in found.held_out])
     )
     # Two features 1.5 SDs apart allow an AUC of Phi(1.5) = 0.933.
     assert found.scores.auc.interval[0] < 0.933 < found.scores.auc.interval[1]
@@ -143,8 +144,8 @@ def test_a_group_that_lies_between_two_others_is_found_without_an_order(tmp_path
     table = people_table({"x": 15, "m": 15, "q": 15}, effect=4, signals=1, others=0)
     save_model(train(table, "stage"), tmp_path / "model.json")
     estimates = predict(load_model(tmp_path / "model.json"), pd.DataFrame({"signal_0": [0, 4, 8]})).estimates
-    assert [one.predicted for one in estimates] == ["x", "m", "q"]
-    assert min(max(one.probabilities.values()) for one in estimates) > 0.7
+    assert [estimate.predicted for estimate in estimates] == ["x", "m", "q"]
+    assert min(max(estimate.probabilities.values()) for estimate in estimates) > 0.7
 
 
 def test_missing_values_and_tiny_groups_and_row_order():
@@ -205,7 +206,9 @@ def test_the_perceptron_learns_what_no_linear_model_can(tmp_path):
     assert [len(layer.biases) for layer in network.classifier.layers] == [10, 6, 2]
     save_model(network, tmp_path / "model.json")
     new = pd.DataFrame({"signal_0": [1.0, 1.0], "signal_1": [1.0, -1.0]})
-    assert [one.predicted for one in predict(load_model(tmp_path / "model.json"), new).estimates] == [
+    assert [
+        estimate.predicted for estimate in predict(load_model(tmp_path / "model.json"), new).estimates
+    ] == [
         "AD",
         "DLB",
     ]
@@ -222,11 +225,15 @@ def test_progress_can_cancel():
 def test_new_people_are_placed_and_their_stage_is_rarely_ruled_out(model):
     new = people_table({0: 150, 1: 150, 2: 150}, effect=1.5, seed=5)
     estimates = predict(model, new.drop(columns="stage")).estimates
-    placed = [(str(stage), one) for stage, one in zip(new.stage, estimates, strict=True) if not one.declined]
+    placed = [
+        (str(stage), estimate)
+        for stage, estimate in zip(new.stage, estimates, strict=True)
+        if not estimate.declined
+    ]
     assert len(placed) > 0.97 * len(new)
-    assert np.mean([one.predicted == stage for stage, one in placed]) > 0.75
-    assert np.mean([stage in one.not_ruled_out for stage, one in placed]) > 0.87
-    assert np.mean([len(one.not_ruled_out) for _, one in placed]) < 2
+    assert np.mean([estimate.predicted == stage for stage, estimate in placed]) > 0.75
+    assert np.mean([stage in estimate.not_ruled_out for stage, estimate in placed]) > 0.87
+    assert np.mean([len(estimate.not_ruled_out) for _, estimate in placed]) < 2
 
 
 def test_drivers_and_percentiles(model):
@@ -317,14 +324,16 @@ def test_a_comparison_takes_its_reference_among_the_controls(with_spectra):
 
 
 def test_a_model_takes_its_reference_from_its_training_people(with_spectra, tmp_path):
-    examples = gather_examples(with_spectra, "stage", None, "ordinal", Selection())
-    fit = fit_units(examples, np.delete(np.arange(24), 3), np.random.default_rng(0))
+    training_set = gather_training_set(with_spectra, "stage", None, "ordinal", Selection())
+    fit = fit_units(training_set, np.delete(np.arange(24), 3), np.random.default_rng(0))
     assert fit.references["knee"] in set(range(12)) - {3}
     save_model(train(with_spectra, "stage"), tmp_path / "model.json")
     new = replace(
         with_spectra, table=with_spectra.table[11:13], spectra={"knee": with_spectra.spectra["knee"][11:13]}
     )
-    assert [one.predicted for one in predict(load_model(tmp_path / "model.json"), new).estimates] == [
+    assert [
+        estimate.predicted for estimate in predict(load_model(tmp_path / "model.json"), new).estimates
+    ] == [
         "0",
         "2",
     ]
@@ -346,5 +355,5 @@ def test_entropies_of_many_spectra_equal_those_computed_one_by_one(roughness):
     assert min(expected) < 0 < max(expected)
     assert found["knee_renormalized_entropy"] == pytest.approx(expected, rel=1e-7, abs=1e-12)
     assert found["knee_kl_entropy"] == pytest.approx(
-        [kl_entropy(one, spectra[0]) for one in spectra], abs=1e-12
+        [kl_entropy(spectrum, spectra[0]) for spectrum in spectra], abs=1e-12
     )

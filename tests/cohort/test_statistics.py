@@ -6,9 +6,14 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from gaitvid.cohort import compare
-from gaitvid.cohort.effects import auc_interval, cliffs_delta, paired_rank_biserial
-from gaitvid.cohort.permutation import permutation_p
-from gaitvid.cohort.rank_tests import independent_test, paired_test
+from gaitvid.cohort.statistics.rank_tests import (
+    auc_interval,
+    cliffs_delta,
+    independent_test,
+    paired_rank_biserial,
+    paired_test,
+    permutation_p,
+)
 from tests.cohort.tables import people_table, samples
 
 

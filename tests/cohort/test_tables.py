@@ -10,8 +10,8 @@ from scipy import stats
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
 from gaitvid.cohort import Selection, compare, join_labels
-from gaitvid.cohort.groups import read_groups
-from gaitvid.cohort.sample import select_sample
+from gaitvid.cohort.tables.groups import read_groups
+from gaitvid.cohort.tables.sample import select_sample
 from gaitvid.core.errors import InputError, UsageError
 from tests.cohort.tables import mentions, people_table, samples
 

@@ -2,8 +2,13 @@ import numpy as np
 import pytest
 
 from gaitvid.core.errors import UsageError
-from gaitvid.dynamics.chain_code import STEPS, grid_path, path_code, path_length
-from gaitvid.dynamics.trajectory_entropy import chain_entropy
+from gaitvid.dynamics.complexity.trajectory_entropy import (
+    STEPS,
+    chain_entropy,
+    grid_path,
+    path_code,
+    path_length,
+)
 from validation.known_curves import henon_heiles_orbit, quadratic_koch_curve
 
 
@@ -96,7 +101,7 @@ def test_rotations_in_space_never_raise_h():
 def test_the_jump_at_a_join_is_not_coded():
     first, second = wandering(2, seed=1), wandering(2, seed=2) + 1000
     apart = chain_entropy([first, second], 1.0)
-    alone = sum(len(chain_entropy(one, 1.0).codes[0]) for one in (first, second))
+    alone = sum(len(chain_entropy(path, 1.0).codes[0]) for path in (first, second))
     assert sum(map(len, apart.codes)) == pytest.approx(alone, rel=0.03)
 
 

@@ -3,7 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gaitvid.dynamics.phrases import entropy_density, largest_block, lempel_ziv, phrase_count, shuffling_gains
+from gaitvid.dynamics.complexity.phrases import (
+    entropy_density,
+    largest_block,
+    lempel_ziv,
+    phrase_count,
+    shuffling_gains,
+)
 
 APPEARANCES = [0, 1, 0, 2, 0, 3, 0, 1, 0, 2, 0, 3, 0, 1, 0, 2, 0, 4]
 

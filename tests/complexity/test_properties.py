@@ -6,11 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from gaitvid.dynamics.factorial_moments import factorial_moment_slope
-from gaitvid.dynamics.fluctuation import dfa
-from gaitvid.dynamics.recurrence import recurrence_structure
-from gaitvid.dynamics.spectrum import spectral_entropy
-from gaitvid.dynamics.trajectory_entropy import chain_entropy
+from gaitvid.dynamics.complexity.recurrence import recurrence_structure
+from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment_slope
+from gaitvid.dynamics.complexity.spectrum import spectral_entropy
+from gaitvid.dynamics.complexity.trajectory_entropy import chain_entropy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

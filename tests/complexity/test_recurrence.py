@@ -6,8 +6,13 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import pdist, squareform
 
-from gaitvid.dynamics.recurrence import markov_utility, recurrence_structure, symbol_entropy
-from gaitvid.dynamics.state_patterns import SymbolComplexity, symbol_complexity
+from gaitvid.dynamics.complexity.recurrence import (
+    SymbolComplexity,
+    markov_utility,
+    recurrence_structure,
+    symbol_complexity,
+    symbol_entropy,
+)
 
 SUPPLEMENT = [int(symbol) for symbol in "00111022003" + "000111022003" + "00010220444"]
 

@@ -3,8 +3,7 @@ from math import perm
 import numpy as np
 import pytest
 
-from gaitvid.dynamics.factorial_moments import factorial_moment, factorial_moment_slope
-from gaitvid.dynamics.fluctuation import dfa
+from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment, factorial_moment_slope
 
 
 def coloured_noise(alpha, samples=8192, seed=0):

@@ -4,13 +4,14 @@ from scipy.signal import freqz, lfilter
 from statsmodels.regression.linear_model import yule_walker
 
 from gaitvid.core.errors import UsageError
-from gaitvid.dynamics.relative_entropy import (
+from gaitvid.dynamics.complexity.spectrum import (
     choose_reference,
     kl_entropy,
     renormalized_entropy,
+    resample_intervals,
     shannon_entropy,
+    spectral_entropy,
 )
-from gaitvid.dynamics.spectrum import resample_intervals, spectral_entropy
 
 F0, F1 = (0.5, 0.3, 0.2), (0.7, 0.1, 0.2)
 AR2 = [1, -1.2, 0.7]
@@ -47,7 +48,8 @@ def test_a_change_of_temperature_alone_is_renormalized_away(beta):
 def test_the_reference_has_beta_below_one_against_the_most_in_any_order():
     spectra = list(np.random.default_rng(3).dirichlet(np.full(6, 2.0), 9))
     wins = [
-        sum(renormalized_entropy(other, one).parameters["beta"] < 1 for other in spectra) for one in spectra
+        sum(renormalized_entropy(other, spectrum).parameters["beta"] < 1 for other in spectra)
+        for spectrum in spectra
     ]
     chosen = choose_reference(spectra)
     assert wins[chosen] == max(wins) > min(wins)

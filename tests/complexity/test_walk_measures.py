@@ -8,7 +8,7 @@ import pytest
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.catalogue.complexity import WALK_SPECS
-from gaitvid.analysis.complexity.measures import complexity_findings
+from gaitvid.analysis.complexity.measures import measure_complexity
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.types import JOINTS, SIDES
@@ -46,10 +46,10 @@ def make_walk(passes=3, strides=4, jitter=0.0):
 
 
 def values_of(walk, **changes):
-    findings = complexity_findings(walk, Settings().changed("complexity", **changes))
-    assert set(findings.values) == {spec.name for spec in WALK_SPECS} <= set(CATALOGUE)
-    assert all((item.value is None) == bool(item.reason) for item in findings.values.values())
-    return findings.values
+    measured = measure_complexity(walk, Settings().changed("complexity", **changes))
+    assert set(measured.values) == {spec.name for spec in WALK_SPECS} <= set(CATALOGUE)
+    assert all((item.value is None) == bool(item.reason) for item in measured.values.values())
+    return measured.values
 
 
 @pytest.fixture(scope="module")
@@ -93,23 +93,23 @@ def test_spectral_entropy_does_not_follow_the_length_of_passes(regular):
 
 
 def test_details_for_drawing_survive_pickling():
-    findings = pickle.loads(pickle.dumps(complexity_findings(make_walk(passes=1, strides=26), Settings())))
-    window = findings.recurrences["left_leg"]
+    measured = pickle.loads(pickle.dumps(measure_complexity(make_walk(passes=1, strides=26), Settings())))
+    window = measured.recurrences["left_leg"]
     assert (
         window.structure.matrix().shape == (108, 108) == (len(window.time_s), len(window.structure.symbols))
     )
     assert window.window_count == 24
-    assert findings.chains["left_knee_differential"].paths[0].shape[1] == 3
-    assert np.abs(findings.chains["knees"].paths[0]).max() == pytest.approx(25, abs=1)
-    spectrum = findings.curves["Left knee: spectrum"]
-    assert spectrum.x[findings.spectra["left_knee"].argmax()] == pytest.approx(1 / STRIDE_S, abs=0.1)
-    assert findings.values["knees_chain_h"].tier == "adequate"
+    assert measured.chains["left_knee_differential"].paths[0].shape[1] == 3
+    assert np.abs(measured.chains["knees"].paths[0]).max() == pytest.approx(25, abs=1)
+    spectrum = measured.curves["Left knee: spectrum"]
+    assert spectrum.x[measured.spectra["left_knee"].argmax()] == pytest.approx(1 / STRIDE_S, abs=0.1)
+    assert measured.values["knees_chain_h"].tier == "adequate"
 
 
 def test_what_a_walk_cannot_support_has_a_reason():
     walk = make_walk()
     angles_only = replace(
-        walk, passes=tuple(replace(one, points=None) for one in walk.passes), leg_length_m=None
+        walk, passes=tuple(replace(pass_, points=None) for pass_ in walk.passes), leg_length_m=None
     )
     values = values_of(angles_only)
     assert "body points" in values["left_leg_recurrence_c1"].reason
@@ -122,14 +122,16 @@ def test_what_a_walk_cannot_support_has_a_reason():
 
 def test_hidden_and_far_arms_are_not_measured():
     walk = make_walk()
-    for one in walk.passes:
-        one.points[::40, Point.LEFT_ELBOW] = np.nan
-    strides = tuple(replace(one, leg="far" if one.side == "right" else "near") for one in walk.strides)
+    for pass_ in walk.passes:
+        pass_.points[::40, Point.LEFT_ELBOW] = np.nan
+    strides = tuple(
+        replace(stride, leg="far" if stride.side == "right" else "near") for stride in walk.strides
+    )
     values = values_of(replace(walk, strides=strides))
     for name in ("left_arm_recurrence_c1", "right_arm_recurrence_c1", "right_recurrence_arm_range"):
         assert "No window" in values[name].reason
     assert values["right_leg_recurrence_c1"].value == 1
-    markers = complexity_findings(replace(walk, strides=strides), Settings(), far_arm_hidden=False)
+    markers = measure_complexity(replace(walk, strides=strides), Settings(), far_arm_hidden=False)
     assert markers.values["right_arm_recurrence_c1"].value == 1
 
 

@@ -6,7 +6,7 @@ from scipy.io import loadmat
 from scipy.spatial.distance import cdist
 
 from gaitvid import dynamics
-from gaitvid.dynamics.neighbours import nearest_pairs
+from gaitvid.dynamics.chaos.embedding import nearest_pairs
 from validation.chaos_reference import textbook_apen, textbook_stability
 from validation.chaos_systems import henon, lorenz
 

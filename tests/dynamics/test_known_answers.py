@@ -17,7 +17,7 @@ def white(count=4_000, seed=0):
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_system_with_no_hints(name):
     generate, rate_hz, exponent, share, dimension = KNOWN[name]
-    found = dynamics.characterise(generate(), rate_hz)
+    found = dynamics.signal_type(generate(), rate_hz)
     assert found.kind == "diverging"
     assert found.lle.value == pytest.approx(exponent, rel=share)
     assert found.cordim.value == pytest.approx(dimension, abs=0.15)
@@ -33,7 +33,7 @@ def test_exponent_finds_its_own_range_and_is_per_second():
 
 def test_lorenz_in_shuffled_segments_keeps_its_exponent():
     segments = np.random.default_rng(0).permutation(lorenz().reshape(30, 500))
-    found = dynamics.characterise(list(segments), 50)
+    found = dynamics.signal_type(list(segments), 50)
     assert found.lle.value == pytest.approx(0.9056, rel=0.2)
 
 
@@ -91,18 +91,18 @@ def test_noise_level_is_the_added_noise():
     ids=["white", "autoregressive", "smoothed"],
 )
 def test_noise_gets_no_exponent_and_no_dimension(values):
-    found = dynamics.characterise(values, 50)
+    found = dynamics.signal_type(values, 50)
     assert (found.kind, found.lle.value, found.cordim.value) == ("noise", None, None)
 
 
 @pytest.mark.parametrize("values", [white().cumsum(), TIME_S], ids=["random walk", "ramp"])
 def test_a_drifting_signal_gets_a_reason(values):
-    assert "drifts" in dynamics.characterise(values, 50).lle.reason
+    assert "drifts" in dynamics.signal_type(values, 50).lle.reason
 
 
 @pytest.mark.parametrize(("frequency_hz", "noise"), [(1, 0), (0.9317, 0), (0.9317, 0.02)])
 def test_a_sine_is_periodic(frequency_hz, noise):
-    found = dynamics.characterise(np.sin(2 * np.pi * frequency_hz * TIME_S) + noise * white(), 50)
+    found = dynamics.signal_type(np.sin(2 * np.pi * frequency_hz * TIME_S) + noise * white(), 50)
     assert found.kind == "periodic"
     assert found.lle.value == pytest.approx(0, abs=0.01)
     assert found.cordim.value == pytest.approx(1, abs=0.15)
@@ -110,7 +110,7 @@ def test_a_sine_is_periodic(frequency_hz, noise):
 
 
 def test_cycles_whose_phase_wanders_are_not_called_chaos():
-    found = dynamics.characterise(
+    found = dynamics.signal_type(
         np.sin(2 * np.pi * TIME_S + 0.02 * white().cumsum()) + 0.01 * white(seed=1), 50
     )
     assert found.kind == "cyclic"

@@ -38,7 +38,7 @@ ESTIMATORS = {
     "cordim above a floor": lambda x: dynamics.correlation_dimension(delayed(x), theiler=25, floor=0.1),
     "apen": dynamics.approximate_entropy,
     "sampen": dynamics.sample_entropy,
-    "characterise": lambda x: dynamics.characterise(x, 50).lle,
+    "signal_type": lambda x: dynamics.signal_type(x, 50).lle,
     "stability": stability,
 }
 each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=ESTIMATORS)

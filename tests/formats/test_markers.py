@@ -5,9 +5,9 @@ from scipy.spatial.transform import Rotation
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import Event
-from gaitvid.formats import c3d_worker
-from gaitvid.formats.c3d import read_capture
-from gaitvid.formats.marker_names import Site, find_site
+from gaitvid.formats.body_points import Site, find_site
+from gaitvid.formats.mocap import c3d_worker
+from gaitvid.formats.mocap.c3d import read_capture
 from tests.formats.walker import (
     assert_true_angles,
     body,

@@ -11,16 +11,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gaitvid.core.errors import InputError
-from gaitvid.formats import limits, workbook
-from gaitvid.formats.c3d_check import check_structure, is_c3d
-from gaitvid.formats.dates import parse_dates
-from gaitvid.formats.escaping import escape, unescape
-from gaitvid.formats.json_file import read_json
-from gaitvid.formats.marker_names import find_angle, find_site
-from gaitvid.formats.numbers import Notation, Refusal, parse_numbers
-from gaitvid.formats.stage import STAGES, parse_stage
-from gaitvid.formats.table import read_table
-from gaitvid.formats.table_writer import write_csv, write_workbook
+from gaitvid.formats import limits
+from gaitvid.formats.body_points import find_angle, find_site
+from gaitvid.formats.mocap.c3d import check_structure, is_c3d
+from gaitvid.formats.tables import workbook
+from gaitvid.formats.tables.cells import (
+    STAGES,
+    Notation,
+    Refusal,
+    escape,
+    parse_dates,
+    parse_numbers,
+    parse_stage,
+    unescape,
+)
+from gaitvid.formats.tables.reader import read_table
+from gaitvid.formats.tables.writer import write_csv, write_workbook
+from gaitvid.formats.text import read_json
 from tests.formats import walker
 from tests.formats.walker import lines, read, written
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from gaitvid.core.errors import InputError
-from gaitvid.formats.stage import parse_stage
-from gaitvid.formats.table import read_table
+from gaitvid.formats.tables.cells import parse_stage
+from gaitvid.formats.tables.reader import read_table
 from tests.formats.walker import lines, written
 
 HEADER = ["participant", "site", "age", "height_m", "speed"]

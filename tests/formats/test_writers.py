@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from gaitvid.core.errors import GaitvidError
-from gaitvid.formats.opensim_writer import write_mot, write_trc
-from gaitvid.formats.table import read_table
-from gaitvid.formats.table_writer import write_csv, write_workbook
+from gaitvid.formats.mocap.opensim import write_mot, write_trc
+from gaitvid.formats.tables.reader import read_table
+from gaitvid.formats.tables.writer import write_csv, write_workbook
 from tests.formats.walker import assert_true_angles, body, read, true_angles
 
 TEXTS = [

@@ -81,9 +81,9 @@ def test_mirrored_landmarks_give_the_same_angles_with_the_sides_exchanged():
     flipped = person.xy * [-1, 1] + [tracking.frame_size[0], 0]
     flipped = exchanged(flipped, np.ones(len(flipped), dtype=bool), (*LEG_PARTS, *ARM_PARTS, "ear"))
     plain, mirrored = analysed(tracking), analysed(replace(tracking, people=(replace(person, xy=flipped),)))
-    for one, other in zip(plain.walk.passes, mirrored.walk.passes, strict=True):
+    for pass_, other in zip(plain.walk.passes, mirrored.walk.passes, strict=True):
         for side, joint in ((side, joint) for side in SIDES for joint in JOINTS):
-            assert one.angles[f"{side}_{joint}"] == pytest.approx(
+            assert pass_.angles[f"{side}_{joint}"] == pytest.approx(
                 other.angles[f"{other_side(side)}_{joint}"], abs=0.01
             )
 

@@ -106,9 +106,11 @@ def test_a_visits_clips_pool_without_the_spoiled_one():
     clips = [filmed(passes=1, facing=facing, seed=seed)[1] for seed, facing in enumerate((1, -1))]
     sources = [*clips, slowed(clips[0], 2)]
     pooled = analyze_pooled(
-        "visit", [(Recording(f"clip{n}", one, ""), Edits()) for n, one in enumerate(sources)], Settings()
+        "visit",
+        [(Recording(f"clip{n}", source, ""), Edits()) for n, source in enumerate(sources)],
+        Settings(),
     )
-    assert [(one.number, one.clip) for one in pooled.walk.passes] == [(1, 0), (2, 1)]
+    assert [(pass_.number, pass_.clip) for pass_ in pooled.walk.passes] == [(1, 0), (2, 1)]
     assert pooled.features["stride_count"] == sum(analysed(clip).features["stride_count"] for clip in clips)
     assert any(warning.startswith("clip2 is left out") for warning in pooled.warnings)
 
@@ -127,15 +129,15 @@ def _table_of(truth):
 def test_standing_at_the_ends_of_a_table_is_trimmed():
     walking = _table_of(filmed(treadmill=True, duration_s=20)[0])
     angles = {name: np.pad(values, 1000, mode="edge") for name, values in walking.items()}
-    (one,) = analysed(AngleRecord(np.arange(len(angles["left_knee"])) / 100, angles)).walk.passes
-    assert one.time_s[[0, -1]] == pytest.approx([10, 10 + len(walking["left_knee"]) / 100], abs=0.3)
+    (pass_,) = analysed(AngleRecord(np.arange(len(angles["left_knee"])) / 100, angles)).walk.passes
+    assert pass_.time_s[[0, -1]] == pytest.approx([10, 10 + len(walking["left_knee"]) / 100], abs=0.3)
 
 
 def test_spikes_and_rows_of_zeros_in_a_table_are_counted_and_bridged():
     clean = _table_of(filmed(treadmill=True, duration_s=20)[0])
     time_s, faulty = (
         np.arange(len(clean["left_knee"])) / 100,
-        {name: one.copy() for name, one in clean.items()},
+        {name: angle.copy() for name, angle in clean.items()},
     )
     faulty["left_knee"][[200, 555]] = 140
     faulty["left_knee"][700:706] = faulty["left_hip"][700:706] = 0

@@ -105,7 +105,9 @@ def test_the_narrowed_network_finds_the_points_of_the_square_one():
     picture = to_planar(Frame(1.0, stored, Geometry(*CAMERA.size)))
     x, y = midpoint(CAMERA.project(walk.points_at(np.array([1.0])))[0][0], "hip")
     square, narrow = (Landmarker(bundled_network(LANDMARKS), "full", narrowed) for narrowed in (False, True))
-    first, second = (one.look(picture, Region(x, y, 130, facing=1)).points for one in (square, narrow))
+    first, second = (
+        landmarker.look(picture, Region(x, y, 130, facing=1)).points for landmarker in (square, narrow)
+    )
     assert np.median(np.linalg.norm(first[:, :2] - second[:, :2], axis=1)) < 2
     assert narrow.look(picture, Region(x + 230, y, 130)) is None
 
@@ -213,7 +215,9 @@ def test_stored_landmarks_come_back_unchanged(stored):
     tracking, path = stored
     loaded = load_tracking(path)
     np.testing.assert_equal(vars(loaded) | {"people": 0}, vars(tracking) | {"people": 0})
-    np.testing.assert_equal([vars(one) for one in loaded.people], [vars(one) for one in tracking.people])
+    np.testing.assert_equal(
+        [vars(person) for person in loaded.people], [vars(person) for person in tracking.people]
+    )
 
 
 def test_a_newer_format_is_refused(stored):

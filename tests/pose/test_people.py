@@ -13,7 +13,7 @@ def assert_one_identity_each(tracking, walks):
     """Every frame of each person is on the same true body, and most frames have them."""
     assert len(tracking.people) == len(walks)
     for walk in walks:
-        person = min(tracking.people, key=lambda one: np.nanmedian(hip_errors_px(one, walk)))
+        person = min(tracking.people, key=lambda person: np.nanmedian(hip_errors_px(person, walk)))
         assert np.nanmax(hip_errors_px(person, walk)) < 25
         assert person.seen.sum() > 0.75 * len(tracking.time_s)
 

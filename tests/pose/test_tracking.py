@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gaitvid.core.errors import Cancelled, InputError, UsageError
-from gaitvid.core.folders import cache_folder
+from gaitvid.core.files import cache_folder
 from gaitvid.core.landmarks import Point, point
 from gaitvid.pose.network_files import LANDMARKS, bundled_network
 from gaitvid.pose.track import track_video

@@ -63,8 +63,8 @@ def test_stray_points_and_collapsed_legs_are_put_back():
     result = repaired(faulty)
     walking = truth.pass_at(result.landmarks.time_s) > 0
     before, after = (
-        np.linalg.norm(one.xy - clean.people[0].xy, axis=2)[walking]
-        for one in (faulty.people[0], result.landmarks)
+        np.linalg.norm(landmarks.xy - clean.people[0].xy, axis=2)[walking]
+        for landmarks in (faulty.people[0], result.landmarks)
     )
     assert (before > 20).sum() > 20
     assert (after > 20).sum() == 0

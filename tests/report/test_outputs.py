@@ -38,7 +38,7 @@ def test_the_tables_hold_the_true_walk(folder, true_walk):
 
     events = pd.read_csv(folder / "events.csv")
     assert list(events.columns) == ["time_s", "side", "event"]
-    for stride in (one for one in true_walk.strides if one.steady):
+    for stride in (stride for stride in true_walk.strides if stride.steady):
         strikes = events[(events["side"] == stride.side) & (events["event"] == "heel_strike")]
         assert np.abs(strikes["time_s"] - stride.end_s).min() < 0.06
 

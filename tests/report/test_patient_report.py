@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 from gaitvid.analysis.results import Quality, Remark
 from gaitvid.cohort import follow_up
-from gaitvid.cohort.prediction import Driver, Prediction, StageEstimate
+from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
 from gaitvid.core.features import FeatureValue
 from gaitvid.report.feature_rows import feature_rows, value_text
 from gaitvid.report.patient.report import write_patient_report

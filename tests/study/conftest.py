@@ -1,7 +1,7 @@
 import pytest
 
 from gaitvid.cli.main import main
-from gaitvid.study.batch import run_batch
+from gaitvid.study.processing.batch import run_batch
 from gaitvid.study.study import Study
 from tests.study.making import with_people
 
@@ -21,7 +21,7 @@ def finished(study, tmp_path):
 @pytest.fixture
 def gaitvid(capsys, monkeypatch):
     """Run a command, and return its exit status, output and errors. Batches run in this process."""
-    monkeypatch.setattr("gaitvid.study.batch.core_count", lambda: 0)
+    monkeypatch.setattr("gaitvid.study.processing.batch.core_count", lambda: 0)
 
     def run(*words):
         with pytest.raises(SystemExit) as stopped:

@@ -10,8 +10,8 @@ from gaitvid.pose.store import save_tracking
 from gaitvid.simulate.camera import framed
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk
-from gaitvid.study.adding import add_files
-from gaitvid.study.jobs import LoadJob
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.processing.jobs import LoadJob
 
 
 def stride_file(path, mean_s=1.1, seed=0):

@@ -6,10 +6,10 @@ import pytest
 
 from gaitvid.core.errors import Cancelled, GaitvidError
 from gaitvid.repair.edits import Edits
-from gaitvid.study import cluster, tasks, workers
-from gaitvid.study.adding import add_files
-from gaitvid.study.batch import BusyError, run_batch
-from gaitvid.study.jobs import LoadJob
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.processing import cluster, tasks, workers
+from gaitvid.study.processing.batch import BusyError, run_batch
+from gaitvid.study.processing.jobs import LoadJob
 from gaitvid.study.study import Study
 from tests.study.making import FaultyLoad, HangingLoad, WaitingLoad, statuses, stride_file, with_people
 
@@ -100,7 +100,7 @@ def test_a_second_batch_is_turned_away(waiting):
 @pytest.mark.parametrize(("people", "threads"), [(1, 8), (3, 2), (9, 1)])
 def test_jobs_times_threads_fit_the_cores(study, tmp_path, monkeypatch, people, threads):
     seen = set()
-    monkeypatch.setattr("gaitvid.study.batch.LocalWorkers", lambda cores: workers.InProcess(print))
+    monkeypatch.setattr("gaitvid.study.processing.batch.LocalWorkers", lambda cores: workers.InProcess(print))
     monkeypatch.setattr(LoadJob, "run", lambda job, progress: seen.add(job.settings.pose.workers) or cancel())
     with pytest.raises(Cancelled):
         run_batch(with_people(study, tmp_path / "files", people), workers=8)

@@ -7,11 +7,11 @@ import pandas as pd
 import pypdf
 import pytest
 
-from gaitvid.formats.table import read_table
+from gaitvid.formats.tables.reader import read_table
 from gaitvid.pose.store import save_tracking
 from gaitvid.repair.edits import Edits
 from gaitvid.study import demo
-from gaitvid.study.batch import run_batch
+from gaitvid.study.processing.batch import run_batch
 from gaitvid.study.study import Study
 from tests.study.making import dummy_videos, owners, short_walk, statuses, stride_file
 

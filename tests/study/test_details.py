@@ -3,8 +3,8 @@ import pytest
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.repair.edits import Edits, MovedPoint, Span
-from gaitvid.study.adding import add_files
-from gaitvid.study.recordings import ConflictError
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.storage.recordings import ConflictError
 from gaitvid.study.study import Study, is_study
 from tests.study.making import dummy_videos
 

@@ -11,10 +11,9 @@ import pytest
 
 from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.repair.edits import Edits, Span
-from gaitvid.study import schema
-from gaitvid.study.batch import run_batch
-from gaitvid.study.checking import check_study
-from gaitvid.study.study import Study
+from gaitvid.study.processing.batch import run_batch
+from gaitvid.study.storage import database
+from gaitvid.study.study import Study, check_study
 from tests.study.making import statuses, with_people
 from validation.study_durability import survive_kills
 
@@ -93,7 +92,7 @@ def test_a_disk_that_fills_with_landmarks_stops_the_batch_cleanly(study, tmp_pat
 
 
 def test_a_newer_format_is_refused_untouched_even_if_it_comes_while_open(study):
-    sql(study, f"PRAGMA user_version = {len(schema.MIGRATIONS) + 1}")
+    sql(study, f"PRAGMA user_version = {len(database.MIGRATIONS) + 1}")
     before = study.database.path.read_bytes()
     for attempt in (lambda: Study.open(study.folder), lambda: study.add_participant("P1")):
         with pytest.raises(InputError, match=r"newer gaitvid.*Update gaitvid"):
@@ -109,9 +108,9 @@ def test_a_cut_off_database_is_called_damaged(study, kept_bytes):
 
 
 def test_migrations_run_in_order_and_keep_a_backup(finished, monkeypatch):
-    old, before = len(schema.MIGRATIONS), finished.feature_table()
+    old, before = len(database.MIGRATIONS), finished.feature_table()
     steps = (("ALTER TABLE participants ADD COLUMN site TEXT",), ("UPDATE participants SET site = code",))
-    monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, *steps))
+    monkeypatch.setattr(database, "MIGRATIONS", (*database.MIGRATIONS, *steps))
     assert Study.open(finished.folder).feature_table().equals(before)
     assert sql(finished, "SELECT site FROM participants") == [("P1",), ("P2",), ("P3",)]
     assert sql(finished, "PRAGMA user_version") == [(old + 2,)]
@@ -122,7 +121,7 @@ def test_migrations_run_in_order_and_keep_a_backup(finished, monkeypatch):
 
 def test_a_failing_migration_changes_nothing(finished, monkeypatch):
     before = finished.database.path.read_bytes()
-    monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, ("DELETE FROM results",), ("no SQL",)))
+    monkeypatch.setattr(database, "MIGRATIONS", (*database.MIGRATIONS, ("DELETE FROM results",), ("no SQL",)))
     with pytest.raises(sqlite3.OperationalError):
         Study.open(finished.folder)
     assert finished.database.path.read_bytes() == before

@@ -4,8 +4,7 @@ import pytest
 
 from gaitvid.core.errors import UsageError
 from gaitvid.repair.edits import Edits, edits_path, save_edits
-from gaitvid.study.adding import add_files, match_unassigned
-from gaitvid.study.relink import missing_files, relink
+from gaitvid.study.intake.files import add_files, match_unassigned, missing_files, relink
 from tests.study.making import dummy_videos, owners, statuses, stride_file
 
 NOBODY = (None, None)

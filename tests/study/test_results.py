@@ -10,12 +10,11 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import ForceRecord
 from gaitvid.repair.edits import Edits, Span
-from gaitvid.study import results, sources
-from gaitvid.study.adding import add_files
-from gaitvid.study.batch import run_batch
-from gaitvid.study.checking import check_study
-from gaitvid.study.study import Study
-from gaitvid.study.tables import StaleError
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.processing.batch import run_batch
+from gaitvid.study.storage import results, sources
+from gaitvid.study.storage.tables import StaleError
+from gaitvid.study.study import Study, check_study
 from tests.study.making import dummy_videos, short_walk, statuses, stride_file, walk_file
 
 OTHER_SETTINGS = Settings().changed("kinematics", rate_hz=60)

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from gaitvid.core.errors import InputError
-from gaitvid.study.adding import add_files
 from gaitvid.study.export import export_study
-from gaitvid.study.sheet import import_sheet
+from gaitvid.study.intake.files import add_files
+from gaitvid.study.intake.sheet import import_sheet
 from gaitvid.study.study import Study
 from tests.study.making import dummy_videos, owners
 

@@ -36,7 +36,7 @@ class WorkerThread:
 def quick_workers(desk):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("gaitvid_ui.work.lane.WorkerProcess", WorkerThread)
-        patch.setattr("gaitvid.study.batch.core_count", lambda: 0)
+        patch.setattr("gaitvid.study.processing.batch.core_count", lambda: 0)
         yield
 
 

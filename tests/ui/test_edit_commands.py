@@ -16,7 +16,7 @@ def test_a_placed_point_stays_with_its_leg_through_a_swap_and_back():
     for point, time_s in ((Point.LEFT_KNEE, 1.5), (Point.LEFT_KNEE, 3), (Point.LEFT_WRIST, 1.5)):
         edits = commands.move_point(edits, point, time_s, 10, 20)
     swapped = commands.swap_legs(edits, SPAN)
-    assert [one.point for one in swapped.moved_points] == ["right_knee", "left_knee", "left_wrist"]
+    assert [moved.point for moved in swapped.moved_points] == ["right_knee", "left_knee", "left_wrist"]
     assert commands.swap_legs(swapped, SPAN) == edits == commands.withdraw(swapped, "swapped_legs", 0)
 
 
@@ -24,14 +24,14 @@ def test_the_latest_word_on_a_point_counts():
     edits = commands.move_point(
         commands.move_point(Edits(), Point.LEFT_TOE, 1.5, 1, 1), Point.LEFT_TOE, 1.5, 2, 2
     )
-    assert [one.x for one in edits.moved_points] == [2]
+    assert [moved.x for moved in edits.moved_points] == [2]
     assert not commands.mark_wrong(edits, Point.LEFT_TOE, SPAN).moved_points
 
 
 def test_an_event_moved_twice_is_one_deletion_and_one_addition():
     once = commands.move_event(Edits(), STRIKE, 1.6)
     twice = commands.move_event(once, Event(1.6, "left", "heel_strike"), 1.7)
-    assert [one.time_s for one in (*twice.deleted_events, *twice.added_events)] == [1.5, 1.7]
+    assert [event.time_s for event in (*twice.deleted_events, *twice.added_events)] == [1.5, 1.7]
     assert commands.delete_event(commands.add_event(Edits(), STRIKE), STRIKE) == Edits()
 
 

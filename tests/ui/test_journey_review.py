@@ -117,7 +117,7 @@ def test_a_point_is_dragged_and_then_marked_wrong(user, path):
     user.drag(canvas, start, start + QPointF(40, 0))
     user.await_curves()
     assert canvas.pose().xy[Point.LEFT_KNEE] == pytest.approx(target.toTuple(), abs=0.01)
-    assert [one.point for one in stored_edits(path).moved_points] == ["left_knee"]
+    assert [moved.point for moved in stored_edits(path).moved_points] == ["left_knee"]
 
     user.press("W")
     user.await_curves()
@@ -129,7 +129,9 @@ def test_events_are_moved_deleted_and_added(user, path):
     def strikes():
         user.await_curves()
         return [
-            one.time_s for one in user.document.walk.events if (one.side, one.kind) == ("left", "heel_strike")
+            event.time_s
+            for event in user.document.walk.events
+            if (event.side, event.kind) == ("left", "heel_strike")
         ]
 
     before = strikes()
@@ -149,7 +151,9 @@ def test_events_are_moved_deleted_and_added(user, path):
 def test_an_excluded_range_has_no_strides_until_it_is_removed_from_the_list(user, path):
     def strides_in_range():
         user.await_curves()
-        return [one for one in user.document.walk.used_strides() if one.start_s < 3 and one.end_s > 2]
+        return [
+            stride for stride in user.document.walk.used_strides() if stride.start_s < 3 and stride.end_s > 2
+        ]
 
     scrub(user, 2)
     user.press("I")
@@ -242,7 +246,7 @@ def test_dynamics_turn_follow_the_video_and_explain_themselves(user, path):
     assert user.sees("not available")
     user.tab("All values")
     user.type("left knee approximate delay", user.page.all_values.build().search)
-    assert [one.key for one in user.page.all_values.build().table.rows] == ["left_knee_delay_apen"]
+    assert [row.key for row in user.page.all_values.build().table.rows] == ["left_knee_delay_apen"]
 
 
 def test_plots_tables_and_results_are_exported(user, path, tmp_path):

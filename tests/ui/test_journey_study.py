@@ -133,7 +133,7 @@ def correct_a_swap(user, study, recordings):
     wait(lambda: feed.time_s == frame.time_s and feed.sharp and feed.previews.finished)
     assert np.array_equal(pixels_of(feed.image), frame.rgb())
     copy = pixels_of(feed.previews.at(frame.time_s))
-    assert np.argmin([np.abs(copy - one.rgb()).mean() for one in frames]) == 19
+    assert np.argmin([np.abs(copy - frame.rgb()).mean() for frame in frames]) == 19
 
     clip, before = study.recordings()[0], study.result(study.visits()[0].id).values
     user.press("Home", "I", "End", "O", "S", "Ctrl+Z")
@@ -183,7 +183,7 @@ def compare(user, study):
     user.click("Cohort")
     user.wait_to_see("by group")
     tab = user.page.compare
-    title = next(one.cells[0].text for one in tab.features.rows if one.key == "speed_m_per_s")
+    title = next(row.cells[0].text for row in tab.features.rows if row.key == "speed_m_per_s")
     user.click_cell(tab.features, title)
     usable = study.feature_table().query("quality != 'poor'")
     speeds = [values for _, values in usable.groupby("group")["speed_m_per_s"]]

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QLabel
 from gaitvid.analysis.settings import Settings
 from gaitvid.study.study import Study
 from gaitvid_ui.settings.form import SectionForm
-from gaitvid_ui.shell.application import reporting_faults
-from gaitvid_ui.shell.faults import log_path
+from gaitvid_ui.shell.application import reporting_errors
+from gaitvid_ui.shell.error_dialog import log_path
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.table import Table
@@ -49,7 +49,7 @@ def test_an_unexpected_error_is_shown_and_logged(user, in_thread):
     def fail():
         raise RuntimeError(f"{MARKUP} {in_thread}")
 
-    with reporting_faults():
+    with reporting_errors():
         threading.Thread(target=fail).start() if in_thread else QTimer.singleShot(0, fail)
         wait(lambda: user.sees(f"{MARKUP} {in_thread}"))
     assert user.sees(str(log_path()))
@@ -72,7 +72,7 @@ def test_typed_names_stay_plain_text(user, tmp_path):
     table = user.page.tables["Participants"]
     assert cell(table, MARKUP, "Participant").text == MARKUP
     assert "&lt;img" in table.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
-    assert all(one.textFormat() == Qt.TextFormat.PlainText for one in user.window.findChildren(QLabel))
+    assert all(label.textFormat() == Qt.TextFormat.PlainText for label in user.window.findChildren(QLabel))
 
     plot = Plot()
     plot.reset(MARKUP, MARKUP)
@@ -101,12 +101,12 @@ def test_a_table_keeps_its_selection_and_open_editor_when_it_is_refilled(user):
     table.show()
     table.select_key(10)
     table.horizontalHeader().sectionClicked.emit(0)
-    assert ([one.key for one in table.rows], table.selected_keys()) == ([9, 10, 80], [10])
+    assert ([row.key for row in table.rows], table.selected_keys()) == ([9, 10, 80], [10])
     table.edit(table.currentIndex())
     table.show_rows(["Age"], rows[1:])
     assert len(table.rows) == 3
     table.closeEditor(table.indexWidget(table.currentIndex()), table.itemDelegate().EndEditHint.NoHint)
-    assert ([one.key for one in table.rows], table.selected_keys()) == ([10, 80], [10])
+    assert ([row.key for row in table.rows], table.selected_keys()) == ([10, 80], [10])
     table.close()
 
 

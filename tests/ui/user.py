@@ -52,7 +52,9 @@ class User:
     @property
     def dialog(self):
         shown = [
-            one for one in QApplication.topLevelWidgets() if isinstance(one, QDialog) and one.isVisible()
+            widget
+            for widget in QApplication.topLevelWidgets()
+            if isinstance(widget, QDialog) and widget.isVisible()
         ]
         return shown[-1] if shown else None
 
@@ -62,10 +64,12 @@ class User:
         return not (workspace.lanes.busy or workspace.queue.busy or workspace.session.reading)
 
     def texts(self):
-        return [one.text() for one in (self.dialog or self.window).findChildren(QLabel) if one.isVisible()]
+        return [
+            label.text() for label in (self.dialog or self.window).findChildren(QLabel) if label.isVisible()
+        ]
 
     def sees(self, text):
-        return any(text in one for one in self.texts())
+        return any(text in shown for shown in self.texts())
 
     def wait_to_see(self, text):
         pause()
@@ -84,8 +88,14 @@ class User:
 
     def button(self, text):
         buttons = (self.dialog or self.window).findChildren(QAbstractButton)
-        found = [one for one in buttons if one.isVisible() and text in (_words(one), one.accessibleName())]
-        assert found, f"No button says {text!r}, only {[_words(one) for one in buttons if one.isVisible()]}."
+        found = [
+            candidate
+            for candidate in buttons
+            if candidate.isVisible() and text in (_words(candidate), candidate.accessibleName())
+        ]
+        assert found, (
+            f"No button says {text!r}, only {[_words(other) for other in buttons if other.isVisible()]}."
+        )
         return found[0]
 
     def click(self, text):
@@ -97,13 +107,13 @@ class User:
     def pick(self, button, entry):
         """Choose from a button's menu, which blocks while it is open."""
         menu = self.button(button).menu()
-        (command,) = [one for one in menu.actions() if one.text().startswith(entry)]
+        (command,) = [action for action in menu.actions() if action.text().startswith(entry)]
         assert command.isEnabled()
         QTimer.singleShot(0, lambda: QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(command).center()))
         self.click(button)
 
     def tab(self, title):
-        for bar in (one for one in self.page.findChildren(QTabBar) if one.isVisible()):
+        for bar in (bar for bar in self.page.findChildren(QTabBar) if bar.isVisible()):
             for index in range(bar.count()):
                 if bar.isTabVisible(index) and bar.tabText(index).startswith(title):
                     QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
@@ -129,7 +139,7 @@ class User:
         pause()
 
     def type(self, text, field=None):
-        field = field or next(one for one in self.dialog.findChildren(QLineEdit) if one.isVisible())
+        field = field or next(field for field in self.dialog.findChildren(QLineEdit) if field.isVisible())
         QTest.keySequence(field, QKeySequence("Ctrl+A")) if field.hasFocus() else field.selectAll()
         QTest.keyClicks(field, text)
 
@@ -146,7 +156,7 @@ class User:
         pause()
 
     def click_cell(self, table, first_cell, header=None, double=False):
-        row = next(place for place, one in enumerate(table.rows) if one.cells[0].text == first_cell)
+        row = next(place for place, row in enumerate(table.rows) if row.cells[0].text == first_cell)
         index = table.model().index(row, table.headers.index(header) if header else 0)
         table.scrollTo(index)
         QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(index).center())
@@ -156,7 +166,7 @@ class User:
 
     def edit_cell(self, table, first_cell, header, text):
         self.click_cell(table, first_cell, header, double=True)
-        editor = next(one for one in table.findChildren(QLineEdit) if one.isVisible())
+        editor = next(field for field in table.findChildren(QLineEdit) if field.isVisible())
         self.type(text, editor)
         QTest.keyClick(editor, Qt.Key.Key_Return)
         pause()
@@ -193,7 +203,7 @@ def choosing(path: Path):
 
 
 def cell(table, first_cell, header):
-    return next(one for one in table.rows if one.cells[0].text == first_cell).cells[
+    return next(row for row in table.rows if row.cells[0].text == first_cell).cells[
         table.headers.index(header)
     ]
 

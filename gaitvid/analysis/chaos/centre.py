@@ -35,15 +35,17 @@ def centre_height(points: Floats) -> Floats:
 
 def with_centre_of_mass(walk: Walk, settings: KinematicsSettings) -> Walk:
     """The walk with the signal `com`, in per cent of the leg's length, in the passes that have points."""
-    return replace(walk, passes=tuple(_with_centre(one, settings) for one in walk.passes))
+    return replace(walk, passes=tuple(_with_centre(pass_, settings) for pass_ in walk.passes))
 
 
-def _with_centre(one: Pass, settings: KinematicsSettings) -> Pass:
-    if one.points is None:
-        return one
-    height = 100 * centre_height(one.points)
+def _with_centre(pass_: Pass, settings: KinematicsSettings) -> Pass:
+    if pass_.points is None:
+        return pass_
+    height = 100 * centre_height(pass_.points)
     # A tilted camera or a slanting path adds a slope, which is not the walker's.
     for run in true_runs(np.isfinite(height)):
         height[run] = signal.detrend(height[run])
     smooth = savitzky_golay(height, settings.smoothing_window, settings.smoothing_order)
-    return replace(one, angles={**one.angles, CENTRE: smooth}, unsmoothed={**one.unsmoothed, CENTRE: height})
+    return replace(
+        pass_, angles={**pass_.angles, CENTRE: smooth}, unsmoothed={**pass_.unsmoothed, CENTRE: height}
+    )

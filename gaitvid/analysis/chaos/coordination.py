@@ -8,9 +8,8 @@ from gaitvid.analysis.chaos.signals import Signal
 from gaitvid.analysis.chaos.spaces import descriptors, differential_space
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.intervals import jackknife_interval, label_blocks
-from gaitvid.dynamics.measure import Measure, missing
-from gaitvid.dynamics.states import as_states, gives_reason
+from gaitvid.dynamics.fitting import jackknife_interval, label_blocks
+from gaitvid.dynamics.measure import Measure, as_states, gives_reason, missing
 
 # Below this length of the mean phase vector, the phases are spread all round and have no mean.
 _LEAST_LOCKING = 0.3

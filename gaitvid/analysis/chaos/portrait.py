@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gaitvid.analysis.chaos.centre import CENTRE, with_centre_of_mass
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.embedding import delay_embedding, differential_embedding
+from gaitvid.dynamics.chaos.embedding import delay_embedding, differential_embedding
 from gaitvid.kinematics.walk import Walk
 
 # Within the thesis' range; for clips too short to find their own delay.
@@ -44,8 +44,8 @@ def portrait(
         later = [f"{steps * delay / walk.rate_hz:.2f} s later ({unit})" for steps in (1, 2)]
         labels = (f"{quantity} ({unit})", later[0], later[1])
     traces = tuple(
-        Trace(one.number, one.time_s[run][first : first + len(points)], points)
-        for (one, run), points in zip(walk.stretches(name), states, strict=True)
+        Trace(pass_.number, pass_.time_s[run][first : first + len(points)], points)
+        for (pass_, run), points in zip(walk.stretches(name), states, strict=True)
         if len(points)
     )
     return Portrait(labels, traces)

@@ -10,8 +10,8 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.features import Tier
 from gaitvid.core.filters import low_pass, savitzky_golay
 from gaitvid.core.types import SIDES, Floats
-from gaitvid.dynamics.jitter import noise_level
-from gaitvid.dynamics.states import MIN_SAMPLES, NoValueError
+from gaitvid.dynamics.chaos.noise import noise_level
+from gaitvid.dynamics.measure import MIN_SAMPLES, NoValueError
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
 
@@ -40,7 +40,7 @@ class Signal:
 
     @property
     def segments(self) -> list[Floats]:
-        return self._inner([one.angles[self.name][run] for one, run in self.stretches])
+        return self._inner([pass_.angles[self.name][run] for pass_, run in self.stretches])
 
     def smoothed(self, unsmoothed: list[Floats]) -> list[Floats]:
         """Other data, such as a surrogate, prepared as `segments` are."""
@@ -54,7 +54,7 @@ class Signal:
 
     @property
     def unsmoothed(self) -> list[Floats]:
-        return [one.unsmoothed[self.name][run] for one, run in self.stretches]
+        return [pass_.unsmoothed[self.name][run] for pass_, run in self.stretches]
 
     @property
     def period(self) -> float:
@@ -91,7 +91,9 @@ def signal_of(walk: Walk, name: str, settings: Settings, together_with: tuple[st
         raise NoValueError(f"The recording has no {_in_words(name, *together_with)} during steady walking.")
     stride_time_s = _stride_time_s(walk, stretches, settings.chaos.stride_count)
     stretches = _enough(stretches, stride_time_s * walk.rate_hz, settings.chaos.stride_count)
-    white_noise = _white_noise([one.unsmoothed[name][run] for one, run in stretches], name, walk, settings)
+    white_noise = _white_noise(
+        [pass_.unsmoothed[name][run] for pass_, run in stretches], name, walk, settings
+    )
     noise = walk.noise_deg.get(name, white_noise)
     signal = Signal(name, walk.rate_hz, stride_time_s, stretches, noise, white_noise, settings.kinematics)
     if signal.noise_after(np.ones(1)) > _LARGEST_NOISE_SHARE:
@@ -111,12 +113,12 @@ def _samples(stretches: list[tuple[Pass, slice]]) -> int:
 
 def _once_each(stretches: list[tuple[Pass, slice]], name: str) -> list[tuple[Pass, slice]]:
     """A clip that was pooled twice is no more data."""
-    return list({one.angles[name][run].tobytes(): (one, run) for one, run in stretches}.values())
+    return list({pass_.angles[name][run].tobytes(): (pass_, run) for pass_, run in stretches}.values())
 
 
 def _stride_time_s(walk: Walk, stretches: list[tuple[Pass, slice]], most: int | None) -> float:
     """Both legs share one stride time, and either leg's strides vouch for the amount of walking."""
-    numbers = {one.number for one, _ in stretches}
+    numbers = {pass_.number for pass_, _ in stretches}
     strides = [stride for stride in walk.used_strides() if stride.pass_number in numbers]
     times_s = [[stride.stride_time_s for stride in strides if stride.side == side][:most] for side in SIDES]
     count = max(map(len, times_s))
@@ -144,9 +146,9 @@ def _enough(
             f"need {MIN_SAMPLES} samples and {MIN_STRIDES} strides. {_REMEDY}"
         )
     kept = []
-    for one, run in stretches:
+    for pass_, run in stretches:
         if left > 0:
-            kept.append((one, slice(run.start, min(run.stop, run.start + left))))
+            kept.append((pass_, slice(run.start, min(run.stop, run.start + left))))
         left -= run.stop - run.start
     return kept
 

@@ -11,13 +11,17 @@ from gaitvid.analysis.chaos.settings import ChaosSettings
 from gaitvid.analysis.chaos.signals import ADEQUATE_STRIDES, Signal
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.dimension import correlation_dimension, noise_floor
-from gaitvid.dynamics.embedding import delay_embedding, derivative_weights, differential_embedding
-from gaitvid.dynamics.embedding_choice import embedding_delay, embedding_dimension
-from gaitvid.dynamics.lyapunov import largest_lyapunov, neighbours_for
-from gaitvid.dynamics.measure import Measure, missing
-from gaitvid.dynamics.regularity import template_entropies
-from gaitvid.dynamics.states import as_states, thinned
+from gaitvid.dynamics.chaos.dimension import correlation_dimension, noise_floor
+from gaitvid.dynamics.chaos.embedding import (
+    delay_embedding,
+    derivative_weights,
+    differential_embedding,
+    embedding_delay,
+    embedding_dimension,
+)
+from gaitvid.dynamics.chaos.lyapunov import largest_lyapunov, neighbours_for
+from gaitvid.dynamics.complexity.regularity import template_entropies
+from gaitvid.dynamics.measure import Measure, as_states, missing, thinned
 
 # The tolerance grows by this many SDs of the noise, in quadrature, where the settings ask for it.
 _TOLERANCE_A_NOISE = 3.0

@@ -5,31 +5,31 @@ from itertools import groupby
 import numpy as np
 
 from gaitvid.analysis.catalogue.complexity import ANGLE_PLANES
-from gaitvid.analysis.complexity.findings import (
-    ComplexityFindings,
+from gaitvid.analysis.complexity.recurrence import measure_recurrence
+from gaitvid.analysis.complexity.result import (
+    ComplexityResult,
     Support,
-    chain_findings,
+    measure_chain,
+    measure_spectrum,
     merged,
-    spectrum_findings,
     words,
 )
-from gaitvid.analysis.complexity.recurrence import recurrence_findings
 from gaitvid.analysis.complexity.settings import ComplexitySettings
-from gaitvid.analysis.complexity.strides import consecutive_strides, stride_series_findings, stride_times
+from gaitvid.analysis.complexity.strides import consecutive_strides, measure_stride_series, stride_times
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.types import JOINTS, SIDES, Floats, Side
-from gaitvid.dynamics.embedding import differential_embedding
-from gaitvid.dynamics.spectrum import MAX_FPE_ORDER
+from gaitvid.dynamics.chaos.embedding import differential_embedding
+from gaitvid.dynamics.complexity.spectrum import MAX_FPE_ORDER
 from gaitvid.kinematics.walk import Stride, Walk
 
-__all__ = ["ComplexityFindings", "complexity_findings"]
+__all__ = ["ComplexityResult", "measure_complexity"]
 
 _MIN_SAMPLES, _MIN_STRIDES, _ADEQUATE_STRIDES = 200, 4, 25
 _WINDOW_OVERLAPS = 10
 _PHASE_AXES = ("Angle (SD)", "Velocity (SD)", "Acceleration (SD)")
 
 
-def complexity_findings(walk: Walk, settings: Settings, far_arm_hidden: bool = True) -> ComplexityFindings:
+def measure_complexity(walk: Walk, settings: Settings, far_arm_hidden: bool = True) -> ComplexityResult:
     """Every feature of `catalogue.complexity.WALK_SPECS`; one that the walk cannot support has a reason.
 
     `far_arm_hidden` says that a single camera saw the walk, so the far arm's points are only guesses.
@@ -41,8 +41,8 @@ def complexity_findings(walk: Walk, settings: Settings, far_arm_hidden: bool = T
         parts += [_angle_spectrum(walk, f"{side}_{joint}", chosen) for joint in JOINTS]
         series = [stride_times(run) for run in _runs_by_pass(walk, side)]
         unbroken = [stride_times(run) for run in consecutive_strides(walk, side)]
-        parts.append(stride_series_findings(f"{side}_stride_time", series, unbroken, chosen))
-    return merged([*parts, recurrence_findings(walk, chosen, far_arm_hidden)])
+        parts.append(measure_stride_series(f"{side}_stride_time", series, unbroken, chosen))
+    return merged([*parts, measure_recurrence(walk, chosen, far_arm_hidden)])
 
 
 def _runs_by_pass(walk: Walk, side: Side) -> list[list[Stride]]:
@@ -51,23 +51,24 @@ def _runs_by_pass(walk: Walk, side: Side) -> list[list[Stride]]:
 
 def _angle_plane(
     walk: Walk, name: str, angles: tuple[str, str], settings: ComplexitySettings
-) -> ComplexityFindings:
+) -> ComplexityResult:
     path = [
-        np.column_stack([one.angles[angle][run] for angle in angles]) for one, run in walk.stretches(*angles)
+        np.column_stack([pass_.angles[angle][run] for angle in angles])
+        for pass_, run in walk.stretches(*angles)
     ]
     axes = tuple(f"{words(angle).capitalize()} (degrees)" for angle in angles)
-    return chain_findings(name, path, axes, settings.angle_cell_deg, settings, _support(walk, path, angles))
+    return measure_chain(name, path, axes, settings.angle_cell_deg, settings, _support(walk, path, angles))
 
 
-def _phase_space(walk: Walk, angle: str, settings: Settings) -> ComplexityFindings:
+def _phase_space(walk: Walk, angle: str, settings: Settings) -> ComplexityResult:
     segments = walk.segments(angle)
     support = _support(walk, segments, (angle,))
     path = differential_embedding(segments, settings.chaos.derivative_window(walk.rate_hz))
     chosen = settings.complexity
-    return chain_findings(f"{angle}_differential", path, _PHASE_AXES, chosen.phase_cell_sd, chosen, support)
+    return measure_chain(f"{angle}_differential", path, _PHASE_AXES, chosen.phase_cell_sd, chosen, support)
 
 
-def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityFindings:
+def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> ComplexityResult:
     """Windows of one length give every walk the same resolution.
 
     Whole passes would tie the peaks' width to the walkway, and on a treadmill make them narrower than
@@ -78,12 +79,19 @@ def _angle_spectrum(walk: Walk, angle: str, settings: ComplexitySettings) -> Com
     lags = MAX_FPE_ORDER if settings.spectrum_order_by_fpe else settings.spectrum_order
     size = max(round(settings.angle_spectrum_window_s * walk.rate_hz), lags + 1)
     hop = max(1, size // _WINDOW_OVERLAPS)
-    windows = [one[start : start + size] for one in segments for start in range(0, len(one) - size + 1, hop)]
-    if not support.reason and sum(len(one) for one in segments if len(one) >= size) < _MIN_SAMPLES:
+    windows = [
+        segment[start : start + size]
+        for segment in segments
+        for start in range(0, len(segment) - size + 1, hop)
+    ]
+    if (
+        not support.reason
+        and sum(len(segment) for segment in segments if len(segment) >= size) < _MIN_SAMPLES
+    ):
         support = Support(
             reason=f"Needs {_MIN_SAMPLES} samples in passes of {size / walk.rate_hz:.1f} s or more."
         )
-    return spectrum_findings(angle, windows, walk.rate_hz, settings, support)
+    return measure_spectrum(angle, windows, walk.rate_hz, settings, support)
 
 
 def _support(walk: Walk, segments: list[Floats], angles: tuple[str, ...]) -> Support:

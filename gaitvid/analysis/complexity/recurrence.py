@@ -7,15 +7,14 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from gaitvid.analysis.catalogue.complexity import LIMB_SETS, SYMBOL_MEASURES
-from gaitvid.analysis.complexity.findings import ComplexityFindings, RecurrenceWindow, merged, words
+from gaitvid.analysis.complexity.result import ComplexityResult, RecurrenceWindow, merged, words
 from gaitvid.analysis.complexity.settings import ComplexitySettings
 from gaitvid.analysis.complexity.strides import consecutive_strides
 from gaitvid.core.body import centre
 from gaitvid.core.features import FeatureValue, unavailable
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.types import SIDES, Floats, Side
-from gaitvid.dynamics.recurrence import recurrence_structure
-from gaitvid.dynamics.state_patterns import SymbolComplexity, symbol_complexity
+from gaitvid.dynamics.complexity.recurrence import SymbolComplexity, recurrence_structure, symbol_complexity
 from gaitvid.kinematics.walk import Stride, Walk
 
 _ADEQUATE_WINDOWS = 10
@@ -42,11 +41,11 @@ class _Window:
         return stacked if np.isfinite(stacked).all() else None
 
 
-def recurrence_findings(walk: Walk, settings: ComplexitySettings, far_arm_hidden: bool) -> ComplexityFindings:
+def measure_recurrence(walk: Walk, settings: ComplexitySettings, far_arm_hidden: bool) -> ComplexityResult:
     """Each measure as its mean over the windows that give it."""
     windows = {side: _windows(walk, side, settings) for side in SIDES}
     arm_seen = {
-        side: [one for one in windows[side] if not far_arm_hidden or one.strides[0].leg != "far"]
+        side: [window for window in windows[side] if not far_arm_hidden or window.strides[0].leg != "far"]
         for side in SIDES
     }
     # Sets with limbs of both sides follow one foot, chosen so that a mirrored walk gives the same result.
@@ -57,7 +56,7 @@ def recurrence_findings(walk: Walk, settings: ComplexitySettings, far_arm_hidden
     )
 
     def lacking(part: str, found: list[_Window]) -> str:
-        if all(one.points is None for one in walk.passes):
+        if all(pass_.points is None for pass_ in walk.passes):
             return _NO_POINTS
         return f"No window of strides shows the {part} clearly and throughout." if found else no_window
 
@@ -71,7 +70,7 @@ def recurrence_findings(walk: Walk, settings: ComplexitySettings, far_arm_hidden
         values |= _phase_spreads(side, windows[side], no_window)
         ranges = [_arm_range(side, window) for window in arm_seen[side]]
         values[f"{side}_recurrence_arm_range"] = _mean(ranges, lacking(f"{side} wrist", windows[side]))
-    return merged([*parts, ComplexityFindings(values)])
+    return merged([*parts, ComplexityResult(values)])
 
 
 def _windows(walk: Walk, side: Side, settings: ComplexitySettings) -> list[_Window]:
@@ -80,9 +79,9 @@ def _windows(walk: Walk, side: Side, settings: ComplexitySettings) -> list[_Wind
     spread = np.linspace(0, len(groups) - 1, min(len(groups), settings.recurrence_max_windows))
     windows = []
     for strides in (groups[round(index)] for index in spread):
-        one = walk.pass_of(strides[0])
+        pass_ = walk.pass_of(strides[0])
         time_s = np.arange(strides[0].start_s, strides[-1].end_s - 1e-9, 1 / settings.recurrence_rate_hz)
-        points = None if one.points is None else _at(time_s, one.time_s, one.points)
+        points = None if pass_.points is None else _at(time_s, pass_.time_s, pass_.points)
         windows.append(
             _Window(strides, time_s, None if points is None else points - centre(points, "hip")[:, None])
         )
@@ -101,7 +100,7 @@ def _at(time_s: Floats, known_s: Floats, points: Floats) -> Floats:
 
 def _limb_set(
     name: str, members: Sequence[Point], windows: list[_Window], settings: ComplexitySettings, lacking: str
-) -> ComplexityFindings:
+) -> ComplexityResult:
     drawn: list[RecurrenceWindow] = []
     measured: list[SymbolComplexity] = []
     for window in windows:
@@ -119,13 +118,15 @@ def _limb_set(
         measured.append(symbol_complexity(structure.symbols, window.stride_starts))
     reason = "No state appears exactly once in each of three or more strides." if measured else lacking
     values = {
-        f"{name}_recurrence_{key}": _mean([getattr(one, attribute) for one in measured], reason)
+        f"{name}_recurrence_{key}": _mean([getattr(measures, attribute) for measures in measured], reason)
         for key, attribute in SYMBOL_MEASURES.items()
     }
     if not drawn:
-        return ComplexityFindings(values)
-    typical = drawn[np.argsort([one.lempel_ziv for one in measured], kind="stable")[len(drawn) // 2]]
-    return ComplexityFindings(values, recurrences={name: replace(typical, window_count=len(drawn))})
+        return ComplexityResult(values)
+    typical = drawn[
+        np.argsort([measures.lempel_ziv for measures in measured], kind="stable")[len(drawn) // 2]
+    ]
+    return ComplexityResult(values, recurrences={name: replace(typical, window_count=len(drawn))})
 
 
 def _step_period(walk: Walk, windows: list[_Window], no_window: str) -> FeatureValue:
@@ -141,11 +142,13 @@ def _phase_spreads(side: Side, windows: list[_Window], no_window: str) -> dict[s
     values = {}
     for phase in ("stance", "swing"):
         times = [
-            np.array([getattr(one, f"{phase}_time_s") for one in window.strides], dtype=float)
+            np.array([getattr(stride, f"{phase}_time_s") for stride in window.strides], dtype=float)
             for window in windows
         ]
         reason = "No window has a toe off in each of its strides." if windows else no_window
-        values[f"{side}_recurrence_{phase}_sd_s"] = _mean([float(one.std()) for one in times], reason)
+        values[f"{side}_recurrence_{phase}_sd_s"] = _mean(
+            [float(durations.std()) for durations in times], reason
+        )
     return values
 
 

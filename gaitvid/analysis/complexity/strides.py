@@ -7,21 +7,20 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from gaitvid.analysis.catalogue.complexity import DFA_NAMES, MOMENT_ORDERS
-from gaitvid.analysis.complexity.findings import (
-    ComplexityFindings,
+from gaitvid.analysis.complexity.result import (
+    ComplexityResult,
     Support,
     feature_of,
+    measure_spectrum,
     merged,
-    spectrum_findings,
     titled,
 )
 from gaitvid.analysis.complexity.settings import ComplexitySettings
 from gaitvid.core.types import Bools, Floats, Side
-from gaitvid.dynamics.factorial_moments import factorial_moment_slope
-from gaitvid.dynamics.fluctuation import dfa
+from gaitvid.dynamics.complexity.regularity import sample_entropy
+from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment_slope
+from gaitvid.dynamics.complexity.spectrum import resample_intervals
 from gaitvid.dynamics.measure import Curve, Measure, missing
-from gaitvid.dynamics.regularity import sample_entropy
-from gaitvid.dynamics.spectrum import resample_intervals
 from gaitvid.kinematics.walk import Stride, Walk
 
 _MIN_SERIES_STRIDES, _MIN_SPECTRUM_STRIDES = 64, 25
@@ -44,7 +43,7 @@ class StrideSeries:
 
 def stride_times(strides: Sequence[Stride]) -> StrideSeries:
     return StrideSeries(
-        np.array([one.end_s for one in strides]), np.array([one.stride_time_s for one in strides])
+        np.array([stride.end_s for stride in strides]), np.array([stride.stride_time_s for stride in strides])
     )
 
 
@@ -75,9 +74,9 @@ def usual_durations(duration_s: Floats, outlier_sd: float) -> Bools:
     return usual
 
 
-def stride_series_findings(
+def measure_stride_series(
     name: str, series: Sequence[StrideSeries], unbroken: Sequence[StrideSeries], settings: ComplexitySettings
-) -> ComplexityFindings:
+) -> ComplexityResult:
     """DFA, factorial moments and sample entropy of `series`, and the spectrum of `unbroken`.
 
     The first three count in strides, so a left-out stride just closes up. The spectrum counts in seconds,
@@ -102,14 +101,14 @@ def stride_series_findings(
         curves |= titled(name, f"factorial moments of order {q}", slope)
     measures["sampen"] = measured(sample_entropy)
     values = {f"{name}_{key}": feature_of(measure, support.tier) for key, measure in measures.items()}
-    return merged([ComplexityFindings(values, curves=curves), _spectrum(name, unbroken, settings)])
+    return merged([ComplexityResult(values, curves=curves), _spectrum(name, unbroken, settings)])
 
 
-def _spectrum(name: str, series: Sequence[StrideSeries], settings: ComplexitySettings) -> ComplexityFindings:
+def _spectrum(name: str, series: Sequence[StrideSeries], settings: ComplexitySettings) -> ComplexityResult:
     runs = [run for run in series if len(run.duration_s) >= _SHORTEST_RUN]
     support = _support(sum(len(run.duration_s) for run in runs), _MIN_SPECTRUM_STRIDES)
     segments = [resample_intervals(run.end_s, run.duration_s, settings.spectrum_step_s) for run in runs]
-    return spectrum_findings(name, segments, 1 / settings.spectrum_step_s, settings, support)
+    return measure_spectrum(name, segments, 1 / settings.spectrum_step_s, settings, support)
 
 
 def _support(strides: int, needed: int) -> Support:

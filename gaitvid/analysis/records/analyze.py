@@ -1,10 +1,10 @@
 """The analysis of inputs that hold no body: foot forces, stride intervals and the centre of pressure."""
 
 from gaitvid.analysis.catalogue import CATALOGUE
-from gaitvid.analysis.records.findings import RecordFindings
-from gaitvid.analysis.records.force import force_findings
-from gaitvid.analysis.records.strides import stride_record_findings
-from gaitvid.analysis.records.sway import sway_findings
+from gaitvid.analysis.records.force import measure_force
+from gaitvid.analysis.records.result import RecordResult
+from gaitvid.analysis.records.strides import measure_stride_record
+from gaitvid.analysis.records.sway import measure_sway
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
@@ -14,7 +14,7 @@ from gaitvid.repair.edits import Edits
 
 def analyze_record(recording: Recording, settings: Settings) -> Analysis:
     """Every feature that a force, stride-interval or centre-of-pressure record supports."""
-    found = _findings(recording, settings)
+    found = _measure(recording, settings)
     values = found.values | found.complexity.values
     place = {name: index for index, name in enumerate(CATALOGUE)}
     notes = tuple(Remark("input", warning, "good") for warning in recording.source.warnings)
@@ -30,14 +30,14 @@ def analyze_record(recording: Recording, settings: Settings) -> Analysis:
     )
 
 
-def _findings(recording: Recording, settings: Settings) -> RecordFindings:
+def _measure(recording: Recording, settings: Settings) -> RecordResult:
     source, name = recording.source, str(recording.path or recording.name)
     if isinstance(source, ForceRecord):
-        return force_findings(source, name, settings)
+        return measure_force(source, name, settings)
     if isinstance(source, StrideRecord):
-        return stride_record_findings(source, name, settings)
+        return measure_stride_record(source, name, settings)
     if isinstance(source, PressureRecord):
-        return sway_findings(source, name, settings.complexity)
+        return measure_sway(source, name, settings.complexity)
     raise InputError(
         f"{name} is not a force, stride-interval or centre-of-pressure record. Use gaitvid.analyze."
     )

@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from gaitvid.analysis.complexity.findings import (
-    ComplexityFindings,
+from gaitvid.analysis.complexity.result import (
+    ComplexityResult,
     Support,
-    chain_findings,
+    measure_chain,
+    measure_spectrum,
     merged,
-    spectrum_findings,
 )
 from gaitvid.analysis.complexity.strides import (
     consecutive_strides,
-    stride_series_findings,
+    measure_stride_series,
     stride_times,
     usual_durations,
 )
-from gaitvid.analysis.records.findings import (
+from gaitvid.analysis.records.force_shape import measure_shape
+from gaitvid.analysis.records.result import (
     ADEQUATE_STRIDES,
     MIN_STRIDES,
-    RecordFindings,
+    RecordResult,
     missing_sample_remarks,
     stride_remarks,
 )
-from gaitvid.analysis.records.force_shape import shape_findings
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.body import frame_interval_s
@@ -42,7 +42,7 @@ _UNEQUAL_LOAD = 1.5
 _LIGHTEST_N = 150
 
 
-def force_findings(record: ForceRecord, name: str, settings: Settings) -> RecordFindings:
+def measure_force(record: ForceRecord, name: str, settings: Settings) -> RecordResult:
     """`name` names the file in errors."""
     forces = np.column_stack([record.force_n[side] for side in SIDES])
     known = np.isfinite(forces).all(axis=1)
@@ -59,9 +59,9 @@ def force_findings(record: ForceRecord, name: str, settings: Settings) -> Record
         *missing_sample_remarks(known),
         *_signal_remarks(forces[known], walk),
     ]
-    findings = _measures(record, [forces[run] for run in true_runs(known)], walk, settings)
-    return RecordFindings(
-        timing_features(walk.strides), findings, remarks, {"frame_rate_hz": walk.rate_hz}, walk
+    measured = _measures(record, [forces[run] for run in true_runs(known)], walk, settings)
+    return RecordResult(
+        timing_features(walk.strides), measured, remarks, {"frame_rate_hz": walk.rate_hz}, walk
     )
 
 
@@ -99,17 +99,17 @@ def _turns(strides: tuple[Stride, ...], settings: Settings) -> list[tuple[float,
     spans = [(stride.start_s, stride.end_s) for stride in strides if not stride.used]
     for side in SIDES:
         own = [stride for stride in strides if stride.side == side and stride.used]
-        times = np.array([(one.stride_time_s, one.stance_time_s) for one in own], dtype=float).reshape(-1, 2)
+        times = np.array(
+            [(stride.stride_time_s, stride.stance_time_s) for stride in own], dtype=float
+        ).reshape(-1, 2)
         usual = np.all(
             [usual_durations(phase, settings.complexity.turn_outlier_sd) for phase in times.T], axis=0
         )
-        spans += [(one.start_s, one.end_s) for one, kept in zip(own, usual, strict=True) if not kept]
+        spans += [(stride.start_s, stride.end_s) for stride, kept in zip(own, usual, strict=True) if not kept]
     return spans
 
 
-def _measures(
-    record: ForceRecord, forces: list[Floats], walk: Walk, settings: Settings
-) -> ComplexityFindings:
+def _measures(record: ForceRecord, forces: list[Floats], walk: Walk, settings: Settings) -> ComplexityResult:
     """The trajectory and the spectrum take the whole record, turns too, as their authors do."""
     chosen = settings.complexity
     strides = min(len(walk.used_strides(side)) for side in SIDES)
@@ -117,17 +117,15 @@ def _measures(
     if strides < MIN_STRIDES:
         support = Support(reason=f"Needs {MIN_STRIDES} usable strides of each foot; there are {strides}.")
     parts = [
-        chain_findings("force", forces, _AXES, chosen.force_cell_n, chosen, support),
-        spectrum_findings(
-            "total_force", [part.sum(axis=1) for part in forces], walk.rate_hz, chosen, support
-        ),
-        shape_findings(record, walk, support),
+        measure_chain("force", forces, _AXES, chosen.force_cell_n, chosen, support),
+        measure_spectrum("total_force", [part.sum(axis=1) for part in forces], walk.rate_hz, chosen, support),
+        measure_shape(record, walk, support),
     ]
     for side in SIDES:
         # As in a stride-interval file, the series closes up where a turn is taken out.
         whole = [stride_times(walk.used_strides(side))]
         unbroken = [stride_times(run) for run in consecutive_strides(walk, side)]
-        parts.append(stride_series_findings(f"{side}_stride_time", whole, unbroken, chosen))
+        parts.append(measure_stride_series(f"{side}_stride_time", whole, unbroken, chosen))
     return merged(parts)
 
 

@@ -10,7 +10,7 @@ from gaitvid.analysis.catalogue.records import (
     WHOLE_CURVE_NAMES,
     StanceQuantity,
 )
-from gaitvid.analysis.complexity.findings import ComplexityFindings, Support
+from gaitvid.analysis.complexity.result import ComplexityResult, Support
 from gaitvid.core.features import FeatureValue, unavailable
 from gaitvid.core.records import ForceRecord
 from gaitvid.core.types import SIDES, Floats, Side
@@ -29,16 +29,16 @@ _LOADED_BW = 0.2
 _BySide = dict[Side, dict[str, Floats]]
 
 
-def shape_findings(record: ForceRecord, walk: Walk, support: Support) -> ComplexityFindings:
+def measure_shape(record: ForceRecord, walk: Walk, support: Support) -> ComplexityResult:
     """The force-curve and roll-over features, over the used strides."""
     quantities = (*CURVE_QUANTITIES, *ROLL_QUANTITIES)
     names = [
         "body_weight_n",
         *WHOLE_CURVE_NAMES,
-        *(name for one in quantities for name in one.names.values()),
+        *(name for quantity in quantities for name in quantity.names.values()),
     ]
     if support.reason:
-        return ComplexityFindings({name: unavailable(support.reason) for name in names})
+        return ComplexityResult({name: unavailable(support.reason) for name in names})
     numbers, curves = _measure(record, walk)
     lacking = "Needs the forces of single sensors along the foot; this record has only each foot's total."
     values = {name: unavailable(lacking) for name in names}
@@ -55,13 +55,15 @@ def shape_findings(record: ForceRecord, walk: Walk, support: Support) -> Complex
         )
         for side in SIDES
     }
-    return ComplexityFindings(values, curves=drawn)
+    return ComplexityResult(values, curves=drawn)
 
 
 def _measure(record: ForceRecord, walk: Walk) -> tuple[dict[str, float], dict[Side, Floats]]:
     time_s = record.time_s
     force_n = {side: record.force_n[side] - unloaded_force_n(record.force_n[side]) for side in SIDES}
-    strides = {side: [one for one in walk.used_strides(side) if one.toe_off_s is not None] for side in SIDES}
+    strides = {
+        side: [stride for stride in walk.used_strides(side) if stride.toe_off_s is not None] for side in SIDES
+    }
     total_n = np.vstack(
         [_over_strides(time_s, force_n["left"] + force_n["right"], strides[side]) for side in SIDES]
     )
@@ -77,8 +79,8 @@ def _measure(record: ForceRecord, walk: Walk) -> tuple[dict[str, float], dict[Si
         rolls = {}
         for side in SIDES:
             sensors = [
-                _over_stances(time_s, one - unloaded_force_n(one), strides[side])
-                for one in record.sensor_n[side].T
+                _over_stances(time_s, sensor - unloaded_force_n(sensor), strides[side])
+                for sensor in record.sensor_n[side].T
             ]
             rolls[side] = _roll_over(np.stack(sensors, axis=-1).clip(0) / weight_n, record.sensor_position)
         numbers |= _summaries(ROLL_QUANTITIES, rolls)
@@ -86,12 +88,12 @@ def _measure(record: ForceRecord, walk: Walk) -> tuple[dict[str, float], dict[Si
 
 
 def _over_stances(time_s: Floats, force: Floats, strides: Sequence[Stride]) -> Floats:
-    spans = np.array([(one.start_s, one.toe_off_s) for one in strides], dtype=float)
+    spans = np.array([(stride.start_s, stride.toe_off_s) for stride in strides], dtype=float)
     return np.interp(np.linspace(spans[:, 0], spans[:, 1], len(_PERCENT), axis=1), time_s, force)
 
 
 def _over_strides(time_s: Floats, force: Floats, strides: Sequence[Stride]) -> Floats:
-    spans = np.array([(one.start_s, one.end_s) for one in strides])
+    spans = np.array([(stride.start_s, stride.end_s) for stride in strides])
     return np.interp(
         np.linspace(spans[:, 0], spans[:, 1], _STRIDE_POINTS, endpoint=False, axis=1), time_s, force
     )
@@ -99,7 +101,7 @@ def _over_strides(time_s: Floats, force: Floats, strides: Sequence[Stride]) -> F
 
 def _curve_shape(curves: Floats, strides: Sequence[Stride]) -> dict[str, Floats]:
     """One value a stance for each of CURVE_QUANTITIES, from curves of shape (stances, 101)."""
-    stance_s = np.array([one.stance_time_s for one in strides], dtype=float)
+    stance_s = np.array([stride.stance_time_s for stride in strides], dtype=float)
     first, second = curves[:, _EARLY].max(axis=1), curves[:, _LATE].max(axis=1)
     first_at, second_at = curves[:, _EARLY].argmax(axis=1), _LATE.start + curves[:, _LATE].argmax(axis=1)
     between = (first_at[:, None] <= _PERCENT) & (second_at[:, None] >= _PERCENT)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gaitvid.analysis.complexity.findings import ComplexityFindings, merged
-from gaitvid.analysis.complexity.strides import StrideSeries, stride_series_findings, usual_durations
-from gaitvid.analysis.records.findings import RecordFindings, stride_remarks
+from gaitvid.analysis.complexity.result import ComplexityResult, merged
+from gaitvid.analysis.complexity.strides import StrideSeries, measure_stride_series, usual_durations
+from gaitvid.analysis.records.result import RecordResult, stride_remarks
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
@@ -20,7 +20,7 @@ _FEET_DISAGREE = 0.1
 _POSSIBLE_SWING = (0.05, 0.75)
 
 
-def stride_record_findings(record: StrideRecord, name: str, settings: Settings) -> RecordFindings:
+def measure_stride_record(record: StrideRecord, name: str, settings: Settings) -> RecordResult:
     """`name` names the file in errors. A foot is known by its prefix: `left_`, `right_` or none."""
     feet = [foot for foot in ("", "left_", "right_") if f"{foot}stride_time_s" in record.columns]
     used = {foot: _usable(record.columns[f"{foot}stride_time_s"], settings) for foot in feet}
@@ -35,9 +35,7 @@ def stride_record_findings(record: StrideRecord, name: str, settings: Settings) 
     found = sum(int(np.isfinite(record.columns[f"{foot}stride_time_s"]).sum()) for foot in feet)
     remarks = stride_remarks(sum(int(mask.sum()) for mask in used.values()), found, len(feet))
     remarks += _sensor_remarks(record, used)
-    return RecordFindings(
-        values, merged(_series(record, foot, used[foot], settings) for foot in feet), remarks
-    )
+    return RecordResult(values, merged(_series(record, foot, used[foot], settings) for foot in feet), remarks)
 
 
 def _usable(stride_s: Floats, settings: Settings) -> Bools:
@@ -51,9 +49,9 @@ def _phase(record: StrideRecord, foot: str, phase: str, used: dict[str, Bools]) 
     times = record.columns[f"{foot}{phase}_time_s"]
     # Double support belongs to no foot, and needs both to be right.
     feet = [foot] if foot in used else list(used)
-    kept = np.all([used[one] for one in feet], axis=0)
+    kept = np.all([used[foot] for foot in feet], axis=0)
     if phase != "stride":
-        kept &= np.all([_possible_swing(record, one) for one in feet], axis=0)
+        kept &= np.all([_possible_swing(record, foot) for foot in feet], axis=0)
         kept &= times < record.columns[f"{feet[0]}stride_time_s"]
     return np.where(kept, times, np.nan)
 
@@ -95,7 +93,7 @@ def _mean_and_variability(foot: str, phase: str, times: Floats) -> dict[str, Fea
     return {f"{foot}{phase}_{end}": summary[f"{side}{end}"] for end in ("time_s", "time_cv_percent")}
 
 
-def _series(record: StrideRecord, foot: str, used: Bools, settings: Settings) -> ComplexityFindings:
+def _series(record: StrideRecord, foot: str, used: Bools, settings: Settings) -> ComplexityResult:
     stride_s = record.columns[f"{foot}stride_time_s"]
     in_spectrum = stride_s > 0 if settings.complexity.spectrum_keeps_turns else used
     # Where the clock runs on for longer than any stride could explain, rows are missing.
@@ -103,7 +101,7 @@ def _series(record: StrideRecord, foot: str, used: Bools, settings: Settings) ->
     runs = [slice(run.start, run.stop + 1) for run in true_runs(follows & in_spectrum[:-1] & in_spectrum[1:])]
     unbroken = [StrideSeries(record.time_s[run], stride_s[run]) for run in runs]
     whole = [StrideSeries(record.time_s[used], stride_s[used])]
-    return stride_series_findings(f"{foot}stride_time", whole, unbroken, settings.complexity)
+    return measure_stride_series(f"{foot}stride_time", whole, unbroken, settings.complexity)
 
 
 def _sensor_remarks(record: StrideRecord, used: dict[str, Bools]) -> list[Remark]:

@@ -3,17 +3,17 @@
 import numpy as np
 
 from gaitvid.analysis.catalogue.records import SWAY_AXES
-from gaitvid.analysis.complexity.findings import (
-    ComplexityFindings,
+from gaitvid.analysis.complexity.result import (
+    ComplexityResult,
     Support,
-    chain_findings,
     feature_of,
+    measure_chain,
+    measure_spectrum,
     merged,
-    spectrum_findings,
     titled,
 )
 from gaitvid.analysis.complexity.settings import ComplexitySettings
-from gaitvid.analysis.records.findings import RecordFindings, missing_sample_remarks
+from gaitvid.analysis.records.result import RecordResult, missing_sample_remarks
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
@@ -21,8 +21,8 @@ from gaitvid.core.features import FeatureValue
 from gaitvid.core.records import PressureRecord
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import Floats
-from gaitvid.dynamics.fluctuation import dfa
-from gaitvid.dynamics.regularity import sample_entropy
+from gaitvid.dynamics.complexity.regularity import sample_entropy
+from gaitvid.dynamics.complexity.scaling import dfa
 
 _SHORTEST_S, _ADEQUATE_S = 10.0, 30.0
 # No foot is longer, so a wider path is a step or a wrong unit.
@@ -31,7 +31,7 @@ _CHI_SQUARED_95 = -2 * np.log(0.05)
 _AXES = tuple(f"Centre of pressure {axis} (cm)" for axis in SWAY_AXES)
 
 
-def sway_findings(record: PressureRecord, name: str, settings: ComplexitySettings) -> RecordFindings:
+def measure_sway(record: PressureRecord, name: str, settings: ComplexitySettings) -> RecordResult:
     """`name` names the file in errors. The path is taken as recorded, without a filter."""
     known = np.isfinite(record.position_cm).all(axis=1)
     path = [record.position_cm[run] for run in true_runs(known) if run.stop - run.start > 1]
@@ -43,11 +43,11 @@ def sway_findings(record: PressureRecord, name: str, settings: ComplexitySetting
     if not np.ptp(positions, axis=0).any():
         raise InputError(f"The centre of pressure in {name} never moves. Check that the plate was recording.")
     support = Support(tier="adequate" if round(duration_s, 2) >= _ADEQUATE_S else "exploratory")
-    parts = [chain_findings("sway", path, _AXES, settings.pressure_cell_cm, settings, support)]
+    parts = [measure_chain("sway", path, _AXES, settings.pressure_cell_cm, settings, support)]
     for column, axis in enumerate(SWAY_AXES):
         parts += _along(f"sway_{axis}", [piece[:, column] for piece in path], rate_hz, settings, support)
     remarks = [*missing_sample_remarks(known), *_remarks(positions, support)]
-    return RecordFindings(_size(path, rate_hz), merged(parts), remarks, {"frame_rate_hz": rate_hz})
+    return RecordResult(_size(path, rate_hz), merged(parts), remarks, {"frame_rate_hz": rate_hz})
 
 
 def _size(path: list[Floats], rate_hz: float) -> dict[str, FeatureValue]:
@@ -63,14 +63,14 @@ def _size(path: list[Floats], rate_hz: float) -> dict[str, FeatureValue]:
 
 def _along(
     name: str, segments: list[Floats], rate_hz: float, settings: ComplexitySettings, support: Support
-) -> list[ComplexityFindings]:
+) -> list[ComplexityResult]:
     scaling = dfa(segments)
     values = {
         f"{name}_dfa_alpha": feature_of(scaling, support.tier),
         f"{name}_sampen": feature_of(sample_entropy(segments), support.tier),
     }
-    spectrum = spectrum_findings(name, segments, rate_hz, settings, support)
-    return [ComplexityFindings(values, curves=titled(name, "DFA of order 1", scaling)), spectrum]
+    spectrum = measure_spectrum(name, segments, rate_hz, settings, support)
+    return [ComplexityResult(values, curves=titled(name, "DFA of order 1", scaling)), spectrum]
 
 
 def _remarks(positions: Floats, support: Support) -> list[Remark]:

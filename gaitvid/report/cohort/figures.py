@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitvid.cohort import wording
-from gaitvid.cohort.comparison import Comparison, FeatureComparison
-from gaitvid.cohort.evaluation import Evaluation
+from gaitvid.cohort.staging.evaluation import Evaluation
+from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
 from gaitvid.core.types import Floats
 from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.figure import WIDTH_INCHES
@@ -153,12 +153,12 @@ def _roc_curves(axes: Axes, evaluation: Evaluation) -> None:
     from sklearn.metrics import roc_curve
 
     names = list(evaluation.groups)
-    truth = np.array([names.index(one.group) for one in evaluation.held_out])
-    chances = np.array([one.probabilities for one in evaluation.held_out])
+    truth = np.array([names.index(held.group) for held in evaluation.held_out])
+    probabilities = np.array([held.probabilities for held in evaluation.held_out])
     lines = []
     for group in range(1, len(names)):
         pair = np.isin(truth, (0, group))
-        odds = chances[pair, group] / np.maximum(chances[pair, 0], 1e-300)
+        odds = probabilities[pair, group] / np.maximum(probabilities[pair, 0], 1e-300)
         false_alarms, hits, _ = roc_curve(truth[pair] == group, odds)
         lines += axes.plot(false_alarms, hits, color=_COLOURS[group % len(_COLOURS)], lw=1.2, clip_on=False)
     aucs = zip(names[1:], evaluation.scores.pair_auc.values(), strict=False)

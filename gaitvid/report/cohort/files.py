@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaitvid.cohort import export
-from gaitvid.cohort.comparison import Comparison
-from gaitvid.cohort.evaluation import Evaluation
+from gaitvid.cohort.staging.evaluation import Evaluation
+from gaitvid.cohort.statistics.comparison import Comparison
 from gaitvid.core.files import atomic_path, to_json, write_text
-from gaitvid.formats.table_writer import write_csv
+from gaitvid.formats.tables.writer import write_csv
 from gaitvid.report.cohort.figures import box_plots
 from gaitvid.report.cohort.report import plotted_features, users_text, write_cohort_report
 from gaitvid.report.pdf.figure import figure_style

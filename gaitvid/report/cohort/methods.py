@@ -4,11 +4,12 @@ from importlib import metadata
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
-from gaitvid.cohort import learning, permutation
-from gaitvid.cohort.comparison import Comparison
-from gaitvid.cohort.data import counted, listing
-from gaitvid.cohort.evaluation import Evaluation
-from gaitvid.cohort.names import catalogue_name
+from gaitvid.cohort.staging import learning
+from gaitvid.cohort.staging.evaluation import Evaluation
+from gaitvid.cohort.statistics import rank_tests
+from gaitvid.cohort.statistics.comparison import Comparison
+from gaitvid.cohort.tables.data import counted, listing
+from gaitvid.cohort.tables.names import catalogue_name
 from gaitvid.core.version import __version__
 
 _TESTS = {
@@ -123,8 +124,8 @@ def comparison_paragraph(comparison: Comparison) -> str:
         sentences.append(f"A trend over the order {order} was tested by the Jonckheere-Terpstra test.")
     if not comparison.paired and any(item.result.p_permutation is not None for item in items):
         sentences.append(
-            f"Where a group had fewer than {permutation.SMALL_GROUP} people, permutation p is also given "
-            f"(exact, or from {permutation.DRAWS:,} random reassignments where there are more)."
+            f"Where a group had fewer than {rank_tests.SMALL_GROUP} people, permutation p is also given "
+            f"(exact, or from {rank_tests.DRAWS:,} random reassignments where there are more)."
         )
     sentences.append(
         f"The false-discovery rate over {counted(len(items), 'feature')} was controlled at 5 % by Benjamini "

@@ -5,12 +5,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from gaitvid.cohort import wording
-from gaitvid.cohort.comparison import Comparison, FeatureComparison, GroupValues
-from gaitvid.cohort.data import listing
-from gaitvid.cohort.evaluation import RESEARCH_AID, Evaluation
-from gaitvid.cohort.names import feature_title
+from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues
+from gaitvid.cohort.tables.data import listing
+from gaitvid.cohort.tables.names import feature_title
 from gaitvid.core.errors import UsageError
-from gaitvid.formats.table import column_key
+from gaitvid.formats.tables.reader import column_key
 from gaitvid.report.cohort import figures as cohort_figures
 from gaitvid.report.cohort import methods as cohort_methods
 from gaitvid.report.pdf import blocks as pdf
@@ -210,8 +210,12 @@ def _evaluation(evaluation: Evaluation) -> list[pdf.Flowable]:
     ]
     if evaluation.ablations:
         losses = [
-            (feature_title(one.without), pdf.fixed(one.auc_loss, 3), pdf.fixed(one.balanced_accuracy_loss, 3))
-            for one in evaluation.ablations
+            (
+                feature_title(ablation.without),
+                pdf.fixed(ablation.auc_loss, 3),
+                pdf.fixed(ablation.balanced_accuracy_loss, 3),
+            )
+            for ablation in evaluation.ablations
         ]
         header = ["Retrained without", "AUC lost", "Balanced accuracy lost"]
         story += [*pdf.heading("Ablation"), pdf.table(header, losses, [2, 1, 1], [1, 2])]

@@ -25,11 +25,11 @@ def draw_skeleton(picture: Image, xy: Floats, near_side: Side | None, with_head:
         links = [(TRUNK_COLOUR, neck, ears), (TRUNK_COLOUR, ears, xy[Point.NOSE]), *links]
     for colour, start, end in links:
         if np.isfinite([start, end]).all():
-            ends = [tuple(np.rint(one * 2**_SUBPIXEL_BITS).astype(int).tolist()) for one in (start, end)]
+            ends = [tuple(np.rint(tip * 2**_SUBPIXEL_BITS).astype(int).tolist()) for tip in (start, end)]
             cv2.line(picture, *ends, _rgb(colour), width, cv2.LINE_AA, _SUBPIXEL_BITS)
-            for one in ends:
+            for tip in ends:
                 radius = round(1.3 * width * 2**_SUBPIXEL_BITS)
-                cv2.circle(picture, one, radius, _rgb(colour), cv2.FILLED, cv2.LINE_AA, _SUBPIXEL_BITS)
+                cv2.circle(picture, tip, radius, _rgb(colour), cv2.FILLED, cv2.LINE_AA, _SUBPIXEL_BITS)
 
 
 def draw_caption(picture: Image, walk: Walk, time_s: float, simulated: bool) -> None:
@@ -56,20 +56,20 @@ def draw_caption(picture: Image, walk: Walk, time_s: float, simulated: bool) -> 
 
 
 def near_side_at(walk: Walk, time_s: float) -> Side | None:
-    one = _pass_at(walk, time_s)
-    return one.near_side if one else None
+    pass_ = _pass_at(walk, time_s)
+    return pass_.near_side if pass_ else None
 
 
 def _pass_at(walk: Walk, time_s: float) -> Pass | None:
-    return next((one for one in walk.passes if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+    return next((pass_ for pass_ in walk.passes if pass_.time_s[0] <= time_s <= pass_.time_s[-1]), None)
 
 
 def _angles_text(walk: Walk, side: Side, time_s: float) -> str:
-    one = _pass_at(walk, time_s)
-    names = [joint for joint in JOINTS if one and f"{side}_{joint}" in one.angles]
+    pass_ = _pass_at(walk, time_s)
+    names = [joint for joint in JOINTS if pass_ and f"{side}_{joint}" in pass_.angles]
     angles = (
-        {joint: np.interp(time_s, one.time_s, one.angles[f"{side}_{joint}"]) for joint in names}
-        if one
+        {joint: np.interp(time_s, pass_.time_s, pass_.angles[f"{side}_{joint}"]) for joint in names}
+        if pass_
         else {}
     )
     return "  ".join(

@@ -78,7 +78,8 @@ def provenance(analysis: Analysis) -> list[pdf.Flowable]:
     ]
     software = ", ".join(f"{name} {version}" for name, version in versions().items() if version)
     inputs = [
-        f"{one.path.name if one.path else one.name}: SHA-256 {one.sha256}" for one in analysis.recordings
+        f"{recording.path.name if recording.path else recording.name}: SHA-256 {recording.sha256}"
+        for recording in analysis.recordings
     ]
     parts = [
         pdf.text("Settings and versions", "heading"),

@@ -16,7 +16,7 @@ from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.chart import Band, Chart, Line, joined
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.complexity.findings import ChainPath
+    from gaitvid.analysis.complexity.result import ChainPath
 
 SIDE_KEYS = [(side.capitalize(), SIDE_COLOURS[side]) for side in SIDES]
 _POSITIVE = {"hip": "Flexion (°)", "knee": "Flexion (°)", "ankle": "Dorsiflexion (°)"}
@@ -35,12 +35,12 @@ def cycle_charts(walk: Walk) -> list[Chart]:
         normal = normative_band(joint)
         bands = [Band(normal.percent, normal.mean - normal.sd, normal.mean + normal.sd, opacity=0.28)]
         bands += [
-            Band(one.percent, one.mean - one.sd, one.mean + one.sd, SIDE_COLOURS[side], 0.16)
-            for side, one in cycles.items()
+            Band(cycle.percent, cycle.mean - cycle.sd, cycle.mean + cycle.sd, SIDE_COLOURS[side], 0.16)
+            for side, cycle in cycles.items()
         ]
         lines = [
-            Line(one.percent, one.mean, SIDE_COLOURS[side], 1.3, dashed=side == "left")
-            for side, one in reversed(cycles.items())
+            Line(cycle.percent, cycle.mean, SIDE_COLOURS[side], 1.3, dashed=side == "left")
+            for side, cycle in reversed(cycles.items())
         ]
         charts.append(
             Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 165, bands, (0, 100))
@@ -50,11 +50,12 @@ def cycle_charts(walk: Walk) -> list[Chart]:
 
 def shown_passes(walk: Walk) -> list[Pass]:
     """The passes on one clock: those of the clip with the most walking."""
-    with_angles = [one for one in walk.passes if one.angles]
+    with_angles = [pass_ for pass_ in walk.passes if pass_.angles]
     clips = [
-        [one for one in with_angles if one.clip == clip] for clip in sorted({one.clip for one in with_angles})
+        [pass_ for pass_ in with_angles if pass_.clip == clip]
+        for clip in sorted({pass_.clip for pass_ in with_angles})
     ]
-    return max(clips, key=lambda passes: sum(len(one.time_s) for one in passes), default=[])
+    return max(clips, key=lambda passes: sum(len(pass_.time_s) for pass_ in passes), default=[])
 
 
 def angle_charts(walk: Walk) -> list[Chart]:
@@ -63,15 +64,19 @@ def angle_charts(walk: Walk) -> list[Chart]:
         return []
     start_s = passes[0].time_s[0]
     span = (start_s, min(passes[-1].time_s[-1], start_s + SHOWN_S))
-    numbers = {one.number for one in passes}
-    halts = [(one.start_s, one.end_s) for one in walk.hesitations if one.pass_number in numbers]
+    numbers = {pass_.number for pass_ in passes}
+    halts = [
+        (hesitation.start_s, hesitation.end_s)
+        for hesitation in walk.hesitations
+        if hesitation.pass_number in numbers
+    ]
     charts = []
     for joint in JOINTS:
         lines = [
-            Line(one.time_s[shown], one.angles[f"{side}_{joint}"][shown], SIDE_COLOURS[side], 0.7)
-            for one in passes
+            Line(pass_.time_s[shown], pass_.angles[f"{side}_{joint}"][shown], SIDE_COLOURS[side], 0.7)
+            for pass_ in passes
             for side in SIDES
-            if f"{side}_{joint}" in one.angles and (shown := one.time_s <= span[1]).any()
+            if f"{side}_{joint}" in pass_.angles and (shown := pass_.time_s <= span[1]).any()
         ]
         if any(np.isfinite(line.y).any() for line in lines):
             charts.append(

@@ -13,19 +13,19 @@ from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.chart import Band, Chart, Line
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.course import Course, FollowUp
-    from gaitvid.cohort.prediction import Prediction, StageEstimate
+    from gaitvid.cohort.staging.prediction import Prediction, StageEstimate
+    from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
 
-_COURSES_DRAWN, _COURSES_LISTED = 6, 25
+_HISTORIES_DRAWN, _HISTORIES_LISTED = 6, 25
 
 
 def stage_summary(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
     if estimate.declined:
         return [pdf.notice(f"No estimate of {prediction.label}", [estimate.declined], "caution")]
-    chances = ", ".join(f"{_percent(chance)} for {group}" for group, chance in estimate.probabilities.items())
+    shares = ", ".join(f"{_percent(chance)} for {group}" for group, chance in estimate.probabilities.items())
     cautions = len(estimate.warnings) + len(prediction.warnings)
-    line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {chances}.\nNot a diagnosis"
+    line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {shares}.\nNot a diagnosis"
     line += '; read the cautions under "Estimate in detail".' if cautions else "."
     return [pdf.notice(f"Model's estimate of {prediction.label}: {estimate.predicted}", [line])]
 
@@ -36,12 +36,12 @@ def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
         return []
     rows = [
         [
-            one.title,
-            pdf.number(one.value),
-            one.towards,
-            *(pdf.fixed(one.percentiles[group], 0) for group in prediction.groups),
+            driver.title,
+            pdf.number(driver.value),
+            driver.towards,
+            *(pdf.fixed(driver.percentiles[group], 0) for group in prediction.groups),
         ]
-        for one in estimate.drivers
+        for driver in estimate.drivers
     ]
     groups = len(prediction.groups)
     header = ["What drove it", "Value", "Points towards", *prediction.groups]
@@ -60,21 +60,21 @@ def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
 
 
 def visits(follow_up: "FollowUp") -> list[pdf.Flowable]:
-    courses = _chosen(follow_up)
-    if len(follow_up.visits) < 2 or not courses:
+    histories = _chosen(follow_up)
+    if len(follow_up.visits) < 2 or not histories:
         return []
     listed = [
         (f"No. {number}", f"{name}, {day}" if day and day not in name else name)
         for number, (name, day) in enumerate(zip(follow_up.visits, follow_up.dates, strict=True), 1)
     ]
     # Cadence says what the stride times do.
-    drawn = [one for one in courses if not one.name.endswith("_stride_time_s")] or courses
+    drawn = [history for history in histories if not history.name.endswith("_stride_time_s")] or histories
     header = ["Measure", "First", "Latest", "Change", "Detectable", "Beyond error"]
     return [
         *pdf.heading("Follow-up", room_mm=60),
         pdf.facts(listed, 3),
-        pdf.grid([_course_chart(one, _places(follow_up)) for one in drawn[:_COURSES_DRAWN]], 3),
-        pdf.fitted_table(header, [_course_row(one) for one in courses], right=range(1, 6)),
+        pdf.grid([_history_chart(history, _places(follow_up)) for history in drawn[:_HISTORIES_DRAWN]], 3),
+        pdf.fitted_table(header, [_history_row(history) for history in histories], right=range(1, 6)),
         pdf.text(
             f"A grey band is the first value ± the smallest detectable change. {follow_up.error_basis}",
             "small",
@@ -96,17 +96,17 @@ def _own_estimate(prediction: "Prediction") -> "StageEstimate":
     return prediction.estimates[0]
 
 
-def _chosen(follow_up: "FollowUp") -> "list[Course]":
+def _chosen(follow_up: "FollowUp") -> "list[FeatureHistory]":
     """All of a short list; of a long one, the key parameters and then the thesis' descriptors."""
     known = {
-        name: one
-        for name, one in follow_up.courses.items()
-        if sum(value is not None for value in one.values) > 1
+        name: history
+        for name, history in follow_up.courses.items()
+        if sum(value is not None for value in history.values) > 1
     }
     thesis = [name for name, spec in CATALOGUE.items() if spec.thesis and "_knee_differential" in name]
     preferred = [known[name] for name in (*KEY_FEATURES, *thesis) if name in known]
-    return (preferred if preferred and len(known) > _COURSES_LISTED else list(known.values()))[
-        :_COURSES_LISTED
+    return (preferred if preferred and len(known) > _HISTORIES_LISTED else list(known.values()))[
+        :_HISTORIES_LISTED
     ]
 
 
@@ -118,17 +118,17 @@ def _places(follow_up: "FollowUp") -> Floats:
     )
 
 
-def _course_chart(course: "Course", places: Floats) -> Chart:
-    values = np.array(course.values, dtype=float)
+def _history_chart(history: "FeatureHistory", places: Floats) -> Chart:
+    values = np.array(history.values, dtype=float)
     known = np.isfinite(values)
-    first, error = np.full(len(places), values[known][0]), course.detectable_change
+    first, error = np.full(len(places), values[known][0]), history.detectable_change
     bands = [] if error is None else [Band(places, first - error, first + error)]
     every = -(-len(places) // 10)
     ticks = [(float(place), str(number)) for number, place in enumerate(places, 1)][::every]
-    spec = CATALOGUE.get(course.name)
+    spec = CATALOGUE.get(history.name)
     line = Line(places[known], values[known], dots=True)
     return Chart(
-        spec.label if spec else course.name,
+        spec.label if spec else history.name,
         [line],
         "Visit no.",
         spec.unit if spec else "",
@@ -138,14 +138,14 @@ def _course_chart(course: "Course", places: Floats) -> Chart:
     )
 
 
-def _course_row(course: "Course") -> list[str]:
+def _history_row(history: "FeatureHistory") -> list[str]:
     known = [
         (value, beyond)
-        for value, beyond in zip(course.values, course.beyond_error, strict=True)
+        for value, beyond in zip(history.values, history.beyond_error, strict=True)
         if value is not None
     ]
     first, (latest, beyond) = known[0][0], known[-1]
-    numbers = [pdf.number(one) for one in (first, latest)]
+    numbers = [pdf.number(value) for value in (first, latest)]
     change = pdf.fixed(latest - first, len(numbers[0].partition(".")[2]))
     verdict = "not known" if beyond is None else "yes" if beyond else "no"
-    return [course.title, *numbers, change, pdf.number(course.detectable_change, 2), verdict]
+    return [history.title, *numbers, change, pdf.number(history.detectable_change, 2), verdict]

@@ -28,7 +28,7 @@ _MEANINGS = (
 )
 
 
-def course(analysis: Analysis) -> list[pdf.Flowable]:
+def time_series(analysis: Analysis) -> list[pdf.Flowable]:
     """Angles and stride times as they went, with the hesitations."""
     walk = analysis.walk
     drawn = [*(charts.angle_charts(walk) if walk else []), *_stride_times(analysis)]
@@ -37,17 +37,19 @@ def course(analysis: Analysis) -> list[pdf.Flowable]:
     story = [*pdf.heading("Course of the walk", room_mm=50), pdf.grid(drawn, 1)]
     if any(line.colour != pdf.ACCENT for line in drawn[0].lines):
         story.append(
-            legend(charts.SIDE_KEYS, _course_note(analysis, walk) if walk else "All strides of the file.")
+            legend(
+                charts.SIDE_KEYS, _time_series_note(analysis, walk) if walk else "All strides of the file."
+            )
         )
     if walk and walk.hesitations:
         rows = [
             [
-                one.kind.capitalize(),
-                str(one.pass_number),
-                pdf.fixed(one.start_s, 1),
-                pdf.fixed(one.end_s - one.start_s, 1),
+                hesitation.kind.capitalize(),
+                str(hesitation.pass_number),
+                pdf.fixed(hesitation.start_s, 1),
+                pdf.fixed(hesitation.end_s - hesitation.start_s, 1),
             ]
-            for one in walk.hesitations
+            for hesitation in walk.hesitations
         ]
         story += pdf.heading("Hesitations (left out of the averages)", "subheading")
         story.append(
@@ -103,7 +105,7 @@ def _stride_times(analysis: Analysis) -> list[Chart]:
     return [charts.stride_time_chart(times_s)] if len(strides) >= 4 else []
 
 
-def _course_note(analysis: Analysis, walk: Walk) -> str:
+def _time_series_note(analysis: Analysis, walk: Walk) -> str:
     passes = charts.shown_passes(walk)
     if not passes:
         return "The strides that are used."
@@ -119,7 +121,8 @@ def _descriptor_rows(analysis: Analysis) -> list[list[str]]:
     for signal in (f"{side}_{joint}" for joint in JOINTS for side in SIDES):
         for space in _SPACES:
             items = {
-                name: analysis.values[name] for name in (f"{signal}_{space}_{one}" for one in _DESCRIPTORS)
+                name: analysis.values[name]
+                for name in (f"{signal}_{space}_{descriptor}" for descriptor in _DESCRIPTORS)
             }
             if known := next((item for item in items.values() if item.value is not None), None):
                 texts = [value_text(item, CATALOGUE[name].unit) for name, item in items.items()]
@@ -135,8 +138,8 @@ def _fits(analysis: Analysis) -> list[Chart]:
             found = {side: signals.get(f"{side}_{joint}") for side in SIDES}
             curves = {
                 side: curve
-                for side, one in found.items()
-                if one and (curve := one.spaces["differential"][name].curve)
+                for side, signal in found.items()
+                if signal and (curve := signal.spaces["differential"][name].curve)
             }
             if curves:
                 drawn.append(charts.fit_chart(f"{joint.capitalize()} {title}", curves))

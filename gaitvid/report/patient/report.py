@@ -13,8 +13,8 @@ from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.targets import inputs_of, spare_inputs
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.course import FollowUp
-    from gaitvid.cohort.prediction import Prediction
+    from gaitvid.cohort.staging.prediction import Prediction
+    from gaitvid.cohort.statistics.follow_up import FollowUp
 
 
 def write_patient_report(
@@ -39,7 +39,7 @@ def write_patient_report(
     ]
     story = [
         *([pdf.one_page(summary), pdf.PageBreak()] if cycles else summary),
-        *patient_dynamics.course(analysis),
+        *patient_dynamics.time_series(analysis),
         *patient_dynamics.dynamics(analysis),
         *patient_dynamics.record_curves(analysis),
         *(patient_cohort.stage_details(prediction) if prediction else []),

@@ -101,8 +101,8 @@ def cycles(analysis: Analysis) -> list[pdf.Flowable]:
     return [*pdf.heading("Joint angles over the gait cycle", room_mm=64), pdf.grid(charts, 3), keys]
 
 
-def counted(count: int, one: str, several: str | None = None) -> str:
-    return f"{count} {one if count == 1 else several or one + 's'}"
+def counted(count: int, side: str, several: str | None = None) -> str:
+    return f"{count} {side if count == 1 else several or side + 's'}"
 
 
 def _input_text(analysis: Analysis) -> str:
@@ -110,7 +110,7 @@ def _input_text(analysis: Analysis) -> str:
     parts = [f"simulated {kinds}" if analysis.simulated else kinds]
     if len(analysis.recordings) > 1:
         parts.append(f"{len(analysis.recordings)} clips pooled")
-    if analysis.walk and any(one.treadmill for one in analysis.walk.passes):
+    if analysis.walk and any(pass_.treadmill for pass_ in analysis.walk.passes):
         parts.append("on a treadmill")
     return ", ".join(parts)
 

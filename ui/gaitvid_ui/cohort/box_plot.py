@@ -11,7 +11,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_text, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.comparison import Comparison, FeatureComparison, GroupValues
+    from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues
 
 _HALF_BOX = 0.28
 _LONGEST_NAME = 14

@@ -28,8 +28,8 @@ from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import interval_text, number_cell, p_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.comparison import Comparison, FeatureComparison
-    from gaitvid.cohort.rank_tests import Pair
+    from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
+    from gaitvid.cohort.statistics.rank_tests import Pair
 
 _FAMILIES = {"thesis": "Chaos descriptors first", "p": "All, by p", "background": "Age and other background"}
 _PAIR_HEADERS = ("Pair", "p", "p adjusted", "Effect", "95 % interval")
@@ -100,7 +100,9 @@ class CompareTab(JobPage):
         from gaitvid.cohort.wording import comparison_notes, comparison_summary
 
         self.summary.setText(comparison_summary(comparison))
-        confounders = ", ".join(one.name for one in comparison.confounders if one.warning)
+        confounders = ", ".join(
+            confounder.name for confounder in comparison.confounders if confounder.warning
+        )
         lead = (
             confounders
             and f"The groups also differ in {confounders}, which may explain some of the differences below."
@@ -134,14 +136,14 @@ class CompareTab(JobPage):
         self.plot.show_feature(comparison, item)
         opens = " Click one to open the recording." if self._overview and self._overview.visit_ids else ""
         self._test.setText(f"{_test_text(item)} Boxes: median and quartiles. Each point is a person.{opens}")
-        self.pairs.show_rows(_PAIR_HEADERS, [_pair_row(one) for one in item.result.pairs])
+        self.pairs.show_rows(_PAIR_HEADERS, [_pair_row(pair) for pair in item.result.pairs])
 
     def _open_person(self, person: int) -> None:
         listing = self._workspace.session.listing
         if self.comparison and self._overview and self._overview.visit_ids and listing:
             visit = listing.visits[self._overview.visit_ids[self.comparison.rows[person][0]]]
             self._workspace.open_clip(
-                min(visit.recording_ids, key=lambda one: listing.clips[one].status != "done")
+                min(visit.recording_ids, key=lambda clip_id: listing.clips[clip_id].status != "done")
             )
 
     def _save_report(self) -> None:

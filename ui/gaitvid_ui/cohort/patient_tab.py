@@ -1,4 +1,4 @@
-"""One person: where the model places them, and their course over the visits."""
+"""One person: where the model places them, and their follow-up over the visits."""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from gaitvid.analysis.gait_reference import KEY_FEATURES
-from gaitvid.study.rows import Visit
+from gaitvid.study.storage.rows import Visit
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.job_page import JobPage
 from gaitvid_ui.cohort.reports import save_visit_report
@@ -20,8 +20,8 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.course import Course, FollowUp
-    from gaitvid.cohort.prediction import Driver, Prediction, StageEstimate
+    from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
+    from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
 
 _BEYOND = {True: Cell("yes", tone="warning"), False: Cell("no"), None: Cell(MISSING, tone="muted")}
 
@@ -42,8 +42,8 @@ class PatientTab(JobPage):
             label(role="muted", wrap=True),
             Banner(),
         )
-        self.chances, self.drivers = Plot(), Table("What drove the estimate", sortable=False)
-        self.course, self.courses, self._basis = (
+        self.probabilities, self.drivers = Plot(), Table("What drove the estimate", sortable=False)
+        self.history, self.histories, self._basis = (
             Plot(),
             Table("Course over the visits"),
             label(role="small", wrap=True),
@@ -51,12 +51,14 @@ class PatientTab(JobPage):
         self._key = label(
             "The last columns give the value’s percentile among each group’s people.", "small", wrap=True
         )
-        for table in (self.drivers, self.courses):
+        for table in (self.drivers, self.histories):
             table.stretch_first_column()
-        left = card(self.estimate, self._detail, (self.chances, 1), (self.drivers, 1), self._key, margin=10)
-        right = card((self.course, 1), self._basis, (self.courses, 1), margin=10)
+        left = card(
+            self.estimate, self._detail, (self.probabilities, 1), (self.drivers, 1), self._key, margin=10
+        )
+        right = card((self.history, 1), self._basis, (self.histories, 1), margin=10)
         self.set_content(column(self.warnings, (split((left, 1), (right, 1)), 1)))
-        self.courses.picked.connect(self._draw_course)
+        self.histories.picked.connect(self._draw_history)
         self._shelf.model_changed.connect(self._discard)
 
     def use(self, overview: tasks.Overview | None) -> None:
@@ -104,7 +106,7 @@ class PatientTab(JobPage):
         self.invalidate()
 
     def _show(self, patient: tasks.Patient) -> None:
-        prediction, course, warnings = patient.prediction, patient.course, []
+        prediction, follow_up, warnings = patient.prediction, patient.follow_up, []
         if prediction is None or isinstance(prediction, str):
             self._show_no_estimate(prediction or "Train or load a model in the Staging tab.")
         else:
@@ -115,16 +117,16 @@ class PatientTab(JobPage):
                 *[tasks.SEEN_IN_TRAINING] * patient.labelled,
                 *prediction.warnings,
             ]
-        self._list_courses(course)
+        self._list_histories(follow_up)
         self.warnings.tell_first(
-            [*dict.fromkeys([*warnings, *(() if isinstance(course, str) else course.warnings)])]
+            [*dict.fromkeys([*warnings, *(() if isinstance(follow_up, str) else follow_up.warnings)])]
         )
         self.show_content()
 
     def _show_no_estimate(self, reason: str) -> None:
         self.estimate.setText("No estimate")
         self._detail.setText("")
-        self.chances.explain("", reason)
+        self.probabilities.explain("", reason)
         self.drivers.hide()
         self._key.hide()
 
@@ -134,11 +136,11 @@ class PatientTab(JobPage):
             return
         self.estimate.setText(f"Estimated {prediction.label}: {estimate.predicted}")
         self._detail.setText(f"Not ruled out: {', '.join(estimate.not_ruled_out)}. {prediction.notice}")
-        percent, plot = [100 * chance for chance in estimate.probabilities.values()], self.chances
+        percent, plot = [100 * chance for chance in estimate.probabilities.values()], self.probabilities
         plot.reset("", prediction.label, "Probability (%)")
         tints = [
-            theme.colours.accent if one in estimate.not_ruled_out else theme.colours.disabled
-            for one in prediction.groups
+            theme.colours.accent if group in estimate.not_ruled_out else theme.colours.disabled
+            for group in prediction.groups
         ]
         plot.addItem(
             pg.BarGraphItem(
@@ -155,33 +157,35 @@ class PatientTab(JobPage):
             plot.keep_numbers(name, [place + 1], [value])
         plot.name_ticks(prediction.groups)
         plot.setRange(xRange=(-0.5, len(percent) - 0.5), yRange=(0, 115), padding=0)
-        rows = [_driver_row(one) for one in estimate.drivers]
+        rows = [_driver_row(driver) for driver in estimate.drivers]
         self.drivers.show_rows(("What drove it", "Value", "Towards", *prediction.groups), rows)
         self.drivers.show()
         self._key.show()
 
-    def _list_courses(self, course: "FollowUp | str") -> None:
-        courses = {} if isinstance(course, str) else course.courses
+    def _list_histories(self, follow_up: "FollowUp | str") -> None:
+        histories = {} if isinstance(follow_up, str) else follow_up.courses
         rows = [
-            _course_row(courses[name]) for name in dict.fromkeys([*KEY_FEATURES, *courses]) if name in courses
+            _history_row(histories[name])
+            for name in dict.fromkeys([*KEY_FEATURES, *histories])
+            if name in histories
         ]
-        self.courses.show_rows(("Feature", "First", "Latest", "Detectable", "Beyond error"), rows)
-        if self.courses.current_key is None and rows:
-            self.courses.select_key(rows[0].key)
-        self._draw_course(self.courses.current_key)
+        self.histories.show_rows(("Feature", "First", "Latest", "Detectable", "Beyond error"), rows)
+        if self.histories.current_key is None and rows:
+            self.histories.select_key(rows[0].key)
+        self._draw_history(self.histories.current_key)
 
-    def _draw_course(self, name: str | None) -> None:
-        found, plot, colours = self.patient.course if self.patient else "", self.course, theme.colours
+    def _draw_history(self, name: str | None) -> None:
+        found, plot, colours = self.patient.follow_up if self.patient else "", self.history, theme.colours
         if isinstance(found, str) or name not in found.courses:
             plot.explain("Course", found if isinstance(found, str) else "Select a feature.")
             self._basis.setText("")
             return
-        course = found.courses[name]
-        values, places = np.array(course.values, dtype=float), np.arange(len(course.values))
-        plot.reset(course.title, "Visit", spec_of(name).unit)
-        if course.detectable_change is not None:
+        history = found.courses[name]
+        values, places = np.array(history.values, dtype=float), np.arange(len(history.values))
+        plot.reset(history.title, "Visit", spec_of(name).unit)
+        if history.detectable_change is not None:
             first = np.full(2, values[np.isfinite(values)][0])
-            edges = first - course.detectable_change, first + course.detectable_change
+            edges = first - history.detectable_change, first + history.detectable_change
             plot.band([-0.5, len(values) - 0.5], *edges, translucent(colours.muted, 0.18))
             plot.setYRange(
                 min(np.nanmin(values), edges[0][0]), max(np.nanmax(values), edges[1][0]), padding=0.15
@@ -190,7 +194,7 @@ class PatientTab(JobPage):
         plot.dots(places[np.isfinite(values)], values[np.isfinite(values)], colours.accent, size=10)
         plot.name_ticks(found.visits)
         plot.setXRange(-0.5, len(values) - 0.5, padding=0)
-        band = "Grey: what measurement error alone can do. " if course.detectable_change is not None else ""
+        band = "Grey: what measurement error alone can do. " if history.detectable_change is not None else ""
         self._basis.setText(band + found.error_basis)
 
     def _save_report(self) -> None:
@@ -203,11 +207,11 @@ def _driver_row(driver: "Driver") -> Row:
     return Row(driver.name, [Cell(driver.title), number_cell(driver.value), Cell(driver.towards), *places])
 
 
-def _course_row(course: "Course") -> Row:
-    known = [place for place, value in enumerate(course.values) if value is not None]
-    latest = course.values[known[-1]] if len(known) > 1 else None
-    numbers = map(number_cell, (course.values[known[0]], latest, course.detectable_change))
+def _history_row(history: "FeatureHistory") -> Row:
+    known = [place for place, value in enumerate(history.values) if value is not None]
+    latest = history.values[known[-1]] if len(known) > 1 else None
+    numbers = map(number_cell, (history.values[known[0]], latest, history.detectable_change))
     return Row(
-        course.name,
-        [Cell(course.title), *numbers, _BEYOND[None if latest is None else course.beyond_error[known[-1]]]],
+        history.name,
+        [Cell(history.title), *numbers, _BEYOND[None if latest is None else history.beyond_error[known[-1]]]],
     )

@@ -13,7 +13,7 @@ from gaitvid_ui.study.queue import Queue
 from gaitvid_ui.study.session import Session
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.model import StagingModel
+    from gaitvid.cohort.staging.model import StagingModel
 
 _MODEL_FILE = "staging-model.json"
 
@@ -56,7 +56,7 @@ class Shelf(QObject):
 
     def keep_model(self, model: "StagingModel") -> None:
         """A newly trained model stays with its study."""
-        from gaitvid.cohort.model import save_model
+        from gaitvid.cohort.staging.model import save_model
 
         self.use_model(model)
         if path := self._model_path:

@@ -33,8 +33,8 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.evaluation import Evaluation
-    from gaitvid.cohort.model import StagingModel
+    from gaitvid.cohort.staging.evaluation import Evaluation
+    from gaitvid.cohort.staging.model import StagingModel
 
 _METHODS = {
     "ordinal": "Ordered stages",
@@ -105,14 +105,14 @@ class StagingTab(JobPage):
             self._show(model.evaluation)
 
     def _show(self, evaluation: "Evaluation") -> None:
-        from gaitvid.cohort.evaluation import RESEARCH_AID
+        from gaitvid.cohort.staging.evaluation import RESEARCH_AID
         from gaitvid.cohort.wording import evaluation_notes, group_sizes, score_rows
 
         mark_simulated(self, evaluation.simulated)
         self._protocol.setText(
             f"{evaluation.label}: {group_sizes(evaluation.groups)}; {evaluation.protocol}."
         )
-        scores = [Row(one[0], [Cell(text) for text in one]) for one in score_rows(evaluation)]
+        scores = [Row(cells[0], [Cell(text) for text in cells]) for cells in score_rows(evaluation)]
         self.scores.show_rows(("Score", "Value (95 % interval)", "By chance"), scores)
         self.scores.setFixedHeight((len(scores) + 1) * self.scores.verticalHeader().defaultSectionSize() + 6)
         weights = [
@@ -121,7 +121,8 @@ class StagingTab(JobPage):
         ]
         self.weights.show_rows(("Feature", "Weight"), weights)
         losses = [
-            f"Without {one.without}, the AUC falls by {one.auc_loss:z.3f}." for one in evaluation.ablations
+            f"Without {ablation.without}, the AUC falls by {ablation.auc_loss:z.3f}."
+            for ablation in evaluation.ablations
         ]
         self.remarks.tell(
             [*evaluation.cautions, *evaluation.warnings],

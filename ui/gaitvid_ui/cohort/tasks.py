@@ -10,12 +10,12 @@ from gaitvid.core.types import Progress
 from gaitvid.study.study import Study, is_study
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.comparison import Comparison
-    from gaitvid.cohort.course import FollowUp
-    from gaitvid.cohort.data import Cohort
-    from gaitvid.cohort.evaluation import Evaluation
-    from gaitvid.cohort.model import StagingModel
-    from gaitvid.cohort.prediction import Prediction
+    from gaitvid.cohort.staging.evaluation import Evaluation
+    from gaitvid.cohort.staging.model import StagingModel
+    from gaitvid.cohort.staging.prediction import Prediction
+    from gaitvid.cohort.statistics.comparison import Comparison
+    from gaitvid.cohort.statistics.follow_up import FollowUp
+    from gaitvid.cohort.tables.data import Cohort
 
 _MOST_GROUPS = 12
 SEEN_IN_TRAINING = (
@@ -50,14 +50,14 @@ class Question:
 class Patient:
     """`labelled` says that the person has the label which the model learnt, and so may have taught it."""
 
-    course: "FollowUp | str"
+    follow_up: "FollowUp | str"
     prediction: "Prediction | str | None"
     labelled: bool
 
 
 def _read(source: Path) -> tuple["Cohort", tuple[int, ...]]:
-    from gaitvid.cohort.data import as_cohort
-    from gaitvid.study.tables import comparable
+    from gaitvid.cohort.tables.data import as_cohort
+    from gaitvid.study.storage.tables import comparable
 
     if not is_study(source):
         return as_cohort(source), ()
@@ -69,13 +69,13 @@ def _read(source: Path) -> tuple["Cohort", tuple[int, ...]]:
 def _codes(cohort: "Cohort") -> tuple[str, ...]:
     import numpy as np
 
-    from gaitvid.cohort.people import find_people
+    from gaitvid.cohort.tables.people import find_people
 
     return tuple(find_people(cohort, None, None, np.zeros(len(cohort.table), dtype=np.int64)).codes)
 
 
 def survey(source: Path, progress: Progress) -> Overview:
-    from gaitvid.cohort.names import PERSON_NAMES, first_named
+    from gaitvid.cohort.tables.names import PERSON_NAMES, first_named
 
     cohort, visit_ids = _read(source)
     person = first_named(cohort.columns, *PERSON_NAMES)
@@ -130,24 +130,24 @@ def patient(source: Path, code: str, model: "StagingModel | None", progress: Pro
     from gaitvid.cohort import follow_up, predict
 
     cohort, _ = _read(source)
-    rows = [row for row, one in enumerate(_codes(cohort)) if one == code]
-    course: FollowUp | str
+    rows = [row for row, person in enumerate(_codes(cohort)) if person == code]
+    followed: FollowUp | str
     try:
-        course = follow_up(cohort, code)
+        followed = follow_up(cohort, code)
     except InputError as error:
-        course = str(error)
+        followed = str(error)
     if model is None:
-        return Patient(course, None, labelled=False)
+        return Patient(followed, None, labelled=False)
     labelled = model.label in cohort.columns and any(cohort.texts(model.label)[row] for row in rows)
     own = replace(
         cohort,
         table=cohort.table.iloc[rows].reset_index(drop=True),
-        spectra={name: one[rows] for name, one in cohort.spectra.items()},
+        spectra={name: spectra[rows] for name, spectra in cohort.spectra.items()},
     )
     try:
-        return Patient(course, predict(model, own), labelled)
+        return Patient(followed, predict(model, own), labelled)
     except InputError as error:
-        return Patient(course, str(error), labelled)
+        return Patient(followed, str(error), labelled)
 
 
 def write_report(
@@ -168,10 +168,10 @@ def write_visit_report(
     folder: Path, visit_id: int, model: "StagingModel | None", target: Path, progress: Progress
 ) -> None:
     from gaitvid.report.patient.report import write_patient_report
-    from gaitvid.study.patient import patient_findings
+    from gaitvid.study.patient import patient_result
 
     study = Study.open(folder)
-    found = patient_findings(study, visit_id, model)
+    found = patient_result(study, visit_id, model)
     prediction = found.prediction
     table = study.feature_table(skip_stale=True)
     own = table[table["participant"] == study.visit(visit_id).participant]

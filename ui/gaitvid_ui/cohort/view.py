@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from gaitvid.study.tables import counted
+from gaitvid.study.storage.tables import counted
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.compare_tab import CompareTab
 from gaitvid_ui.cohort.job_page import JobPage

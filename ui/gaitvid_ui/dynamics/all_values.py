@@ -54,6 +54,6 @@ def _row(name: str, item: FeatureValue) -> Row:
         [
             Cell(spec.label, tip=spec.meaning),
             number_cell(item.value),
-            *(Cell(one, tone="muted") for one in notes),
+            *(Cell(note, tone="muted") for note in notes),
         ],
     )

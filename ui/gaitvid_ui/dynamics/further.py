@@ -26,7 +26,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.complexity.findings import ComplexityFindings, RecurrenceWindow
+    from gaitvid.analysis.complexity.result import ComplexityResult, RecurrenceWindow
 
 # Paul Tol's colour-blind-safe "muted" scheme, which has neither leg's colour.
 _STATE_COLOURS = (
@@ -61,13 +61,13 @@ class _Further(LazyView):
         left = card(row(self.subject, (self._about, 1), spacing=12), (plots, 1), margin=10)
         self.setLayout(column(split((left, 7), (card(self.cards, margin=10), 3))))
 
-    def subjects(self, found: "ComplexityFindings") -> dict[str, str]:
+    def subjects(self, found: "ComplexityResult") -> dict[str, str]:
         raise NotImplementedError
 
     def belongs(self, name: str, subject: str) -> bool:
         raise NotImplementedError
 
-    def draw(self, found: "ComplexityFindings", subject: str) -> bool:
+    def draw(self, found: "ComplexityResult", subject: str) -> bool:
         """Draw the subject, and say whether there was anything to draw."""
         raise NotImplementedError
 
@@ -100,7 +100,7 @@ class RecurrenceTab(_Further):
         self.matrix, self.strip, self.sweep = self.plots
         self._arrange(row((self.matrix, 1), (column((self.strip, 2), (self.sweep, 3)), 1)))
 
-    def subjects(self, found: "ComplexityFindings") -> dict[str, str]:
+    def subjects(self, found: "ComplexityResult") -> dict[str, str]:
         stems = [
             name.removesuffix("_recurrence_alphabet")
             for name in found.values
@@ -111,7 +111,7 @@ class RecurrenceTab(_Further):
     def belongs(self, name: str, subject: str) -> bool:
         return name.startswith(f"{subject}_recurrence_")
 
-    def draw(self, found: "ComplexityFindings", subject: str) -> bool:
+    def draw(self, found: "ComplexityResult", subject: str) -> bool:
         window = found.recurrences.get(subject)
         if window is None or not len(window.structure.symbols):
             return False
@@ -131,7 +131,7 @@ class RecurrenceTab(_Further):
     def _draw_matrix(self, window: "RecurrenceWindow", colour: str) -> None:
         start_s, end_s = window.time_s[0], window.time_s[-1]
         self.matrix.reset("Recurrence plot", "Time (s)", "Time (s)")
-        inks = np.array([QColor(one).getRgb() for one in (theme.colours.window, colour)], dtype=np.uint8)
+        inks = np.array([QColor(shade).getRgb() for shade in (theme.colours.window, colour)], dtype=np.uint8)
         self.matrix.addItem(
             _image(
                 inks[window.structure.matrix().astype(int)],
@@ -144,10 +144,10 @@ class RecurrenceTab(_Further):
         symbols, time_s = window.structure.symbols, window.time_s
         self.strip.reset("Symbols (grey: in transition; lines: heel strikes)", "Time (s)")
         colours = [
-            _STATE_COLOURS[(one - 1) % len(_STATE_COLOURS)] if one else theme.colours.border
-            for one in symbols
+            _STATE_COLOURS[(symbol - 1) % len(_STATE_COLOURS)] if symbol else theme.colours.border
+            for symbol in symbols
         ]
-        inks = np.array([[QColor(one).getRgb() for one in colours]], dtype=np.uint8)
+        inks = np.array([[QColor(shade).getRgb() for shade in colours]], dtype=np.uint8)
         self.strip.addItem(_image(inks, QRectF(time_s[0], 0, time_s[-1] - time_s[0], 1)))
         edges = np.flatnonzero(np.diff(symbols, prepend=-1, append=-1))
         for first, after in pairwise(edges):
@@ -173,14 +173,14 @@ class ChainTab(_Further):
         self.plane, self.space, self.lengths = plane, space, lengths
         self._arrange(row((self.plane, 3), (self.space, 3), (self.lengths, 2)))
 
-    def subjects(self, found: "ComplexityFindings") -> dict[str, str]:
+    def subjects(self, found: "ComplexityResult") -> dict[str, str]:
         names = [name for name in found.values if name.endswith("_chain_h")]
         return {name.removesuffix("_chain_h"): spec_of(name).label.partition(":")[0] for name in names}
 
     def belongs(self, name: str, subject: str) -> bool:
         return name.startswith(f"{subject}_chain_")
 
-    def draw(self, found: "ComplexityFindings", subject: str) -> bool:
+    def draw(self, found: "ComplexityResult", subject: str) -> bool:
         if (chain := found.chains.get(subject)) is None:
             return False
         colour, flat = colour_of(subject), len(chain.axis_labels) == 2
@@ -213,7 +213,7 @@ def _readable(topic: str, curve: Curve) -> Curve:
 
 
 class SeriesTab(_Further):
-    """Every other curve of the findings, by the signal that its title begins with."""
+    """Every other curve of the result, by the signal that its title begins with."""
 
     def __init__(self, results: Results) -> None:
         super().__init__(results, "Signal", [Plot()])
@@ -221,7 +221,7 @@ class SeriesTab(_Further):
         self._grid.addWidget(self.plots[0], 0, 0)
         self._arrange(self._grid)
 
-    def subjects(self, found: "ComplexityFindings") -> dict[str, str]:
+    def subjects(self, found: "ComplexityResult") -> dict[str, str]:
         stems = [
             name.removesuffix("_spectral_entropy")
             for name in found.values
@@ -237,11 +237,11 @@ class SeriesTab(_Further):
     def belongs(self, name: str, subject: str) -> bool:
         return name.startswith(f"{subject}_") and "_chain_" not in name
 
-    def draw(self, found: "ComplexityFindings", subject: str) -> bool:
+    def draw(self, found: "ComplexityResult", subject: str) -> bool:
         start = f"{_words(subject)}: "
         curves = {
-            title.removeprefix(start): one
-            for title, one in found.curves.items()
+            title.removeprefix(start): curve
+            for title, curve in found.curves.items()
             if title.startswith(start) and _CHAIN_TOPIC not in title
         }
         self.plots += [Plot() for _ in range(len(curves) - len(self.plots))]
@@ -251,6 +251,6 @@ class SeriesTab(_Further):
             draw_curve(plot, topic[0].upper() + topic[1:], _readable(topic, curve), colour_of(subject))
         self._show_only(self.plots[: len(curves)])
         self._about.setText(
-            "Shaded: the range that is fitted." if any(one.fit_range for one in curves.values()) else ""
+            "Shaded: the range that is fitted." if any(curve.fit_range for curve in curves.values()) else ""
         )
         return bool(curves)

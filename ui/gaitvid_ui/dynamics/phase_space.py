@@ -23,7 +23,7 @@ from gaitvid_ui.widgets.theme import theme
 from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.chaos.findings import SignalFindings
+    from gaitvid.analysis.chaos.measures import SignalResult
     from gaitvid.analysis.chaos.portrait import Trace
 
 COMPUTING = "Computing…"
@@ -47,7 +47,7 @@ class _Portrait(LazyView):
         self._playhead.moved.connect(self._follow)
 
     @property
-    def _findings(self) -> "SignalFindings | None":
+    def _signal_result(self) -> "SignalResult | None":
         analysis = self._results.analysis
         return analysis.chaos.signals.get(self.signal.value) if analysis and analysis.chaos else None
 
@@ -59,7 +59,7 @@ class _Portrait(LazyView):
 
         analysis, walk = self._results.analysis, self._results.walk
         self.signal.offer(SIGNALS, "left_knee")
-        delay = self._findings.delay.value if self._findings else None
+        delay = self._signal_result.delay.value if self._signal_result else None
         found = (
             analysis
             and walk
@@ -67,8 +67,12 @@ class _Portrait(LazyView):
                 walk, self.signal.value, self.space.value, analysis.settings, int(delay) if delay else None
             )
         )
-        here = {one.number for one in walk.passes if self._results.elsewhere(one) is None} if walk else set()
-        self._traces = tuple(one for one in (found.traces if found else ()) if one.pass_number in here)
+        here = (
+            {pass_.number for pass_ in walk.passes if self._results.elsewhere(pass_) is None}
+            if walk
+            else set()
+        )
+        self._traces = tuple(trace for trace in (found.traces if found else ()) if trace.pass_number in here)
         if found and found.traces:
             paths = [trace.points for trace in found.traces]
             self.plot.show_paths("", paths, found.axis_labels, colour_of(self.signal.value))
@@ -80,7 +84,7 @@ class _Portrait(LazyView):
     def _follow(self, time_s: float) -> None:
         if not self.isVisible():
             return
-        trace = next((one for one in self._traces if one.time_s[0] <= time_s <= one.time_s[-1]), None)
+        trace = next((trace for trace in self._traces if trace.time_s[0] <= time_s <= trace.time_s[-1]), None)
         if trace is None:
             self.plot.mark(np.empty((0, 3)))
         else:
@@ -145,7 +149,7 @@ class PhaseSpaceTab(_Portrait):
         self._draw_curves(reason)
 
     def _draw_curves(self, reason: str) -> None:
-        found, walk, colour = self._findings, self._results.walk, colour_of(self.signal.value)
+        found, walk, colour = self._signal_result, self._results.walk, colour_of(self.signal.value)
         measures = found.spaces[self.space.value] if found else {}
         drawn = {
             "Divergence": measures.get("lle"),

@@ -81,8 +81,10 @@ class CyclePlots(QWidget):
             return
         colour = SIDE_COLOURS[side]
         if self.single.isChecked():
-            curves = [(one, stride_curve(walk, one, f"{side}_{joint}")) for one in walk.used_strides(side)]
-            known = [(one, curve) for one, curve in curves if curve is not None]
+            curves = [
+                (stride, stride_curve(walk, stride, f"{side}_{joint}")) for stride in walk.used_strides(side)
+            ]
+            known = [(stride, curve) for stride, curve in curves if curve is not None]
             self._drawn[joint] += known
             joined = np.concatenate([np.append(curve, np.nan) for _, curve in known])
             plot.line(
@@ -105,7 +107,8 @@ class CyclePlots(QWidget):
     def _clicked(self, joint: str, percent: float, angle: float) -> None:
         low, high = self.plots[joint].viewRange()[1]
         gaps = {
-            one: abs(np.interp(percent, PERCENT, curve) - angle) for one, curve in self._drawn.get(joint, ())
+            stride: abs(np.interp(percent, PERCENT, curve) - angle)
+            for stride, curve in self._drawn.get(joint, ())
         }
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         if nearest and gaps[nearest] <= _REACH_SHARE * (high - low):

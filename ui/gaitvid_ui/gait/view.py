@@ -52,7 +52,7 @@ class GaitView(RecordingPage):
         self._cycles_card.setVisible(self.results.has_angles)
         self._strides_card.setVisible(walk is not None)
         if walk:
-            self.strides.show_rows(_STRIDE_HEADERS, [_stride_row(walk, one) for one in walk.strides])
+            self.strides.show_rows(_STRIDE_HEADERS, [_stride_row(walk, stride) for stride in walk.strides])
             self._select(self.strides.current_key)
 
     def _select(self, stride: Stride | None) -> None:

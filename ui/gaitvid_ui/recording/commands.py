@@ -45,13 +45,16 @@ def set_distance(edits: Edits, start: tuple[float, float], end: tuple[float, flo
 
 def swap_legs(edits: Edits, span: Span) -> Edits:
     """Exchange the legs, or take back an equal swap. Corrected points stay with the leg that they were on."""
-    spans = [one for one in edits.swapped_legs if one != span]
+    spans = [other for other in edits.swapped_legs if other != span]
     return _changed(
         edits,
         swapped_legs=spans if span in edits.swapped_legs else [*spans, span],
-        moved_points=[_other_leg(one) if _within(span, one.time_s) else one for one in edits.moved_points],
+        moved_points=[
+            _other_leg(moved) if _within(span, moved.time_s) else moved for moved in edits.moved_points
+        ],
         wrong_points=[
-            _other_leg(one) if _within(span, one.start_s, one.end_s) else one for one in edits.wrong_points
+            _other_leg(wrong) if _within(span, wrong.start_s, wrong.end_s) else wrong
+            for wrong in edits.wrong_points
         ],
     )
 
@@ -65,7 +68,7 @@ def _other_leg(edit: _Sided) -> _Sided:
 
 def _placed_elsewhere(edits: Edits, point: Point, span: Span) -> list[MovedPoint]:
     name = point.name.lower()
-    return [one for one in edits.moved_points if one.point != name or not _within(span, one.time_s)]
+    return [moved for moved in edits.moved_points if moved.point != name or not _within(span, moved.time_s)]
 
 
 def move_point(edits: Edits, point: Point, time_s: float, x: float, y: float) -> Edits:
@@ -78,7 +81,7 @@ def mark_wrong(edits: Edits, point: Point, span: Span) -> Edits:
     wrong = WrongPoint(point=point.name.lower(), start_s=span.start_s, end_s=span.end_s)
     return _changed(
         edits,
-        wrong_points=[*(one for one in edits.wrong_points if one != wrong), wrong],
+        wrong_points=[*(other for other in edits.wrong_points if other != wrong), wrong],
         moved_points=_placed_elsewhere(edits, point, span),
     )
 
@@ -89,9 +92,10 @@ def exclude(edits: Edits, span: Span) -> Edits:
 
 def _without(stored: tuple[EventEdit, ...], event: Event) -> list[EventEdit]:
     return [
-        one
-        for one in stored
-        if (one.side, one.kind) != (event.side, event.kind) or abs(one.time_s - event.time_s) > _SAME_TIME_S
+        other
+        for other in stored
+        if (other.side, other.kind) != (event.side, event.kind)
+        or abs(other.time_s - event.time_s) > _SAME_TIME_S
     ]
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from gaitvid.study.recordings import fitting_edits
+from gaitvid.study.storage.recordings import fitting_edits
 from gaitvid_ui.recording.exports import EXPORTS, Export
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.settings.form import SectionForm
@@ -46,7 +46,9 @@ class Header(QWidget):
         self.video = tool(
             action(self, "Video options…", partial(ask_video_settings, workspace), picture="guide", tip=tip)
         )
-        self._exports = {action(self, f"{one.title}…", partial(self._export, one)): one for one in EXPORTS}
+        self._exports = {
+            action(self, f"{export.title}…", partial(self._export, export)): export for export in EXPORTS
+        }
         self.export = menu_button("Export", "export", self._exports)
         self.setLayout(
             row(
@@ -98,7 +100,7 @@ class Header(QWidget):
             return f"One of the visit’s {len(clip.visit.recording_ids)} recordings; the study pools them."
         remarks = results.analysis.quality.gravest_first if results.analysis else []
         # What makes a recording poor has a banner of its own.
-        return next((in_window_terms(one.message) for one in remarks if one.verdict != "poor"), "")
+        return next((in_window_terms(remark.message) for remark in remarks if remark.verdict != "poor"), "")
 
     def _step(self, direction: int) -> None:
         clip, listing = self._workspace.clip, self._workspace.session.listing

@@ -107,7 +107,11 @@ class RecordingPage(Page):
     def _warn(self) -> None:
         """The one thing that matters most; the Quality tab has the rest."""
         document, analysis = self.document, self.results.analysis
-        poor = [one.message for one in analysis.quality.remarks if one.verdict == "poor"] if analysis else []
+        poor = (
+            [remark.message for remark in analysis.quality.remarks if remark.verdict == "poor"]
+            if analysis
+            else []
+        )
         if document.save_problem:
             self.banner.tell(document.save_problem, "bad", {"Save again": document.save})
         elif not self.results.pooled and (problem := document.outcome.problem or document.failure):

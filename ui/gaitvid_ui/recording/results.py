@@ -48,17 +48,17 @@ class Results(QObject):
 
     @property
     def has_angles(self) -> bool:
-        return self.walk is not None and any(one.angles for one in self.walk.passes)
+        return self.walk is not None and any(pass_.angles for pass_ in self.walk.passes)
 
     @property
     def complete(self) -> bool:
         return self._visit is not None if self.pooled else self.document.complete
 
-    def elsewhere(self, one: Pass) -> int | None:
+    def elsewhere(self, pass_: Pass) -> int | None:
         """The id of the recording that holds the pass; None if that is the open one."""
         origin = self.document.origin
         if self.pooled and self._visit and isinstance(origin, StudyClip):
-            found = self._visit.recording_ids[one.clip]
+            found = self._visit.recording_ids[pass_.clip]
             return None if found == origin.recording_id else found
         return None
 

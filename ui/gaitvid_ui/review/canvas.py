@@ -72,7 +72,9 @@ class Canvas(Picture):
             return None
         distances = np.hypot(*(self.on_screen(pose.xy) - position.toTuple()).T)
         near = [point for point in LIMB_POINTS if distances[point] <= _REACH_PX]
-        return min(near, key=lambda one: distances[one] - 3 * (one == self.selected_point), default=None)
+        return min(
+            near, key=lambda index: distances[index] - 3 * (index == self.selected_point), default=None
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()

@@ -48,7 +48,7 @@ class Corrections(QWidget):
         self.events = menu_button("Events", "event", [*self._event_actions(), self.delete])
         self.scale = menu_button("Scale", "ruler", [self.stature, self.distance])
         tools = (tool(self.person), tool(self.swap), self.points, self.events, tool(self.exclude), self.scale)
-        self.setLayout(row(*tools, STRETCH, *(tool(one, text=False) for one in history), spacing=4))
+        self.setLayout(row(*tools, STRETCH, *(tool(step, text=False) for step in history), spacing=4))
         self._connect()
 
     def _connect(self) -> None:
@@ -94,8 +94,8 @@ class Corrections(QWidget):
     def _event_actions(self) -> list[QAction]:
         kinds = [Event(0, side, kind) for side in SIDES for kind in get_args(EventKind)]
         return [
-            action(self, f"Add a {event_name(one)} here", partial(self._add_event, one), str(key))
-            for key, one in enumerate(kinds, start=1)
+            action(self, f"Add a {event_name(kind)} here", partial(self._add_event, kind), str(key))
+            for key, kind in enumerate(kinds, start=1)
         ]
 
     def _apply(self, name: str, command: Callable[..., Edits], *arguments: Any) -> None:
@@ -149,7 +149,7 @@ class Corrections(QWidget):
 
     def _within_a_pass(self, time_s: float) -> bool:
         walk = self._document.walk
-        if walk and any(one.time_s[0] <= time_s <= one.time_s[-1] for one in walk.passes):
+        if walk and any(pass_.time_s[0] <= time_s <= pass_.time_s[-1] for pass_ in walk.passes):
             return True
         dialogs.warn(self, "Events count only within a pass of straight walking. Choose a frame inside one.")
         return False

@@ -55,11 +55,11 @@ class Chart:
 
 def _angle_line(walk: Walk, name: str) -> Line | None:
     """All passes in one line, broken between them."""
-    passes = [one for one in walk.passes if name in one.angles]
+    passes = [pass_ for pass_ in walk.passes if name in pass_.angles]
     if not passes:
         return None
-    time_s = np.concatenate([np.append(one.time_s, one.time_s[-1] + 1e-6) for one in passes])
-    return Line(name, time_s, np.concatenate([np.append(one.angles[name], np.nan) for one in passes]))
+    time_s = np.concatenate([np.append(pass_.time_s, pass_.time_s[-1] + 1e-6) for pass_ in passes])
+    return Line(name, time_s, np.concatenate([np.append(pass_.angles[name], np.nan) for pass_ in passes]))
 
 
 def charts_of(source: Source, walk: Walk | None, joints: tuple[str, ...]) -> list[Chart]:
@@ -77,7 +77,9 @@ def charts_of(source: Source, walk: Walk | None, joints: tuple[str, ...]) -> lis
         ]
     if isinstance(source, StrideRecord):
         lines = [Line(name, time_s, values) for name, values in source.columns.items()]
-        kinds = {kind: [one for one in lines if kind in one.name] for kind in ("stride", "swing", "stance")}
+        kinds = {
+            kind: [line for line in lines if kind in line.name] for kind in ("stride", "swing", "stance")
+        }
         return [Chart(f"{kind.capitalize()} time", "s", found) for kind, found in kinds.items() if found]
     charts = []
     for joint in joints:
@@ -126,7 +128,9 @@ class Curves(LazyView):
         if document.inputs is None:
             return
         self.charts = charts_of(document.inputs.recording.source, document.walk, self.group.value)
-        self._legend.setVisible(any(line.name.startswith(SIDES) for one in self.charts for line in one.lines))
+        self._legend.setVisible(
+            any(line.name.startswith(SIDES) for chart in self.charts for line in chart.lines)
+        )
         self.group.setVisible(self.charts[0].unit == "°" if self.charts else False)
         for place, widgets in enumerate(zip(self.plots, self._titles, self.readouts, strict=True)):
             for widget in widgets:

@@ -71,8 +71,8 @@ class CorrectionList(LazyView):
     def refresh(self) -> None:
         listed = entries(self._document.edits)
         rows = [
-            Row(one, [Cell(one.text), Cell(span_text(one.span) if one.span else "throughout")])
-            for one in listed
+            Row(item, [Cell(item.text), Cell(span_text(item.span) if item.span else "throughout")])
+            for item in listed
         ]
         self.table.show_rows(["Correction", "Time"], rows)
         self._note.setText(

@@ -82,8 +82,12 @@ class Timeline(QWidget):
         scale, lane = self.scale, lane_at(position.y())
         if not scale.shows_events:
             return None
-        gaps = {one: abs(scale.x(one.time_s) - position.x()) for one in self._events() if one.side == lane}
-        return min((one for one, gap in gaps.items() if gap <= _REACH_PX), key=gaps.__getitem__, default=None)
+        gaps = {
+            event: abs(scale.x(event.time_s) - position.x()) for event in self._events() if event.side == lane
+        }
+        return min(
+            (event for event, gap in gaps.items() if gap <= _REACH_PX), key=gaps.__getitem__, default=None
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._playhead.pause()

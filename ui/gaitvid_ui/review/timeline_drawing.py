@@ -77,9 +77,9 @@ def paint_lanes(painter: QPainter, scale: Scale, document: Document) -> None:
             painter.fillRect(scale.bar(lane, scale.start_s, scale.end_s, 1), QColor(colours.window))
     _paint_ruler(painter, scale)
     painter.setClipRect(scale.across_lanes(scale.start_s, scale.end_s))
-    for one in document.walk.passes if document.walk else ():
-        if one.time_s[-1] >= scale.start_s and one.time_s[0] <= scale.end_s:
-            _paint_pass(painter, scale, one)
+    for pass_ in document.walk.passes if document.walk else ():
+        if pass_.time_s[-1] >= scale.start_s and pass_.time_s[0] <= scale.end_s:
+            _paint_pass(painter, scale, pass_)
     for doubt in document.analysis.quality.doubts if document.analysis else ():
         area = scale.bar("doubts", doubt.start_s, doubt.end_s).adjusted(-2, 0, 1, 0)
         painter.fillRect(area, QColor(DOUBT_COLOUR))
@@ -101,24 +101,24 @@ def _paint_ruler(painter: QPainter, scale: Scale) -> None:
             painter.drawText(QPointF(x + 4, LANE_HEIGHT - 5), text)
 
 
-def _paint_pass(painter: QPainter, scale: Scale, one: Pass) -> None:
-    area = scale.bar("passes", one.time_s[0], one.time_s[-1], 2)
+def _paint_pass(painter: QPainter, scale: Scale, pass_: Pass) -> None:
+    area = scale.bar("passes", pass_.time_s[0], pass_.time_s[-1], 2)
     painter.fillRect(area, QColor(theme.colours.border))
     area = area.intersected(scale.bar("passes", scale.start_s, scale.end_s, 0))
-    arrow = "" if one.points is None else "→" if one.facing > 0 else "←"
-    near = f", {one.near_side} side near" if one.near_side else ""
+    arrow = "" if pass_.points is None else "→" if pass_.facing > 0 else "←"
+    near = f", {pass_.near_side} side near" if pass_.near_side else ""
     texts = (
-        f"Pass {one.number} {arrow}{near}",
-        f"Pass {one.number} {arrow}",
-        f"{one.number} {arrow}",
-        str(one.number),
+        f"Pass {pass_.number} {arrow}{near}",
+        f"Pass {pass_.number} {arrow}",
+        f"{pass_.number} {arrow}",
+        str(pass_.number),
         "",
     )
     fitting = next(text for text in texts if painter.fontMetrics().horizontalAdvance(text) <= area.width())
     painter.setPen(QColor(theme.colours.text))
     painter.drawText(area, Qt.AlignmentFlag.AlignCenter, fitting)
     for side in SIDES:
-        events = sorted(event for event in one.events if event.side == side)
+        events = sorted(event for event in pass_.events if event.side == side)
         for strike, off in pairwise(events):
             if (strike.kind, off.kind) == ("heel_strike", "toe_off"):
                 painter.fillRect(

@@ -34,9 +34,9 @@ class Transport(QWidget):
         if compact:
             self.setLayout(row(play, (self.slider, 1), self.speed, spacing=4))
         else:
-            back_button, forward_button = (tool(one, text=False, quiet=True) for one in (back, forward))
-            for one in (back_button, forward_button):
-                one.setAutoRepeat(True)
+            back_button, forward_button = (tool(action, text=False, quiet=True) for action in (back, forward))
+            for control in (back_button, forward_button):
+                control.setAutoRepeat(True)
             self.setLayout(row(back_button, play, forward_button, self.speed, self.clock, spacing=4))
         playhead.moved.connect(self._show_position)
         playhead.playing_changed.connect(self._show_playing)

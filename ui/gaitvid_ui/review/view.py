@@ -82,7 +82,7 @@ class ReviewView(RecordingPage):
 
     def _doubts(self) -> list[Doubt]:
         analysis = self.document.analysis
-        return sorted(analysis.quality.doubts, key=lambda one: one.start_s) if analysis else []
+        return sorted(analysis.quality.doubts, key=lambda doubt: doubt.start_s) if analysis else []
 
     def _mark(self, start: bool) -> None:
         playhead = self.document.playhead
@@ -96,7 +96,9 @@ class ReviewView(RecordingPage):
             ahead = doubts[doubts.index(self._visited) + 1 :]
         else:
             ahead = [
-                one for one in doubts if (playhead.snapped(one.start_s) - playhead.time_s) * direction >= 0
+                doubt
+                for doubt in doubts
+                if (playhead.snapped(doubt.start_s) - playhead.time_s) * direction >= 0
             ]
         if doubts:
             self._visited = doubt = (ahead or doubts)[0]

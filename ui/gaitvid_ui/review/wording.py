@@ -39,13 +39,15 @@ def entries(edits: Edits) -> list[Entry]:
         "known_distance": edits.known_distance and f"Known distance {edits.known_distance.metres:g} m",
     }
     timed: dict[str, Sequence[tuple[str, Span]]] = {
-        "swapped_legs": [("Legs swapped", one) for one in edits.swapped_legs],
-        "excluded": [("Excluded", one) for one in edits.excluded],
-        "moved_points": [(f"{one.point} moved", _instant(one.time_s)) for one in edits.moved_points],
-        "wrong_points": [(f"{one.point} marked wrong", one) for one in edits.wrong_points],
-        "added_events": [(f"{event_name(one)} added", _instant(one.time_s)) for one in edits.added_events],
+        "swapped_legs": [("Legs swapped", span) for span in edits.swapped_legs],
+        "excluded": [("Excluded", span) for span in edits.excluded],
+        "moved_points": [(f"{moved.point} moved", _instant(moved.time_s)) for moved in edits.moved_points],
+        "wrong_points": [(f"{wrong.point} marked wrong", wrong) for wrong in edits.wrong_points],
+        "added_events": [
+            (f"{event_name(event)} added", _instant(event.time_s)) for event in edits.added_events
+        ],
         "deleted_events": [
-            (f"{event_name(one)} deleted", _instant(one.time_s)) for one in edits.deleted_events
+            (f"{event_name(event)} deleted", _instant(event.time_s)) for event in edits.deleted_events
         ],
     }
     listed = [

@@ -62,7 +62,7 @@ def _editor(title: str, annotation: Any, on_change: Callable[[], object]) -> Edi
     if all(get_origin(kind) is Literal or kind is NoneType for kind in kinds):
         values = [value for kind in kinds for value in get_args(kind) or (None,)]
         choice = Choice(
-            title, on_change, {one: value_text(one).replace("_", " ") or "not set" for one in values}
+            title, on_change, {text: value_text(text).replace("_", " ") or "not set" for text in values}
         )
         return Editor(choice, lambda: choice.value, choice.choose)
     field = QLineEdit(placeholderText="not set" if NoneType in kinds else "")

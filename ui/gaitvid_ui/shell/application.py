@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from gaitvid_ui.shell.faults import Faults
+from gaitvid_ui.shell.error_dialog import ErrorDialog
 
 _COLLECTING_MS = 500
 # A busy thread then holds up the window for 1 ms at a time and not for 5.
@@ -26,15 +26,15 @@ def application() -> Iterator[QApplication]:
     # Python never sees Ctrl+C while Qt's loop runs; everything is saved already, so it may end the program.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    with reporting_faults(), collecting_on_this_thread():
+    with reporting_errors(), collecting_on_this_thread():
         yield app
 
 
 @contextmanager
-def reporting_faults() -> Iterator[None]:
-    faults, before = Faults(), (sys.excepthook, threading.excepthook)
-    sys.excepthook = lambda _kind, error, _trace: faults.report_error(error)
-    threading.excepthook = lambda details: faults.report_error(details.exc_value)
+def reporting_errors() -> Iterator[None]:
+    dialog, before = ErrorDialog(), (sys.excepthook, threading.excepthook)
+    sys.excepthook = lambda _kind, error, _trace: dialog.report_error(error)
+    threading.excepthook = lambda details: dialog.report_error(details.exc_value)
     try:
         yield
     finally:

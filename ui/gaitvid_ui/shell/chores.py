@@ -26,8 +26,8 @@ class Chores(QWidget):
         self._bar.setFixedWidth(160)
         self.cancel = button("Cancel", self._cancel)
         self._show_file = button("Open", self._open_saved)
-        for one in (self.cancel, self._show_file):
-            one.setProperty("role", "small")
+        for control in (self.cancel, self._show_file):
+            control.setProperty("role", "small")
         layout = row(self._bar, self.text, self.cancel, self._show_file, None)
         layout.setContentsMargins(8, 0, 0, 0)
         self.setLayout(layout)

@@ -31,7 +31,7 @@ PAGES = {
 # What the first video, result and click would otherwise import while the user waits.
 _NEEDED_SOON = (
     "gaitvid.video.seek",
-    "gaitvid.analysis.chaos.findings",
+    "gaitvid.analysis.chaos.measures",
     "gaitvid.analysis.chaos.portrait",
     "gaitvid.repair.person",
 )
@@ -89,7 +89,7 @@ class Pages(QStackedWidget):
             (name for name in PAGES if name in self._imported and name not in self._built), None
         ):
             self.page(name)
-        elif part := next((one for one in self.findChildren(Deferred) if not one.built), None):
+        elif part := next((deferred for deferred in self.findChildren(Deferred) if not deferred.built), None):
             part.build()
         elif not self._importer.is_alive() and self._imported <= set(self._built):
             self._timer.stop()

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QByteArray, QSettings
 
 from gaitvid.analysis.settings import Settings, load_settings, save_settings
-from gaitvid.core.folders import config_folder
+from gaitvid.core.files import config_folder
 
 _RECENT_KEPT = 8
 
@@ -45,7 +45,7 @@ class Preferences:
         self._keep("recent", "\n".join(map(str, folders[:_RECENT_KEPT])))
 
     def forget_study(self, folder: Path) -> None:
-        self._keep("recent", "\n".join(str(one) for one in self.recent_studies if one != folder))
+        self._keep("recent", "\n".join(str(recent) for recent in self.recent_studies if recent != folder))
 
     def file_settings(self) -> Settings:
         """The analysis settings of files that are opened outside a study."""

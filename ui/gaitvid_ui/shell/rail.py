@@ -11,8 +11,8 @@ class Rail(QFrame):
     def __init__(self, upper: list[QAction], lower: list[QAction]) -> None:
         super().__init__()
         self.setProperty("role", "rail")
-        width = max(self.fontMetrics().horizontalAdvance(one.text()) for one in (*upper, *lower)) + 20
-        buttons = [[_page_button(one, width) for one in group] for group in (upper, lower)]
+        width = max(self.fontMetrics().horizontalAdvance(action.text()) for action in (*upper, *lower)) + 20
+        buttons = [[_page_button(action, width) for action in group] for group in (upper, lower)]
         self.setLayout(column(*buttons[0], STRETCH, *buttons[1], margin=6, spacing=4))
 
 

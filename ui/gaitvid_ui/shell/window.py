@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QMimeData, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow
 
-from gaitvid_ui.shell.faults import Faults
+from gaitvid_ui.shell.error_dialog import ErrorDialog
 from gaitvid_ui.shell.menus import build_menus
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.pages import PAGES, Pages
@@ -42,7 +42,7 @@ class Window(QMainWindow):
         self.setWindowIcon(icon("gait"))
         if not self.restoreGeometry(preferences.geometry):
             self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.94))
-        workspace.lanes.faulted.connect(Faults(self).report)
+        workspace.lanes.faulted.connect(ErrorDialog(self).report)
         workspace.page_requested.connect(self.show_page)
         workspace.document.opened.connect(self._set_title)
         workspace.session.opened.connect(self._set_title)

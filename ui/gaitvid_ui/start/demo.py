@@ -3,8 +3,7 @@
 import shutil
 from pathlib import Path
 
-from gaitvid.core.files import atomic_path
-from gaitvid.core.folders import cache_folder
+from gaitvid.core.files import atomic_path, cache_folder
 from gaitvid.core.types import Progress
 
 

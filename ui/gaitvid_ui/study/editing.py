@@ -6,9 +6,9 @@ from typing import Any
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from gaitvid.core.errors import UsageError
-from gaitvid.study.details import fold
+from gaitvid.study.storage.people import fold
+from gaitvid.study.storage.tables import counted
 from gaitvid.study.study import Study
-from gaitvid.study.tables import counted
 from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import Choice
@@ -43,7 +43,11 @@ def add_participant(parent: QWidget, study: Study, _: Listing, then: Then) -> No
 
 
 def add_visit(parent: QWidget, study: Study, listing: Listing, then: Then) -> None:
-    who = Choice("Participant", lambda: None, {one.id: one.code for one in listing.participants.values()})
+    who = Choice(
+        "Participant",
+        lambda: None,
+        {participant.id: participant.code for participant in listing.participants.values()},
+    )
     name, date = QLineEdit(placeholderText="the next number"), QLineEdit(placeholderText="2025-03-31")
 
     def save() -> None:
@@ -59,7 +63,7 @@ def add_column(parent: QWidget, study: Study, listing: Listing, then: Then) -> N
     name = QLineEdit(placeholderText="falls in the last year")
 
     def save() -> None:
-        visit = next((one for one in listing.visits.values() if one.participant), None)
+        visit = next((visit for visit in listing.visits.values() if visit.participant), None)
         if visit is None:
             raise UsageError("The study has no visit yet. Add one first.")
         if fold(name.text()) not in map(fold, listing.labels):

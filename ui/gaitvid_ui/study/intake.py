@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from gaitvid.study.tables import counted, some_of
+from gaitvid.study.storage.tables import counted, some_of
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.queue import Queue
@@ -17,9 +17,8 @@ from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import Choice
 
 if TYPE_CHECKING:
-    from gaitvid.study.adding import AddReport
-    from gaitvid.study.relink import RelinkReport
-    from gaitvid.study.sheet import SheetReport
+    from gaitvid.study.intake.files import AddReport, RelinkReport
+    from gaitvid.study.intake.sheet import SheetReport
 
 _SHEETS = "Tables (*.csv *.tsv *.txt *.xlsx *.xls);;All files (*)"
 _DATE_ORDERS = {None: "Tell from the sheet", "dmy": "1 February 2024", "mdy": "2 January 2024"}
@@ -65,13 +64,15 @@ class Intake(QObject):
         self._run("Adding recordings", tasks.add, paths, then=self._added)
 
     def _added(self, found: "AddReport") -> None:
-        loose = [one for one in found.added if one.participant is None]
+        loose = [added for added in found.added if added.participant is None]
         news = [f"{counted(len(found.added), 'recording')} added."]
         if loose:
             news.append(f"{len(loose)} without a participant: type a code in the table, or import the sheet.")
         if others := [*found.failed, *found.known, *found.skipped]:
             news.append(f"{counted(len(others), 'file')} not added.")
-        self.report(" ".join(news), [*others, *(f"{one.name}: {one.reason}" for one in loose if one.reason)])
+        self.report(
+            " ".join(news), [*others, *(f"{match.name}: {match.reason}" for match in loose if match.reason)]
+        )
         if found.added:
             self._queue.start()
 
@@ -125,13 +126,13 @@ class Intake(QObject):
         dialogs.FormDialog(self._window, "Import the participant sheet", text, fields, again).open()
 
     def _sheet_imported(self, found: "SheetReport") -> None:
-        placed = sum(one.participant is not None for one in found.matches)
+        placed = sum(match.participant is not None for match in found.matches)
         news = (
             f"Sheet imported: {counted(found.participants, 'participant')} ({found.new_participants} new), "
             f"{counted(found.visits, 'visit')}, {counted(placed, 'recording')} assigned."
         )
         used = ", ".join(f"{name} from “{column}”" for name, column in found.columns.items())
-        loose = [f"{one.name}: {one.reason}" for one in found.matches if one.participant is None]
+        loose = [f"{match.name}: {match.reason}" for match in found.matches if match.participant is None]
         doubts = f" {found.warnings[0]}" if found.warnings else ""
         self.report(news + doubts, [*found.warnings, f"Read {used}.", *found.changes, *loose])
         if listing := self._session.listing:

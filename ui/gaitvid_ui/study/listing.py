@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from gaitvid.core.errors import UsageError
-from gaitvid.study.details import fold
-from gaitvid.study.relink import missing_files
-from gaitvid.study.rows import Clip, Label, Participant, Visit
+from gaitvid.study.intake.files import missing_files
+from gaitvid.study.storage.people import fold
+from gaitvid.study.storage.rows import Clip, Label, Participant, Visit
+from gaitvid.study.storage.tables import label_text
 from gaitvid.study.study import Study
-from gaitvid.study.tables import label_text
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES
@@ -64,7 +64,7 @@ def read_listing(study: Study, running: Collection[int] = ()) -> Listing:
     with study.database.reading():
         states, participants, labels = study.states(), study.participants(), study.label_names()
     listing = Listing(
-        {one.id: one for one in participants},
+        {participant.id: participant for participant in participants},
         {state.visit.id: state.visit for state in states},
         {clip.id: clip for state in states for clip in state.clips},
         tuple(labels),
@@ -122,13 +122,13 @@ def _participant_sheet(listing: Listing) -> Sheet:
         visits.setdefault(visit.participant_id, []).append(visit.name)
     return [*PARTICIPANT_COLUMNS, "Visits"], [
         Row(
-            one.id,
+            participant.id,
             [
-                *(_detail(getattr(one, name)) for name in PARTICIPANT_COLUMNS.values()),
-                Cell(", ".join(visits.get(one.id, ()))),
+                *(_detail(getattr(participant, name)) for name in PARTICIPANT_COLUMNS.values()),
+                Cell(", ".join(visits.get(participant.id, ()))),
             ],
         )
-        for one in listing.participants.values()
+        for participant in listing.participants.values()
     ]
 
 
@@ -137,10 +137,10 @@ def edit_cell(study: Study, listing: Listing, sheet: str, key: int, column: int,
     if sheet == "Participants":
         study.update_participant(key, **{list(PARTICIPANT_COLUMNS.values())[column]: text})
         return [
-            one
+            recording_id
             for visit in listing.visits.values()
             if visit.participant_id == key
-            for one in visit.recording_ids
+            for recording_id in visit.recording_ids
         ]
     if sheet == "Visits":
         fields = list(VISIT_COLUMNS.values())

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from gaitvid.repair.edits import Edits
+from gaitvid.study.storage.tables import visit_details
 from gaitvid.study.study import Study
-from gaitvid.study.tables import visit_details
 from gaitvid.video.settings import VideoSettings
 from gaitvid_ui.recording.origin import named_like_video
 from gaitvid_ui.recording.tasks import Inputs

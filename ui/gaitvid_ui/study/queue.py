@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gaitvid.study.tables import counted
+from gaitvid.study.storage.tables import counted
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.study.session import Session
@@ -14,7 +14,7 @@ from gaitvid_ui.work.time_left import describe_time_left
 from gaitvid_ui.work.worker import Failure, Step
 
 if TYPE_CHECKING:
-    from gaitvid.study.batch import BatchReport
+    from gaitvid.study.processing.batch import BatchReport
 
 # Corrections come in bursts; the stored result is brought up to date after the last one.
 _QUIET_MS = 1500
@@ -79,9 +79,9 @@ class Queue(QObject):
             return f"{self.step.label}…"
         left = describe_time_left(state.left_s if _TRUSTED_SHARE < state.share < 1 else None)
         now = "; ".join(
-            f"{listing.clips[one].name}: {doing.lower()}" + (f" {share:.0%}" if share else "")
-            for one, (doing, share) in state.running.items()
-            if one in listing.clips
+            f"{listing.clips[running_id].name}: {doing.lower()}" + (f" {share:.0%}" if share else "")
+            for running_id, (doing, share) in state.running.items()
+            if running_id in listing.clips
         )
         return f"{', '.join(filter(None, (self.step.label, left)))}. {now}"
 
@@ -136,7 +136,7 @@ class Queue(QObject):
 
 def _reanalysable(listing: Listing, recordings: set[int]) -> list[int]:
     """Those of the recordings whose visit needs a new analysis, but no tracking."""
-    clips = [listing.clips[one] for one in recordings if one in listing.clips]
+    clips = [listing.clips[recording] for recording in recordings if recording in listing.clips]
     untracked = {
         clip.visit_id
         for clip in listing.clips.values()

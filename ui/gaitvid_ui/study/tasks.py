@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any
 from gaitvid.analysis.results import Analysis, Recording
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Progress
-from gaitvid.study.rows import Clip
+from gaitvid.study.storage.rows import Clip
 from gaitvid.study.study import Study
 from gaitvid_ui.recording.tasks import Inputs
 from gaitvid_ui.work.worker import Reporter
 
 if TYPE_CHECKING:
-    from gaitvid.study.adding import AddReport
-    from gaitvid.study.batch import BatchReport, BatchState
-    from gaitvid.study.relink import RelinkReport
-    from gaitvid.study.sharing import ShareReport
-    from gaitvid.study.sheet import SheetReport
+    from gaitvid.study.export import ShareReport
+    from gaitvid.study.intake.files import AddReport, RelinkReport
+    from gaitvid.study.intake.sheet import SheetReport
+    from gaitvid.study.processing.batch import BatchReport, BatchState
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +29,15 @@ class PooledVisit:
 
 
 def pool_visit(folder: Path, visit_id: int, progress: Progress) -> PooledVisit:
-    from gaitvid.study.tasks import analyze_visit
+    from gaitvid.study.processing.tasks import analyze_visit
 
     study = Study.open(folder)
     analysis, (state,) = analyze_visit(study, visit_id), study.states(visit_id)
     # One video may be in a visit twice, trimmed differently; the clips pool in the order listed.
     remaining = (clip for clip in state.clips if clip.included and clip.loaded)
     ids = [
-        next(clip.id for clip in remaining if _is_stored_as(study, clip, one)) for one in analysis.recordings
+        next(clip.id for clip in remaining if _is_stored_as(study, clip, recording))
+        for recording in analysis.recordings
     ]
     return PooledVisit(analysis, tuple(ids))
 
@@ -60,9 +60,9 @@ def load_clip(folder: Path, recording_id: int, progress: Progress) -> Inputs:
 
 
 def _track(study: Study, recording_id: int, progress: Progress) -> None:
-    from gaitvid.study.jobs import Failure
-    from gaitvid.study.tasks import load_task
-    from gaitvid.study.workers import core_count
+    from gaitvid.study.processing.jobs import Failure
+    from gaitvid.study.processing.tasks import load_task
+    from gaitvid.study.processing.workers import core_count
 
     task = load_task(study, recording_id, core_count())
     if isinstance(task.job, Failure):
@@ -71,7 +71,7 @@ def _track(study: Study, recording_id: int, progress: Progress) -> None:
 
 
 def process(folder: Path, options: dict[str, Any], progress: Reporter) -> "BatchReport":
-    from gaitvid.study.batch import run_batch
+    from gaitvid.study.processing.batch import run_batch
 
     def watch(state: "BatchState") -> None:
         progress(f"{state.finished} of {state.total} steps done", state.share, state)
@@ -80,14 +80,14 @@ def process(folder: Path, options: dict[str, Any], progress: Reporter) -> "Batch
 
 
 def add(folder: Path, paths: Sequence[Path], progress: Progress) -> "AddReport":
-    from gaitvid.study.adding import add_files
+    from gaitvid.study.intake.files import add_files
 
     return add_files(Study.open(folder), paths, progress)
 
 
 def read_sheet(folder: Path, path: Path, options: dict[str, Any], progress: Progress) -> "SheetReport | str":
     """The report, or why the sheet cannot be read with these options."""
-    from gaitvid.study.sheet import import_sheet
+    from gaitvid.study.intake.sheet import import_sheet
 
     try:
         return import_sheet(Study.open(folder), path, **options)
@@ -96,7 +96,7 @@ def read_sheet(folder: Path, path: Path, options: dict[str, Any], progress: Prog
 
 
 def find_moved(folder: Path, place: Path, progress: Progress) -> "RelinkReport":
-    from gaitvid.study.relink import relink
+    from gaitvid.study.intake.files import relink
 
     return relink(Study.open(folder), [place], progress)
 
@@ -108,6 +108,6 @@ def export_tables(folder: Path, target: Path, progress: Progress) -> None:
 
 
 def share(folder: Path, target: Path, progress: Progress) -> "ShareReport":
-    from gaitvid.study.sharing import share_study
+    from gaitvid.study.export import share_study
 
     return share_study(Study.open(folder), target, progress)

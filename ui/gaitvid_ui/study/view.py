@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLayout, QLineEdit
 
-from gaitvid.study.tables import counted
+from gaitvid.study.storage.tables import counted
 from gaitvid_ui.cohort.reports import save_visit_report
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
@@ -35,7 +35,7 @@ from gaitvid_ui.widgets.saving import TABLE_KINDS, mark_simulated
 from gaitvid_ui.widgets.table import Table
 
 if TYPE_CHECKING:
-    from gaitvid.study.sharing import ShareReport
+    from gaitvid.study.export import ShareReport
 
 _SHEETS = ("Recordings", "Visits", "Participants")
 
@@ -177,19 +177,21 @@ class StudyView(Page):
         if self._sheet == "Recordings":
             return [key for key in listing.clips if key in keys]
         chosen = [
-            one
-            for one in listing.visits.values()
-            if (one.id if self._sheet == "Visits" else one.participant_id) in keys
+            visit
+            for visit in listing.visits.values()
+            if (visit.id if self._sheet == "Visits" else visit.participant_id) in keys
         ]
         return [clip for visit in chosen for clip in visit.recording_ids]
 
     def _enable_tools(self) -> None:
         listing, clips = self._session.listing or Listing(), self._selected_clips()
         self.open.setEnabled(bool(clips))
-        self.report.setEnabled(len({listing.clips[one].visit_id for one in clips}) == 1)
+        self.report.setEnabled(len({listing.clips[clip_id].visit_id for clip_id in clips}) == 1)
         self.include.setEnabled(bool(clips))
         self.include.setText(
-            "Include" if clips and not any(listing.clips[one].included for one in clips) else "Exclude"
+            "Include"
+            if clips and not any(listing.clips[clip_id].included for clip_id in clips)
+            else "Exclude"
         )
         self.remove.setEnabled(bool(self._table.selected_keys()))
 
@@ -218,9 +220,9 @@ class StudyView(Page):
         """The recordings that share a visit with the selected ones."""
         listing = self._session.listing or Listing()
         return [
-            one
+            recording_id
             for clip in self._selected_clips()
-            for one in listing.visits[listing.clips[clip].visit_id].recording_ids
+            for recording_id in listing.visits[listing.clips[clip].visit_id].recording_ids
         ]
 
     def _include(self) -> None:

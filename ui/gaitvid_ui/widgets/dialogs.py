@@ -134,7 +134,7 @@ def choose_target(parent: QWidget, title: str, name: str, kinds: dict[str, str])
         if path.exists():
             warn(parent, f"{path} exists already. Choose it by its full name to replace it.")
             return None
-    if path.exists() and any(one.exists() and path.samefile(one) for one in _inputs):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in _inputs):
         warn(parent, f"{path} is an input, and gaitvid never writes over those. Choose another name.")
         return None
     return path

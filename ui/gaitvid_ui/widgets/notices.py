@@ -133,7 +133,7 @@ class Remarks(QScrollArea):
             panel(
                 column(
                     *banners,
-                    *(label(in_window_terms(one), "muted", wrap=True) for one in notes),
+                    *(label(in_window_terms(note), "muted", wrap=True) for note in notes),
                     STRETCH,
                     spacing=4,
                 )

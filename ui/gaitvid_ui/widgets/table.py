@@ -71,7 +71,7 @@ class Table(QTableView):
         return [self.rows[number].key for number in numbers]
 
     def select_key(self, key: Any) -> None:
-        number = next((number for number, one in enumerate(self.rows) if one.key == key), None)
+        number = next((number for number, row in enumerate(self.rows) if row.key == key), None)
         if number is not None:
             self.setCurrentIndex(self._model.index(number, 0))
 
@@ -101,10 +101,10 @@ class Table(QTableView):
     def _arranged_rows(self) -> list[Row]:
         rows = list(self._rows)
         for word in self._search.split():
-            rows = [one for one in rows if any(word in cell.text.casefold() for cell in one.cells)]
+            rows = [row for row in rows if any(word in cell.text.casefold() for cell in row.cells)]
         if self._order and self._order[0] < len(self._headers):
             place, descending = self._order
-            rows.sort(key=lambda one: sort_key(one.cells[place]), reverse=descending)
+            rows.sort(key=lambda row: sort_key(row.cells[place]), reverse=descending)
         return rows
 
     def _arrange(self) -> None:
@@ -116,8 +116,8 @@ class Table(QTableView):
         model.headers, model.rows = self._headers, self._arranged_rows()
         model.numeric = [
             any(
-                one.cells[index].number is not None and not one.cells[index].editable
-                for one in self._rows[:200]
+                row.cells[index].number is not None and not row.cells[index].editable
+                for row in self._rows[:200]
             )
             for index in range(len(self._headers))
         ]
@@ -130,7 +130,7 @@ class Table(QTableView):
     def _reselect(self, current: Any, place: int, selected: set[Any]) -> None:
         """Whole runs of rows at once: Qt takes quadratic time over single ones."""
         model, selection, ranges = self._model, self.selectionModel(), QItemSelection()
-        keys = [one.key for one in model.rows]
+        keys = [row.key for row in model.rows]
         if current in keys:
             selection.setCurrentIndex(
                 model.index(keys.index(current), place), selection.SelectionFlag.NoUpdate
@@ -143,7 +143,7 @@ class Table(QTableView):
         """Qt's own fitting asks the model for every role of every cell, which takes long in Python."""
         header, measure = self.horizontalHeader(), self.fontMetrics().horizontalAdvance
         for place, title in enumerate(self.headers):
-            texts = sorted({one.cells[place].text for one in self._rows[:500]}, key=len)[-_ROWS_MEASURED:]
+            texts = sorted({row.cells[place].text for row in self._rows[:500]}, key=len)[-_ROWS_MEASURED:]
             # The last column takes the room that is left, so a long note needs no scrolling sideways.
             stretched = place == len(self.headers) - 1 and header.stretchLastSection()
             needed = min(
@@ -192,14 +192,14 @@ class Table(QTableView):
     def _copy(self) -> None:
         """Copy the selected rows if there are several, otherwise all."""
         selected = set(self.selected_keys())
-        rows = [one for one in self.rows if len(selected) < 2 or one.key in selected]
-        lines = [self.headers, *([cell.text for cell in one.cells] for one in rows)]
+        rows = [row for row in self.rows if len(selected) < 2 or row.key in selected]
+        lines = [self.headers, *([cell.text for cell in row.cells] for row in rows)]
         QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines))
 
     def save(self) -> None:
         if path := dialogs.choose_target(self, "Save table", self._name, TABLE_KINDS):
             columns = {
-                header: [_saved(one.cells[place]) for one in self.rows]
+                header: [_saved(row.cells[place]) for row in self.rows]
                 for place, header in enumerate(self.headers)
             }
             with dialogs.explained(self):

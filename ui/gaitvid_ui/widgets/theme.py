@@ -87,8 +87,8 @@ def _palette(colours: Colours) -> QPalette:
         ((role.Accent, role.Link), colours.accent),
         ((role.PlaceholderText,), colours.muted),
     ):
-        for one in roles:
-            palette.setColor(one, QColor(colour))
-    for one in inks:
-        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(colours.disabled))
+        for each_role in roles:
+            palette.setColor(each_role, QColor(colour))
+    for each_role in inks:
+        palette.setColor(QPalette.ColorGroup.Disabled, each_role, QColor(colours.disabled))
     return palette

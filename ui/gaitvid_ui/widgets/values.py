@@ -27,7 +27,7 @@ def number_cell(value: float | None, tip: str = "") -> Cell:
 
 def p_cell(p: float | None, marked: bool = False) -> Cell:
     """With `marked`, a significant value stands out."""
-    from gaitvid.cohort.confounders import ALPHA
+    from gaitvid.cohort.statistics.design import ALPHA
     from gaitvid.cohort.wording import p_text
 
     if p is None or not math.isfinite(p):

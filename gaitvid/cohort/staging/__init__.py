@@ -1,0 +1,1 @@
+"""Training, evaluating and applying a staging model."""

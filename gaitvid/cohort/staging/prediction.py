@@ -1,0 +1,197 @@
+"""Where a new person falls among the groups of a trained model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gaitvid.cohort.staging.classifiers import Ordinal
+from gaitvid.cohort.staging.evaluation import RESEARCH_AID
+from gaitvid.cohort.staging.model import (
+    StagingModel,
+    condition_doubts,
+    condition_values,
+    judge_row,
+    row_digests,
+    standardised,
+)
+from gaitvid.cohort.tables.data import Cohort, CohortLike, as_cohort, changed_settings, listing
+from gaitvid.cohort.tables.groups import poor_rows, rows_where
+from gaitvid.cohort.tables.names import feature_title
+from gaitvid.cohort.tables.people import row_names
+from gaitvid.cohort.tables.spectral import columns_or_missing, reference_entropies
+from gaitvid.core.errors import InputError
+from gaitvid.core.types import Floats
+from gaitvid.formats.tables.reader import column_key
+
+RULE_OUT_LEVEL = 0.1
+DRIVERS = 5
+_POOR = "The recording's quality is poor. Film the walk again, or correct its tracking."
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A feature that moved the estimate `towards` something, by `push` in log-odds.
+
+    `percentiles` places the value among each group's people.
+    """
+
+    name: str
+    value: float
+    push: float
+    towards: str
+    percentiles: dict[str, float | None]
+
+    @property
+    def title(self) -> str:
+        return feature_title(self.name)
+
+
+@dataclass(frozen=True)
+class StageEstimate:
+    """For the table's row at position `row`. Either `predicted` or `declined`, the reason, is set.
+
+    `probabilities` take all groups as equally common. `not_ruled_out` holds the true group of about
+    nine in ten people of each group.
+    """
+
+    name: str
+    row: int
+    predicted: str | None
+    probabilities: dict[str, float]
+    not_ruled_out: tuple[str, ...] = ()
+    drivers: tuple[Driver, ...] = ()
+    declined: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """`warnings` concern every estimate."""
+
+    label: str
+    groups: tuple[str, ...]
+    estimates: tuple[StageEstimate, ...]
+    warnings: tuple[str, ...]
+    notice: str = RESEARCH_AID
+
+
+def predict(
+    model: StagingModel, table: CohortLike, *, person: str | None = None, where: Sequence[str] = ()
+) -> Prediction:
+    """One estimate for each row of `table` that meets the conditions `where`."""
+    cohort = as_cohort(table)
+    values = _model_values(model, cohort)
+    names, poor, conditions = row_names(cohort, person), poor_rows(cohort), condition_values(cohort)
+    estimates = []
+    for row in np.flatnonzero(rows_where(cohort, where)).tolist():
+        declined, doubts = (_POOR, []) if poor[row] else judge_row(model, values[row])
+        estimate = StageEstimate(names[row], row, None, {}, declined=declined)
+        if not declined:
+            doubts += condition_doubts(model, {name: found[row] for name, found in conditions.items()})
+            estimate = replace(_estimated(estimate, model, values[row]), warnings=tuple(doubts))
+        estimates.append(estimate)
+    warnings = (
+        *_seen_before(model, values[[estimate.row for estimate in estimates]]),
+        *_warnings(model, cohort),
+    )
+    return Prediction(model.label, model.groups, tuple(estimates), warnings)
+
+
+def _seen_before(model: StagingModel, values: Floats) -> list[str]:
+    known = set(model.training_rows)
+    seen = sum(digest in known for digest in row_digests(model.features, model.references, values))
+    which = "this very recording" if len(values) == 1 else f"{seen} of these {len(values)} recordings"
+    warning = (
+        f"The model was trained on {which}, with the label, so agreement with that label proves nothing."
+    )
+    return [warning] if seen else []
+
+
+def _model_values(model: StagingModel, cohort: Cohort) -> Floats:
+    columns = {column_key(column): column for column in cohort.columns}
+    known = {}
+    for feature in model.features:
+        column = (
+            feature.name if feature.name in cohort.table.columns else columns.get(column_key(feature.name))
+        )
+        if column is None or cohort.table[column].isna().all():
+            continue
+        if not pd.api.types.is_numeric_dtype(cohort.table[column]):
+            raise InputError(
+                f"The column {column} of {cohort.name} holds text, and the model needs its numbers. Correct "
+                f"or empty those cells. {' '.join(w for w in cohort.warnings if column in w)}".strip()
+            )
+        known[feature.name] = cohort.numbers([column])[:, 0]
+    for signal, reference in model.references.items():
+        if signal in cohort.spectra:
+            known |= reference_entropies(signal, cohort.spectra[signal], reference)
+    names = [feature.name for feature in model.features]
+    if not known and not any(column_key(name) in columns for name in names):
+        raise InputError(
+            f"{cohort.name} has none of the model's features ({listing(names, 3)}). Give a table or study "
+            "of the same kind as the one that the model was trained on."
+        )
+    return columns_or_missing(names, known, len(cohort.table))
+
+
+def _estimated(blank: StageEstimate, model: StagingModel, values: Floats) -> StageEstimate:
+    features = standardised(model.features, values[None])
+    probabilities = model.classifier.probabilities(features)[0]
+    best = int(probabilities.argmax())
+    pushes = model.classifier.pushes(features, best)[0]
+    strongest = [at for at in np.argsort(-np.abs(pushes), kind="stable")[:DRIVERS] if pushes[at]]
+    return replace(
+        blank,
+        predicted=model.groups[best],
+        probabilities=dict(zip(model.groups, probabilities.tolist(), strict=True)),
+        not_ruled_out=_not_ruled_out(model, probabilities),
+        drivers=tuple(_driver(model, at, float(values[at]), float(pushes[at]), best) for at in strongest),
+    )
+
+
+def _not_ruled_out(model: StagingModel, probabilities: Floats) -> tuple[str, ...]:
+    """A group is ruled out when hardly any of its own people got so low a probability for it.
+
+    This is class-conditional conformal prediction; a group of fewer than nine is never ruled out.
+    """
+    kept = [
+        group
+        for group, seen in enumerate(model.calibration)
+        if group == probabilities.argmax()
+        or (1 + np.searchsorted(seen, probabilities[group], "right")) / (1 + len(seen)) > RULE_OUT_LEVEL
+    ]
+    between = range(kept[0], kept[-1] + 1) if model.ordered else kept
+    return tuple(model.groups[group] for group in between)
+
+
+def _driver(model: StagingModel, at: int, value: float, push: float, best: int) -> Driver:
+    if len(model.groups) == 2:
+        favoured = 1 if isinstance(model.classifier, Ordinal) else best
+        towards = model.groups[favoured if push > 0 else 1 - favoured]
+    elif isinstance(model.classifier, Ordinal):
+        towards = f"a {'higher' if push > 0 else 'lower'} {model.label}"
+    else:
+        towards = model.groups[best] if push > 0 else "another group"
+    feature = model.features[at]
+    places = [_percentile(value, quantiles) for quantiles in feature.quantiles]
+    return Driver(feature.name, value, abs(push), towards, dict(zip(model.groups, places, strict=True)))
+
+
+def _percentile(value: float, quantiles: tuple[float, ...]) -> float | None:
+    if len(quantiles) < 2:
+        return None
+    shares = np.linspace(0, 100, len(quantiles))
+    tied = np.equal(quantiles, value)
+    return float(shares[tied].mean() if tied.any() else np.interp(value, quantiles, shares))
+
+
+def _warnings(model: StagingModel, cohort: Cohort) -> tuple[str, ...]:
+    warnings = [*cohort.warnings, *(f"About the model: {text}" for text in model.evaluation.cautions)]
+    if model.evaluation.simulated:
+        warnings.insert(0, "The model learnt from simulated walks, so it says nothing about a real person.")
+    now = cohort.settings.model_dump(mode="json") if cohort.settings else {}
+    if changed := changed_settings(model.settings or {}, now):
+        warnings.append(f"The training data was analysed with other settings: {listing(changed)}.")
+    return tuple(warnings)

@@ -1,0 +1,1 @@
+"""Differences between groups, and change within a person."""

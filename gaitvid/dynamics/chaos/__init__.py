@@ -1,0 +1,1 @@
+"""Measures in phase space: embedding, divergence, dimension, and tests against noise."""

@@ -1,0 +1,1 @@
+"""Entropies, recurrence structure and scaling."""

@@ -1,0 +1,1 @@
+"""Points that other tools tracked in a video: OpenPose, DeepLabCut and Kinovea."""

@@ -1,0 +1,1 @@
+"""Motion-capture files: C3D and OpenSim."""

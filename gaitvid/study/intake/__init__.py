@@ -1,0 +1,1 @@
+"""Bringing recordings and participant sheets into a study."""

@@ -1,0 +1,1 @@
+"""Tracking and analysing a study's recordings in batches."""

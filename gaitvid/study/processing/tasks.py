@@ -1,0 +1,157 @@
+"""Between the study and its jobs: what a job is given, and how its outcome is saved."""
+
+from dataclasses import dataclass
+
+from gaitvid.analysis.results import Analysis, Remark
+from gaitvid.core.errors import InputError
+from gaitvid.study.processing.jobs import Analysed, Failure, LoadJob, Outcome, StoredClip, VisitJob, left_out
+from gaitvid.study.storage import recordings, results, sources
+from gaitvid.study.storage.database import fetch, update
+from gaitvid.study.storage.rows import Clip
+from gaitvid.study.storage.sources import Packed
+from gaitvid.study.storage.status import FIXED, Keys, VisitState
+from gaitvid.study.study import Study
+
+
+@dataclass(frozen=True)
+class LoadTask:
+    """A job, or why there can be none, with the settings under which its outcome is saved."""
+
+    recording_id: int
+    job: LoadJob | Failure
+    keys: Keys
+    video: str
+
+    @property
+    def recording_ids(self) -> tuple[int, ...]:
+        return (self.recording_id,)
+
+    def save(self, study: Study, outcome: Outcome) -> None:
+        if isinstance(outcome, Failure):
+            values = {"failure": outcome.message, "failure_key": self.keys.attempt(self.video)}
+            with study.database.writing() as connection:
+                update(connection, "recordings", self.recording_id, values)
+        elif isinstance(outcome, Packed):
+            self._save_landmarks(study, outcome)
+
+    def _save_landmarks(self, study: Study, packed: Packed) -> None:
+        # The file is complete before the database names it, and the old one goes only afterwards.
+        with study.database.writing() as connection:
+            replaced = fetch(connection, "recordings", self.recording_id)["landmarks"]
+            values = {
+                "landmarks": sources.store(study.folder, packed.content),
+                "landmarks_key": self.keys.landmarks(self.video, packed.is_video),
+                "is_video": packed.is_video,
+                "simulated": packed.simulated,
+                "failure": None,
+            }
+            update(connection, "recordings", self.recording_id, values)
+        study.discard_landmarks([replaced])
+
+
+@dataclass(frozen=True)
+class VisitTask:
+    """The basis is the one at the job's start, so a change made meanwhile leaves the result stale."""
+
+    visit_id: int
+    job: VisitJob | Failure
+    basis: str
+    recording_ids: tuple[int, ...]
+
+    def save(self, study: Study, outcome: Outcome) -> None:
+        with study.database.writing() as connection:
+            fetch(connection, "visits", self.visit_id)
+            if isinstance(outcome, Failure):
+                failure = {"failure": outcome.message, "failure_basis": self.basis}
+                update(connection, "visits", self.visit_id, failure)
+            elif isinstance(outcome, Analysed):
+                results.save_result(connection, self.visit_id, self.basis, outcome.result)
+                update(connection, "visits", self.visit_id, {"failure": None, "failure_basis": None})
+                for recording_id, verdict in outcome.clips.items():
+                    connection.execute(
+                        "UPDATE recordings SET quality = ?, remark = ? WHERE id = ? AND visit_id = ?",
+                        (*verdict, recording_id, self.visit_id),
+                    )
+
+
+def load_task(study: Study, recording_id: int, threads: int) -> LoadTask:
+    with study.database.reading() as connection:
+        row, settings = fetch(connection, "recordings", recording_id), study.settings_for(recording_id)
+        keys = Keys(study.settings)
+    job: LoadJob | Failure
+    if path := recordings.locate(row, study.folder):
+        job = LoadJob(row["name"], str(path), row["sha256"], settings.changed("pose", workers=threads))
+    elif row["landmarks_key"] == FIXED:
+        job = Failure(f"{row['name']} has no file to track again. Copy the study's whole folder again.")
+    else:
+        why = " Its stored landmarks were made with other settings." if row["landmarks"] else ""
+        job = Failure(f"{row['path']} is missing or has changed.{why} Find it with `gaitvid study relink`.")
+    return LoadTask(recording_id, job, keys, row["video"])
+
+
+def visit_task(study: Study, visit_id: int) -> VisitTask | None:
+    """None if the visit has no recording, or one that is still to be tracked."""
+    with study.database.reading():
+        (state,) = study.states(visit_id)
+        clips = [clip for clip in state.clips if clip.included]
+        if not clips or any(not clip.loaded and not clip.load_failed for clip in clips):
+            return None
+        return VisitTask(visit_id, _visit_job(study, state), state.basis.text(), tuple(c.id for c in clips))
+
+
+def analyze_visit(study: Study, visit_id: int) -> Analysis:
+    """The visit's whole pooled analysis, curves and all, computed now from its landmarks; not saved."""
+    task = visit_task(study, visit_id)
+    if task is None:
+        raise InputError(
+            f"{study.visit(visit_id).title} has no processed recording. Process the study first."
+        )
+    if isinstance(task.job, Failure):
+        raise InputError(task.job.message)
+    return task.job.analyze()[0]
+
+
+def track_again(study: Study, recording_id: int) -> bool:
+    """Mark the landmarks as out of date, but only if the recording's file is at hand to renew them."""
+    with study.database.writing() as connection:
+        if study.locate(recording_id) is None:
+            return False
+        update(connection, "recordings", recording_id, {"landmarks_key": None})
+        return True
+
+
+def _visit_job(study: Study, state: VisitState) -> VisitJob | Failure:
+    failed = [clip for clip in state.clips if clip.included and clip.load_failed]
+    loaded = [clip for clip in state.clips if clip.included and clip.loaded]
+    if not loaded:
+        return Failure(" ".join(clip.message for clip in failed))
+    remarks = [left_out(clip.name, clip.message) for clip in failed]
+    remarks += [_renumbered(clip) for clip in loaded if _person_is_doubtful(study, clip)]
+    stored = tuple(_stored(study, clip) for clip in loaded)
+    return VisitJob(state.visit.title, stored, study.settings, state.visit.height_m, tuple(remarks))
+
+
+def _stored(study: Study, clip: Clip) -> StoredClip:
+    with study.database.reading() as connection:
+        row = fetch(connection, "recordings", clip.id)
+    content = sources.fetch(study.folder, row["landmarks"])
+    if content is None:
+        raise sources.LandmarksLostError(clip.id, clip.name)
+    packed = Packed(content, bool(row["is_video"]), clip.simulated)
+    return StoredClip(
+        clip.id, clip.name, clip.sha256, packed, study.edits(clip.id), study.settings_for(clip.id)
+    )
+
+
+def _person_is_doubtful(study: Study, clip: Clip) -> bool:
+    with study.database.reading() as connection:
+        chosen_in = recordings.person_chosen_in(connection, clip.id)
+        return chosen_in not in (None, fetch(connection, "recordings", clip.id)["landmarks"])
+
+
+def _renumbered(clip: Clip) -> Remark:
+    message = (
+        f"{clip.name} was tracked again after the person to follow was chosen, so the people may be "
+        "numbered differently. Check that the right person is followed."
+    )
+    return Remark("person_chosen_earlier", message, "usable")

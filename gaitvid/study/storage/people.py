@@ -1,0 +1,247 @@
+"""Checking, adding and changing participants and visits. Changes run inside a transaction.
+
+Typed text, sheet cells and numbers all pass the same checks.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from itertools import count
+from sqlite3 import Connection
+from typing import Any
+
+from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.formats.tables.cells import Refusal, is_missing_number, parse_dates, parse_stage
+from gaitvid.formats.tables.reader import column_key
+from gaitvid.formats.tables.units import METRES, standard_unit
+from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M
+from gaitvid.study.storage.database import fetch, insert, update
+from gaitvid.study.storage.rows import Label
+
+PARTICIPANT_FIELDS = ("code", "age", "sex", "height_m")
+VISIT_FIELDS = ("name", "date", "group", "stage", "updrs", "medication", "age", "height_m")
+TABLE_COLUMNS = (
+    *("participant", "visit", "date", "age", "sex", "height_m"),
+    *("group", "stage", "updrs", "medication"),
+)
+"""The columns that describe a visit in every table, before the user's own."""
+
+_MAX_AGE_YEARS = 125
+_MAX_UPDRS = 272
+# A bare height from 2.5 to 90 may be in feet, inches or centimetres.
+_SURELY = {"cm": (90, 250), "mm": (900, 2500)}
+_YEARS = range(1900, 2200)
+_SEXES = {"m": "M", "male": "M", "man": "M", "f": "F", "female": "F", "woman": "F"}
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?", re.I)
+
+
+def tidy(text: object) -> str:
+    """One spelling for text that looks the same: composed accents, single spaces, no invisible marks."""
+    spaced = " ".join(unicodedata.normalize("NFC", str(text)).split())
+    return "".join(c for c in spaced if unicodedata.category(c) not in ("Cc", "Cf", "Cs")).strip()
+
+
+def fold(text: str) -> str:
+    """The form in which codes and names are compared."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def keyword(text: str) -> str:
+    """The form in which the names of groups and states are compared."""
+    return fold(text).rstrip(".")
+
+
+def is_blank(value: object) -> bool:
+    """Whether a value says "unknown". "None" does not: it is an answer, as to medication or falls."""
+    return value is None or (is_missing_number(tidy(value)) and fold(str(value)) != "none")
+
+
+def checked(fields: Mapping[str, object], allowed: tuple[str, ...]) -> dict[str, Any]:
+    """The fields as they are stored; a blank one becomes None."""
+    if unknown := [name for name in fields if name not in allowed]:
+        raise UsageError(f"There is no detail named {unknown[0]!r} here. Choose from {', '.join(allowed)}.")
+    return {name: check(name, value) for name, value in fields.items()}
+
+
+def check(field: str, value: object) -> Any:
+    if field in ("code", "name"):
+        if value is None or not tidy(value):
+            raise InputError(
+                f"The {field} cannot be empty. Type one, such as {'P001' if field == 'code' else 1}."
+            )
+        return tidy(value)
+    return None if is_blank(value) else _CHECKS[field](tidy(value))
+
+
+def height_in_metres(text: str, unit: str | None = None) -> float:
+    """A height in the unit that it names, else in `unit`, else in the only unit that fits a person."""
+    if feet := re.fullmatch(r"(\d)\s*(?:'|’|ft)\s*(\d{1,2}(?:\.\d+)?)?\s*(?:\"|”|''|in)?", text, re.ASCII):
+        text = f"{int(feet[1]) * 12 + float(feet[2] or 0)} in"
+    named = re.search(r"[A-Za-z]{1,12}$", text)
+    number = _number(text[: named.start()] if named else text, "height")
+    units = [standard_unit(named[0]) if named else unit]
+    if not named and unit != "in":
+        units += ["m", *(name for name, (low, high) in _SURELY.items() if low <= number <= high)]
+    # 5.8 ft may stand for 5 ft 8 in.
+    for candidate in (name for name in units if name in METRES and name != "ft"):
+        if MIN_HEIGHT_M <= (metres := round(number * METRES[candidate], 4)) <= MAX_HEIGHT_M:
+            return metres
+    raise InputError(f"{text!r} is not clearly a person's height. Write it as 1.72, 172 cm or 68 in.")
+
+
+def parse_date(text: str) -> str:
+    """The date as year-month-day. One that reads two ways, such as 01/02/2024, is refused."""
+    dates = parse_dates([text])
+    if isinstance(dates, Refusal) or dates[0] is None or dates[0].year not in _YEARS:
+        raise InputError(f"{text!r} is not clearly a date. Write it as year-month-day, such as 2024-03-31.")
+    return dates[0].isoformat()
+
+
+def label_name(name: str) -> str:
+    """The name of a user's column, which must not pass for one of gaitvid's."""
+    if not tidy(name):
+        raise InputError("A column needs a name. Type one.")
+    if is_reserved(name):
+        raise InputError(f"{name!r} is the name of one of gaitvid's own columns. Choose another name.")
+    return tidy(name)
+
+
+def is_reserved(name: str) -> bool:
+    return column_key(name) in (*TABLE_COLUMNS, "quality", "recording") or column_key(name) in CATALOGUE
+
+
+def label_value(value: object) -> Label | None:
+    """A number if it is plainly one; codes such as 007 and long identifiers stay text."""
+    if is_blank(value):
+        return None
+    if isinstance(value, int | float):
+        return float(value) if math.isfinite(value) else None
+    text = tidy(value)
+    return float(text) if re.fullmatch(r"-?(?:0|[1-9][0-9]{0,11})(?:\.[0-9]+)?", text) else text
+
+
+def _number(text: str, what: str) -> float:
+    if not _NUMBER.fullmatch(text.strip()):
+        raise InputError(f"{text!r} is not a number, which the {what} must be. Correct it or leave it empty.")
+    return float(text.replace(",", "."))
+
+
+def _up_to(limit: float, what: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        number = _number(text, what)
+        if not 0 <= number <= limit:
+            raise InputError(f"The {what} cannot be {text}: it runs from 0 to {limit}. Correct it.")
+        return number
+
+    return parse
+
+
+_CHECKS: dict[str, Callable[[str], Any]] = {
+    "age": _up_to(_MAX_AGE_YEARS, "age"),
+    "sex": lambda text: _SEXES.get(keyword(text), text),
+    "height_m": height_in_metres,
+    "date": parse_date,
+    "group": str,
+    "stage": parse_stage,
+    "updrs": _up_to(_MAX_UPDRS, "UPDRS score"),
+    "medication": lambda text: keyword(text) if keyword(text) in ("on", "off") else text,
+}
+
+
+def find_participant(connection: Connection, code: str) -> int | None:
+    """Codes match in any letter case."""
+    row = connection.execute("SELECT id FROM participants WHERE folded_code = ?", (fold(code),)).fetchone()
+    return row and row["id"]
+
+
+def find_visit(connection: Connection, participant_id: int, name: str) -> int | None:
+    rows = connection.execute("SELECT id, name FROM visits WHERE participant_id = ?", (participant_id,))
+    return next((row["id"] for row in rows.fetchall() if fold(row["name"]) == fold(name)), None)
+
+
+def save_participant(connection: Connection, participant_id: int | None, fields: Mapping[str, object]) -> int:
+    """Change the given fields of a participant, or add one where the id is None."""
+    values = checked(fields, PARTICIPANT_FIELDS)
+    if "code" in values:
+        if find_participant(connection, values["code"]) not in (None, participant_id):
+            raise InputError(f"The study already has a participant {values['code']}. Choose another code.")
+        values["folded_code"] = fold(values["code"])
+    if participant_id is None:
+        return insert(connection, "participants", values)
+    fetch(connection, "participants", participant_id)
+    update(connection, "participants", participant_id, values)
+    return participant_id
+
+
+def add_visit(connection: Connection, participant_id: int, name: str | None) -> int:
+    """A visit without a name takes the first free number."""
+    fetch(connection, "participants", participant_id)
+    if name is None:
+        name = next(str(n) for n in count(1) if find_visit(connection, participant_id, str(n)) is None)
+    name = check("name", name)
+    _require_free_name(connection, participant_id, name, None)
+    return insert(connection, "visits", {"participant_id": participant_id, "name": name})
+
+
+def update_visit(connection: Connection, visit_id: int, fields: Mapping[str, object]) -> None:
+    values = checked(fields, VISIT_FIELDS)
+    participant_id = fetch(connection, "visits", visit_id)["participant_id"]
+    if participant_id is None and set(values) - {"height_m"}:
+        raise InputError("This recording has no participant yet. Assign it to one, then fill in the visit.")
+    if "name" in values:
+        _require_free_name(connection, participant_id, values["name"], visit_id)
+    update(connection, "visits", visit_id, values)
+
+
+def set_labels(connection: Connection, visit_id: int, labels: Mapping[str, object]) -> None:
+    """Set the user's columns of a visit; a blank value clears one."""
+    if not labels:
+        return
+    if fetch(connection, "visits", visit_id)["participant_id"] is None:
+        raise InputError("This recording has no participant yet. Assign it to one, then fill in the visit.")
+    for name, raw in zip(add_label_names(connection, labels), labels.values(), strict=True):
+        if (value := label_value(raw)) is None:
+            connection.execute("DELETE FROM labels WHERE visit_id = ? AND name = ?", (visit_id, name))
+        else:
+            connection.execute("INSERT OR REPLACE INTO labels VALUES (?, ?, ?)", (visit_id, name, value))
+
+
+def add_label_names(connection: Connection, typed: Iterable[str]) -> list[str]:
+    """Make the columns that are new, and return each name as the study spells it."""
+    spelling = {column_key(name): name for name in label_names(connection)}
+    names = []
+    for label in typed:
+        if column_key(label) not in spelling:
+            spelling[column_key(label)] = label_name(label)
+        names.append(spelling[column_key(label)])
+    connection.executemany("INSERT OR IGNORE INTO label_names (name) VALUES (?)", [(name,) for name in names])
+    return names
+
+
+def label_names(connection: Connection) -> list[str]:
+    """The user's columns, in the order in which they were made."""
+    return [row["name"] for row in connection.execute("SELECT name FROM label_names ORDER BY id")]
+
+
+def ensure_participant(connection: Connection, code: str) -> int:
+    return find_participant(connection, code) or save_participant(connection, None, {"code": code})
+
+
+def ensure_visit(connection: Connection, code: str, name: str | None) -> int:
+    """The named visit of the participant, both made if new. Without a name, the participant's only visit."""
+    participant_id = ensure_participant(connection, code)
+    if name is not None:
+        return find_visit(connection, participant_id, name) or add_visit(connection, participant_id, name)
+    visits = connection.execute("SELECT * FROM visits WHERE participant_id = ?", (participant_id,)).fetchall()
+    if len(visits) > 1:
+        names = ", ".join(row["name"] for row in visits)
+        raise InputError(f"{code} has several visits ({names}). Say which one is meant.")
+    return visits[0]["id"] if visits else add_visit(connection, participant_id, None)
+
+
+def _require_free_name(connection: Connection, participant_id: int, name: str, visit_id: int | None) -> None:
+    if find_visit(connection, participant_id, name) not in (None, visit_id):
+        code = fetch(connection, "participants", participant_id)["code"]
+        raise InputError(f"{code} already has a visit named {name}. Choose another name.")
