@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Tier = Literal["exploratory", "adequate"]
+Tier = Literal["limited", "exploratory", "adequate"]
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,8 @@ class FeatureValue:
     """Either `value` or `reason` is set. Chaos descriptors also carry an interval, a tier and the noise.
 
     `interval` is a 95 % confidence interval. `noise` is the SD of the jitter, in the signal's units.
+    The tier is "limited" when tracking error may account for much of the value; `limit` then says what
+    would help.
     """
 
     value: float | None
@@ -20,6 +22,7 @@ class FeatureValue:
     tier: Tier | None = None
     noise: float | None = None
     surrogate_p: float | None = None
+    limit: str | None = None
 
 
 def unavailable(reason: str) -> FeatureValue:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 
@@ -58,18 +59,31 @@ BONES: tuple[tuple[Side, Point, Point], ...] = tuple(
 
 
 @dataclass(frozen=True, eq=False)
+class BodyFit:
+    """The joints of a body fitted to the pixels, shaped like `Landmarks.xy`; NaN where the fit does not hold.
+
+    `deviations` (draws, frames, points, 2) is how far they move when parts of the evidence are set against
+    each other: samples of the fit's own error.
+    """
+
+    xy: Floats
+    deviations: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
 class Landmarks:
     """One person, with a row for every frame from first to last sighting; NaN where a point is unknown.
 
     `xy` has shape (frames, points, 2): square pixels of the upright picture, x to the right and y down.
     `confidence` (frames, points) runs from 0 to 1. `depth` (frames, points), where the source gives
-    it, is in the units of `xy` and grows away from the camera.
+    it, is in the units of `xy` and grows away from the camera. `fit` is for videos.
     """
 
     time_s: Floats
     xy: Floats
     confidence: Floats
     depth: Floats | None = None
+    fit: BodyFit | None = None
 
     @property
     def seen(self) -> Bools:
@@ -86,6 +100,7 @@ class Tracking:
     `metres_per_unit` is set for measured positions (markers), which need no perspective correction.
     `background_shift` (frames, 2) is how far the scenery has moved since the first frame, in pixels.
     `labelled_legs` says that a person or marker system named the legs, so they are not reassigned.
+    `tracker` names the method, its version and its network; results of two trackers do not compare.
     """
 
     time_s: Floats
@@ -96,3 +111,9 @@ class Tracking:
     background_shift: Floats | None = None
     labelled_legs: bool = False
     warnings: tuple[str, ...] = ()
+    tracker: str | None = None
+
+    @property
+    def made_by(self) -> str:
+        """The tracker. Release 0.1.0 stored the engine alone, and other tools' files name no more."""
+        return self.tracker or self.engine

@@ -11,10 +11,11 @@ import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import atomic_path
-from gaitvid.core.landmarks import Landmarks, Point, Tracking
+from gaitvid.core.landmarks import BodyFit, Landmarks, Point, Tracking
 from gaitvid.core.types import Floats
 
-TRACKING_FORMAT = 1
+TRACKING_FORMAT = 2
+"""Version 2 adds the tracker's name and the body fit."""
 _PERSON_ARRAYS = ("time_s", "xy", "confidence", "depth")
 _MAX_BYTES = 4 * 2**30
 
@@ -24,6 +25,7 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
         "format": TRACKING_FORMAT,
         "people": len(tracking.people),
         "engine": tracking.engine,
+        "tracker": tracking.tracker,
         "frame_size": tracking.frame_size and [int(side) for side in tracking.frame_size],
         "metres_per_unit": tracking.metres_per_unit,
         "labelled_legs": bool(tracking.labelled_legs),
@@ -36,6 +38,9 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
     }
     for index, person in enumerate(tracking.people):
         arrays |= {f"person{index}_{name}": getattr(person, name) for name in _PERSON_ARRAYS}
+        if person.fit is not None:
+            arrays[f"person{index}_fit_xy"] = person.fit.xy
+            arrays[f"person{index}_fit_deviations"] = person.fit.deviations
     with atomic_path(Path(path)) as partial, partial.open("wb") as file:
         np.savez_compressed(file, **{name: array for name, array in arrays.items() if array is not None})
 
@@ -72,6 +77,7 @@ def _tracking(header: dict[str, Any], archive: Mapping[str, Any]) -> Tracking:
         background_shift=_optional(archive, "background_shift", (len(time_s), 2)),
         labelled_legs=bool(header["labelled_legs"]),
         warnings=tuple(header["warnings"]),
+        tracker=header.get("tracker"),
     )
 
 
@@ -83,7 +89,15 @@ def _person(archive: Mapping[str, Any], prefix: str) -> Landmarks:
         _array(archive, prefix + "xy", (*shape, 2)),
         _array(archive, prefix + "confidence", shape),
         _optional(archive, prefix + "depth", shape),
+        _fit(archive, prefix + "fit_", (*shape, 2)),
     )
+
+
+def _fit(archive: Mapping[str, Any], prefix: str, shape: tuple[int, ...]) -> BodyFit | None:
+    xy = _optional(archive, prefix + "xy", shape)
+    if xy is None:
+        return None
+    return BodyFit(xy, np.asarray(archive[prefix + "deviations"], dtype=np.float32).reshape(-1, *shape))
 
 
 def _array(archive: Mapping[str, Any], name: str, shape: tuple[int, ...]) -> Floats:

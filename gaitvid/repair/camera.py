@@ -45,13 +45,27 @@ class View:
 
     def straighten(self, xy: Floats) -> Floats:
         """Pixels as a level camera square to the walkway would have them, measured from its centre."""
-        angles = [self.roll_deg or 0.0, -(self.tilt_deg or 0.0), self.obliquity_deg or 0.0]
         offset = xy - np.array(self.centre)
         towards_edge = (offset**2).sum(axis=-1, keepdims=True) / max(self.centre) ** 2
         offset = offset * (1 + (self.barrel_percent or 0.0) / 100 * towards_edge)
         rays = np.concatenate([offset, np.full_like(towards_edge, self.focal_px)], axis=-1)
-        turned = rays @ Rotation.from_euler("zxy", angles, degrees=True).as_matrix().T
+        turned = rays @ self._rotation().T
         return self.focal_px * turned[..., :2] / turned[..., 2:]
+
+    def in_picture(self, straight: Floats) -> Floats:
+        """The pixels that `straighten` takes to these places."""
+        rays = np.concatenate([straight, np.full_like(straight[..., :1], self.focal_px)], axis=-1)
+        turned = rays @ self._rotation()
+        offset = self.focal_px * turned[..., :2] / turned[..., 2:]
+        barrel = (self.barrel_percent or 0.0) / 100 * (offset**2).sum(axis=-1) / max(self.centre) ** 2
+        shrink = np.ones_like(barrel)
+        for _ in range(8):  # Newton's method on shrink + barrel shrink³ = 1
+            shrink -= (shrink + barrel * shrink**3 - 1) / (1 + 3 * barrel * shrink**2)
+        return offset * shrink[..., None] + np.array(self.centre)
+
+    def _rotation(self) -> Floats:
+        angles = [self.roll_deg or 0.0, -(self.tilt_deg or 0.0), self.obliquity_deg or 0.0]
+        return Rotation.from_euler("zxy", angles, degrees=True).as_matrix()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The steps of the repair, in order: automatic ones first, then the user's edits, then gaps."""
+"""The steps of the repair, in order: automatic ones first, then the body fit, the user's edits, then gaps."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gaitvid.core.body import frame_interval_s, local_leg_length
-from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
+from gaitvid.core.landmarks import BodyFit, Landmarks, Point, Tracking, point
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.repair.crossings import knee_shifts
 from gaitvid.repair.edits import Edits
@@ -45,6 +45,10 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
         return exchanged(exchanged(values, swapped), found.arms_swapped, ARM_PARTS)
 
     xy, rejected = sorted_sides(raw.xy), exchanged(found.rejected.astype(float), by_user) > 0
+    fit = None if raw.fit is None or not settings.use_body_fit else _with_sides_swapped(raw.fit, by_user)
+    fitted = np.zeros_like(rejected) if fit is None else np.isfinite(fit.xy[..., 0])
+    if fit is not None:
+        xy[fitted], rejected[fitted] = fit.xy[fitted], False
     for wrong in edits.wrong_points:
         rejected[wrong.covers(raw.time_s), Point[wrong.point.upper()]] = True
     rejected &= np.isfinite(xy[..., 0])
@@ -55,16 +59,22 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
     depth = None if raw.depth is None else sorted_sides(raw.depth)
     filled = np.isfinite(complete[..., 0]) & ~np.isfinite(xy[..., 0])
     if settings.separate_knees and not tracking.labelled_legs:
-        filled |= _separate_knees(raw.time_s, complete, placed)
+        filled |= _separate_knees(raw.time_s, complete, placed | fitted)
     return Repaired(
         person,
-        Landmarks(raw.time_s, complete, confidence, depth),
+        Landmarks(raw.time_s, complete, confidence, depth, fit),
         swapped,
         rejected & ~placed,
         filled,
         placed,
         by_user,
+        fitted[:, _LOWER_LEGS].all(axis=1),
     )
+
+
+def _with_sides_swapped(fit: BodyFit, frames: Bools) -> BodyFit:
+    deviations = np.array([exchanged(draw, frames) for draw in fit.deviations], dtype=np.float32)
+    return BodyFit(exchanged(fit.xy, frames), deviations)
 
 
 def _remembered_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
@@ -116,7 +126,7 @@ def _place_points(time_s: Floats, xy: Floats, edits: Edits) -> Bools:
 
 
 def _separate_knees(time_s: Floats, xy: Floats, placed: Bools) -> Bools:
-    """Move overlapping knees apart in `xy`, but never one that the user placed, and say which were moved."""
+    """Move overlapping knees apart in `xy`, but none that is `placed`, and say which were moved."""
     moved = np.zeros_like(placed)
     for side, shift in knee_shifts(time_s, xy).items():
         knee = point(side, "knee")

@@ -13,6 +13,7 @@ class Repaired:
     `swapped` has one entry a frame: the legs were exchanged against the raw landmarks
     (`swapped_by_user`: against the automatic repair). `rejected`,
     `filled` and `placed` have one a frame and point: dropped, interpolated, put there by the user.
+    `fitted` has one a frame: the legs are those of the body fit, not the network's.
     """
 
     person: int
@@ -22,3 +23,4 @@ class Repaired:
     filled: Bools
     placed: Bools
     swapped_by_user: Bools
+    fitted: Bools

@@ -8,6 +8,11 @@ from gaitvid.core.settings import Section
 class RepairSettings(Section):
     """How raw landmarks are cleaned."""
 
+    use_body_fit: bool = Field(
+        True,
+        title="Use the body fit",
+        description="Where a body was fitted to the pixels, take its joints instead of the network's points.",
+    )
     fix_leg_swaps: bool = Field(
         True, title="Undo leg swaps", description="Decide which leg is which over each whole sighting."
     )

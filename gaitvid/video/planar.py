@@ -52,6 +52,10 @@ class PlanarFrame:
         planes = [_sample(self.planes[0], to_upright, width, height), *colours]
         return cv2.transform(cv2.merge(planes), self.to_rgb)
 
+    def warp(self, places: NDArray[np.float32]) -> Image:
+        """An anti-aliased RGB picture whose pixels lie at `places` (height, width, 2) of the upright one."""
+        return cv2.transform(cv2.merge([_remapped(plane, places) for plane in self.planes]), self.to_rgb)
+
     def whole(self, long_side: int) -> Image:
         """The whole picture in RGB, scaled to `long_side`."""
         return self.crop(*self._fit(long_side))
@@ -136,6 +140,21 @@ def _sample(plane: Plane, to_upright: Floats, width: int, height: int) -> Image:
     by_centres[:, 2] += (matrix[:2, 0] + matrix[:2, 1]) / 2 - 0.5
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     return cv2.warpAffine(pixels, by_centres, (width, height), flags=flags, borderValue=plane.black)
+
+
+def _remapped(plane: Plane, places: NDArray[np.float32]) -> Image:
+    outline = np.concatenate([places[0], places[-1], places[:, 0], places[:, -1]])
+    low, high = outline.min(axis=0), outline.max(axis=0)
+    from_box = np.array([[1, 0, low[0]], [0, 1, low[1]], [0, 0, 1]])
+    pixels, matrix = _needed_part(plane.pixels, plane.from_upright @ from_box, *(high - low))
+    if min(pixels.shape) == 0:
+        return np.full(places.shape[:2], plane.black, np.uint8)
+    matrix = matrix @ np.linalg.inv(from_box)
+    step = np.linalg.norm(matrix[:2, :2] @ (places[0, -1] - places[0, 0])) / places.shape[1]
+    while min(pixels.shape) > 1 and step > 1.7:
+        pixels, matrix, step = _halved(pixels), np.diag([0.5, 0.5, 1]) @ matrix, step / 2
+    by_centres = cv2.transform(places, matrix[:2] - [0, 0, 0.5])
+    return cv2.remap(pixels, by_centres, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
 def _needed_part(pixels: Image, matrix: Floats, width: int, height: int) -> tuple[Image, Floats]:
