@@ -8,7 +8,7 @@ import json
 import math
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,17 @@ def atomic_path(target: Path) -> Iterator[Path]:
             f"Cannot write {target}: {error.strerror or error}. Check that the disk has room, that you "
             "may write to the folder, and that the file is not open in another program."
         ) from error
+
+
+def spare_inputs(target: Path | str, inputs: Iterable[Path]) -> Path:
+    """The target as a path, unless it is one of the inputs under any name or link."""
+    target = Path(target)
+    for path in inputs if target.exists() else ():
+        if path.exists() and target.samefile(path):
+            raise GaitvidError(
+                f"Writing {target} would overwrite the input {path}. Choose another name or folder."
+            )
+    return target
 
 
 def write_text(target: Path, text: str) -> None:

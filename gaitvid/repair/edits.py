@@ -14,12 +14,12 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import write_text
 from gaitvid.core.landmarks import Point
+from gaitvid.core.quantities import MAX_HEIGHT_M, MIN_HEIGHT_M
 from gaitvid.core.records import EventKind
 from gaitvid.core.settings import Section, describe_invalid
 from gaitvid.core.types import Bools, Floats, Side
 
 EDITS_FORMAT = 1
-MIN_HEIGHT_M, MAX_HEIGHT_M = 0.5, 2.5
 # Absorbs the rounding of a stored timestamp; far below any frame interval.
 _TIME_TOLERANCE_S = 1e-4
 

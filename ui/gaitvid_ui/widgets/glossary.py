@@ -1,6 +1,39 @@
-"""The library's messages name command-line options. In the window, they name its controls instead."""
+"""The window's words for the remedies that the library's messages name."""
 
 import re
+
+from gaitvid.core.remedies import Remedy, worded
+
+CONTROLS = {
+    Remedy.HEIGHT: "“Scale” in the Review view",
+    Remedy.PERSON: "“Choose person” in the Review view",
+    Remedy.ROTATE: "“Rotation” in Video options",
+    Remedy.CAPTURE_FPS: "“Filming rate” in Video options",
+    Remedy.START_END: "“Start” and “End” in Video options",
+    Remedy.NETWORK: "“Pose network” in the Settings view",
+    Remedy.RATE: "“Frame rate” in Settings, under Other tools’ files",
+    Remedy.SIDE: "“Side” in Settings, under Other tools’ files",
+    Remedy.MARKER: "the marker names in Settings, under Other tools’ files",
+    Remedy.ID: "“Column of the person” in Options",
+    Remedy.ORDER: "“Groups” in Options",
+    Remedy.WHERE: "a condition in the list of visits",
+    Remedy.LABELS: "“Import sheet” in the Study view",
+    Remedy.EMPTY_LABEL: "“Blanks are a group”",
+    Remedy.FEATURES: "“Use only” in Options",
+    Remedy.EXCLUDE: "“Leave out” in Options",
+    Remedy.KEEP_POOR: "the box for poor recordings in Options",
+    Remedy.PAIRED: "the paired design in Options",
+    Remedy.UNPAIRED: "the unpaired design in Options",
+    Remedy.COLUMN: "the choice of columns",
+    Remedy.SETTINGS: "the Settings view",
+    Remedy.COMPARE: "the Cohort view",
+    Remedy.TRAIN: "the Staging tab",
+    Remedy.CREATE_STUDY: "“New study”",
+    Remedy.RUN_STUDY: "“Process” in the Study view",
+    Remedy.REDO_STUDY: "“Process” in the Study view",
+    Remedy.RELINK: "“Find the files” in the Study view",
+    Remedy.SERIES: "the command `gaitvid series`",
+}
 
 _PLACES = {
     r"--start (?:and|or) --end": "Start and End in Video options",
@@ -31,4 +64,5 @@ _MENTIONS = re.compile("|".join(rf"(?<=[ (])({mention})(?![\w-])" for mention in
 
 
 def in_window_terms(message: str) -> str:
+    message = worded(message, CONTROLS)
     return _MENTIONS.sub(lambda found: list(_PLACES.values())[(found.lastindex or 1) - 1], message)
