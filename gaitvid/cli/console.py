@@ -6,17 +6,18 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
+from gaitvid.cli.wording import WordedConsole
 from gaitvid.core.types import Progress
 
 
 def output() -> Console:
     """Standard output. Markup is off, so that a name with brackets is printed as it is."""
-    return Console(markup=False, highlight=False, emoji=False)
+    return WordedConsole(markup=False, highlight=False, emoji=False)
 
 
 def tell(message: str) -> None:
     """A message on standard error, unwrapped so that file names stay whole."""
-    Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True).print(message)
+    WordedConsole(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True).print(message)
 
 
 @contextmanager
