@@ -8,14 +8,14 @@ import numpy as np
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.gait_features import gait_features
+from gaitvid.analysis.gait_remarks import amount_remarks
 from gaitvid.analysis.inputs import load_recording
-from gaitvid.analysis.quality import amount_remarks
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.analysis.video_options import stored_video_options
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
 from gaitvid.core.errors import InputError, UsageError
-from gaitvid.core.features import value_or
+from gaitvid.core.features import unavailable, value_or
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.records import AngleRecord
 from gaitvid.core.types import Progress, no_progress
@@ -34,9 +34,47 @@ def analyze(
 ) -> Analysis:
     """Analyse a video or another tool's file.
 
-    Without `edits`, the corrections that the window saved beside the file are used; so are its video
-    options, where `settings` leaves them at their defaults. Raises `InputError` if the file cannot be read
-    or shows no walking.
+    A video is tracked once; its landmarks are remembered, so a second call takes seconds.
+
+    Parameters
+    ----------
+    path
+        A side-view video, or a file of body points, angles, forces or stride times. Its kind is told from
+        its content (docs/file-formats.md).
+    height_m
+        The person's height in metres, which gives lengths and speed their scale. It outranks a height in
+        the corrections.
+    settings
+        By default `Settings()`. Where it leaves the video options at their defaults, those that the window
+        saved beside the file are used.
+    edits
+        Corrections. By default, those that the window saved beside the file.
+    progress
+        Called with the name of the step and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Analysis
+        Each feature or the reason that it has no value, the verdict, and the curves and strides.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or shows no walking.
+    UsageError
+        If the height is not one in metres.
+
+    Notes
+    -----
+    The methods and their sources are in docs/methods.
+
+    Examples
+    --------
+    >>> analysis = analyze("sample_videos/simulated-short.simulated-angles.csv")
+    >>> 100 < analysis.features["cadence_steps_per_min"] < 120
+    True
+    >>> analysis.unavailable["speed_m_per_s"]
+    'The input has angles but no positions, so it gives no lengths.'
     """
     path, settings = Path(path), settings or Settings()
     check_height(height_m)
@@ -154,11 +192,13 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         chaos = measure_chaos(walk, empty.settings)
         complexity = measure_complexity(walk, empty.settings, far_arm_hidden=one_camera)
         values |= chaos.values | complexity.values
+    quality = replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera)))
+    values |= {name: unavailable(reason) for name, reason in quality.withheld(values).items()}
     order = {name: index for index, name in enumerate(CATALOGUE)}
     return replace(
         empty,
         values=dict(sorted(values.items(), key=lambda item: order[item[0]])),
-        quality=replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera))),
+        quality=quality,
         walk=walk,
         repaired=judged.repaired,
         chaos=chaos,

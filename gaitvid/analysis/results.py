@@ -1,10 +1,12 @@
 """What the pipeline takes and gives."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.withholding import is_among, usable_line
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.records import Source
 from gaitvid.kinematics.walk import Walk
@@ -32,11 +34,18 @@ class Recording:
 
 @dataclass(frozen=True)
 class Remark:
-    """Something to know about a recording, with what to do about it, and the verdict that it allows."""
+    """Something to know about a recording, with what to do about it, and the verdict that it allows.
+
+    `withholds` has patterns of the names of the features that it takes away, such as `left_knee_*`.
+    """
 
     code: str
     message: str
     verdict: Verdict
+    withholds: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "withholds", tuple(self.withholds))  # JSON brings it back as a list.
 
 
 @dataclass(frozen=True)
@@ -72,13 +81,41 @@ class Quality:
     def gravest_first(self) -> list[Remark]:
         return sorted(self.remarks, key=lambda remark: ("poor", "usable", "good").index(remark.verdict))
 
+    def withheld(self, names: Iterable[str]) -> dict[str, str]:
+        """Those of the named features that a remark takes away, each with the first such remark's message."""
+        remarks = [remark for remark in reversed(self.gravest_first) if remark.withholds]
+        return {name: r.message for name in names for r in remarks if is_among(name, r.withholds)}
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """Everything computed from one recording, or from the pooled recordings of one visit.
 
-    `values` has every feature that this kind of input can give, in the catalogue's order. `walk` is
-    None for stride series and standing records. `repaired` is set for a single recording with landmarks.
+    `analyze` makes it. Read `quality.verdict` and `usable_line` before the numbers.
+
+    Attributes
+    ----------
+    name
+        The input's name without its ending, or the visit's.
+    recordings
+        The inputs that were used.
+    settings, edits
+        What it was computed with. The same recordings, settings and edits give the same numbers.
+    values
+        Every feature that this kind of input can give, by name, in the order of docs/features.md. Each has
+        a number in the unit that ends its name, or the reason that it has none.
+    quality
+        The verdict (good, usable or poor), and the remarks and figures behind it (docs/methods/quality.md).
+    height_m
+        The person's height in metres, if it was given.
+    walk
+        The passes with their angles in degrees, events and strides; times are seconds on the input's clock.
+        None for stride series and standing records.
+    repaired
+        The followed person's clean landmarks, shape (frames, 19, 2) in pixels; for a single recording with
+        body points only.
+    chaos, complexity
+        The curves and parameters behind those measures, where they were computed.
     """
 
     name: str
@@ -107,6 +144,13 @@ class Analysis:
     def warnings(self) -> list[str]:
         """The remarks' messages, the gravest first."""
         return [remark.message for remark in self.quality.gravest_first]
+
+    @property
+    def usable_line(self) -> str:
+        """One line on which numbers can be used."""
+        if self.quality.verdict == "poor":
+            return f"Do not use these numbers. {self.warnings[0]}"
+        return usable_line(self.values, self.quality.withheld(self.values))
 
     @property
     def simulated(self) -> bool:

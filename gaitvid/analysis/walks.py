@@ -6,6 +6,7 @@ import numpy as np
 
 from gaitvid.analysis import quality
 from gaitvid.analysis.gait_features import angle_noise_deg
+from gaitvid.analysis.gait_remarks import gait_remarks, short_step_remarks
 from gaitvid.analysis.quality_figures import find_doubts, tracking_figures
 from gaitvid.analysis.results import Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
@@ -69,10 +70,11 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
     _check_walking(walk, scene, origin_of(recording))
     figures = tracking_figures(source, repaired, walk, scene)
     remarks = (
-        *quality.gait_remarks(walk),
+        *gait_remarks(walk),
         *_reader_remarks(source.warnings),
         *quality.person_remarks(source, repaired.person, edits.person is not None),
         *quality.scene_remarks(scene, walk),
+        *short_step_remarks(scene, walk),
         *quality.figure_remarks(figures),
     )
     judged = Quality(remarks, figures, quality.corrections(scene), find_doubts(repaired, walk))
@@ -116,7 +118,7 @@ def _from_angles(record: AngleRecord, origin: str, settings: Settings, edits: Ed
     figures = {"frame_rate_hz": 1 / frame_interval_s(record.time_s), "angle_noise_deg": angle_noise_deg(walk)}
     figures = {name: value for name, value in figures.items() if np.isfinite(value)}
     remarks = [
-        *quality.gait_remarks(walk),
+        *gait_remarks(walk),
         *_reader_remarks(record.warnings),
         *quality.figure_remarks(figures),
     ]
