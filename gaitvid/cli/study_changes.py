@@ -55,6 +55,7 @@ def set_details(
 ) -> None:
     """Set details of a participant, or of one of their visits."""
     from gaitvid.cli.study_text import say
+    from gaitvid.formats.tables.codes import fold
     from gaitvid.study.storage import people
 
     study, typed = shared.open_study(folder), shared.pairs(values, "stage=2.5")
@@ -68,8 +69,8 @@ def set_details(
     with study.database.writing() as connection:
         if not new:
             shared.find_visits(study, code, visit)
-            known = set(map(people.fold, study.label_names()))
-            if unknown := [name for name in labels if people.fold(name) not in known]:
+            known = set(map(fold, study.label_names()))
+            if unknown := [name for name in labels if fold(name) not in known]:
                 raise UsageError(
                     f"The study has no column {unknown[0]}. Check the name, or add --new to make it."
                 )

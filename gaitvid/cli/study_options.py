@@ -53,7 +53,7 @@ def pairs(items: Sequence[str] | None, example: str) -> dict[str, str]:
 
 
 def find_participant(study: "Study", code: str) -> "Participant":
-    from gaitvid.study.storage.people import fold
+    from gaitvid.formats.tables.codes import fold
 
     for participant in study.participants():
         if fold(participant.code) == fold(code):
@@ -63,7 +63,7 @@ def find_participant(study: "Study", code: str) -> "Participant":
 
 def find_visits(study: "Study", code: str, name: str | None) -> list["Visit"]:
     """The participant's visit of that name, or all of theirs, earliest first."""
-    from gaitvid.study.storage.people import fold
+    from gaitvid.formats.tables.codes import fold
 
     participant = find_participant(study, code)
     theirs = [visit for visit in study.visits() if visit.participant_id == participant.id]

@@ -70,8 +70,8 @@ def report(
     """Write the report on a participant's visit, with follow-up and, given a model, a stage estimate."""
     from gaitvid.cli.study_text import say
     from gaitvid.cohort.staging.model import load_model
+    from gaitvid.core.files import spare_inputs
     from gaitvid.report.patient.report import write_patient_report
-    from gaitvid.report.targets import spare_inputs
     from gaitvid.study.patient import patient_result
 
     study = shared.open_study(folder)
@@ -122,23 +122,12 @@ def share(
     ] = None,
 ) -> None:
     """Export a copy of the study, and its tables, without images, file names or dates."""
-    import pandas as pd
-
     from gaitvid.cli.study_text import say
-    from gaitvid.formats.tables.writer import write_csv
-    from gaitvid.report.targets import spare_inputs
-    from gaitvid.study.export import export_study, share_study
-    from gaitvid.study.storage.tables import counted
-    from gaitvid.study.study import Study
+    from gaitvid.study import counted, share_study
 
-    study = shared.open_study(folder)
-    if key and spare_inputs(key, study.input_paths()).resolve().is_relative_to(out.resolve()):
-        raise UsageError("The key would be passed on with the copy. Write it to another folder.")
+    study, kept = shared.open_study(folder), keep_columns or ()
     with progress_bar("Sharing") as progress:
-        report = share_study(study, out, progress, keep_codes=keep_codes, keep_columns=keep_columns or ())
-    export_study(Study.open(out), out / "tables")
-    if key:
-        write_csv(pd.DataFrame(report.codes.items(), columns=["participant", "shared_as"]), key)
+        report = share_study(study, out, progress, keep_codes=keep_codes, keep_columns=kept, key=key)
     say(f"Wrote {counted(report.visits, 'visit')} of {counted(len(report.codes), 'participant')} to {out}.")
     if report.dropped_columns:
         say(f"Left out your columns {', '.join(report.dropped_columns)}; --keep-column keeps one.")

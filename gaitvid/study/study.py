@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.settings import describe_invalid
 from gaitvid.core.types import Floats, Progress, no_progress
 from gaitvid.repair.edits import Edits
@@ -24,6 +25,9 @@ from gaitvid.study.storage.status import FIXED, PER_RECORDING, VisitState, visit
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MODEL_FILE = "staging-model.json"
+"""Where, in its folder, a study keeps a model that was trained on it."""
 
 
 def is_study(path: Path | str) -> bool:
@@ -37,10 +41,21 @@ def _folder_of(path: Path | str) -> Path:
 
 
 class Study:
-    """Every change is saved before its method returns. Threads and processes may share a study.
+    """A lab's participants, visits, recordings, corrections and results, in one folder.
 
-    No file stays open between calls, so there is nothing to close. Details may be given as typed text
-    ("2,5", "III", "172 cm"); a blank clears one, and a wrong one raises InputError.
+    Make one with `Study.create(folder)` or `Study.open(folder)`. Every change is saved before its method
+    returns, and there is nothing to close. Threads and processes may share a study. Details may be given
+    as typed text ("2,5", "III", "172 cm"); a blank clears one, and a wrong one raises InputError.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     study = Study.create(folder)
+    ...     person = study.add_participant("P001", height_m="172 cm")
+    ...     visit = study.visit(study.add_visit(person, "baseline", stage="III"))
+    >>> visit.title, visit.height_m, visit.stage, visit.status
+    ('P001, visit baseline', 1.72, 3.0, 'empty')
     """
 
     def __init__(self, folder: Path) -> None:
@@ -60,7 +75,7 @@ class Study:
     def open(cls, folder: Path | str) -> Self:
         if not is_study(folder):
             raise InputError(
-                f"{folder} is not a study. Check the name, or make one with `gaitvid study create`."
+                f"{folder} is not a study. Check the name, or make one with {Remedy.CREATE_STUDY}."
             )
         study = cls(_folder_of(folder))
         study.database.upgrade()
@@ -78,20 +93,42 @@ class Study:
 
     @property
     def settings(self) -> Settings:
-        with self.database.reading() as connection:
-            text = connection.execute("SELECT value FROM properties WHERE name = 'settings'").fetchone()[0]
         try:
-            return Settings.model_validate_json(text)
+            return Settings.model_validate_json(self.recall("settings") or "")
         except ValidationError as error:
             raise InputError(
                 f"The study {self.folder} has a setting that this gaitvid does not know "
                 f"({describe_invalid(error)}). Update gaitvid to open it."
             ) from error
 
+    @property
+    def model_path(self) -> Path | None:
+        """The file of the staging model that the study remembers, if it has one. It may have gone since."""
+        stored = self.recall("model")
+        if stored is None:  # where the window of 0.1.0 kept it
+            return path if (path := self.folder / MODEL_FILE).is_file() else None
+        return self.folder / stored if stored else None
+
+    def remember_model(self, path: Path | str | None) -> None:
+        """A model inside the study's folder moves with it."""
+        place = Path(path).absolute() if path else None
+        inside = place and place.is_relative_to(self.folder)
+        self.remember(
+            "model", place.relative_to(self.folder).as_posix() if place and inside else str(place or "")
+        )
+
+    def recall(self, name: str) -> str | None:
+        with self.database.reading() as connection:
+            row = connection.execute("SELECT value FROM properties WHERE name = ?", (name,)).fetchone()
+        return row and row[0]
+
+    def remember(self, name: str, text: str) -> None:
+        with self.database.writing() as connection:
+            connection.execute("REPLACE INTO properties VALUES (?, ?)", (name, text))
+
     def set_settings(self, settings: Settings) -> None:
         """Results made with other settings become stale."""
-        with self.database.writing() as connection:
-            connection.execute("REPLACE INTO properties VALUES ('settings', ?)", (_settings_text(settings),))
+        self.remember("settings", _settings_text(settings))
 
     # Lists
 
@@ -171,7 +208,7 @@ class Study:
     # Recordings
 
     def add_loaded(self, recording: Recording, visit_id: int | None = None) -> int:
-        """Add landmarks or signals that have no file. Files are added with `adding.add_files`."""
+        """Add landmarks or signals that have no file. Files are added with `add_files`."""
         content = sources.pack(recording.source)
         with self.database.writing() as connection:
             values = {
@@ -212,7 +249,7 @@ class Study:
             )
 
     def locate(self, recording_id: int) -> Path | None:
-        """The recording's file, or None if it is not there (see `relink.relink`)."""
+        """The recording's file, or None if it is not there (see `relink`)."""
         with self.database.reading() as connection:
             row = fetch(connection, "recordings", recording_id)
         return recordings.locate(row, self.folder)
@@ -315,7 +352,19 @@ def building_study(folder: Path | str, settings: Settings | None = None) -> Iter
 
 
 def check_study(study: Study, progress: Progress = no_progress) -> list[str]:
-    """A sentence for each damaged part: the database, and each recording's landmarks and corrections."""
+    """Verify the database, and each recording's landmarks and corrections.
+
+    Parameters
+    ----------
+    study : Study
+    progress : callable, optional
+        Called with a step's name and the share done, from 0 to 1.
+
+    Returns
+    -------
+    list of str
+        A sentence for each problem; empty if the study is whole.
+    """
     with study.database.reading() as connection:
         sound = connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
         if not sound or connection.execute("PRAGMA foreign_key_check").fetchone():

@@ -9,6 +9,7 @@ from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import ForceRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.repair.edits import Edits, Span
 from gaitvid.study.intake.files import add_files
 from gaitvid.study.processing.batch import run_batch
@@ -125,7 +126,7 @@ def test_a_setting_that_needs_the_missing_file_fails_and_loses_nothing(finished,
     before = finished.feature_table()
     shutil.rmtree(tmp_path / "files")
     finished.set_settings(Settings().changed("imports", rate_hz=30))
-    assert "relink" in run_batch(finished, workers=0).failed[0].message
+    assert Remedy.RELINK in run_batch(finished, workers=0).failed[0].message
     assert finished.feature_table().empty
     finished.set_settings(Settings())
     assert finished.feature_table().equals(before)

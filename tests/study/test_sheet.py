@@ -62,7 +62,7 @@ def test_a_workbook_with_dates_and_inches(study, tmp_path):
         ("code,visit,sex/ P1,1,F/ P1,2,M", "differ in sex"),
         ("code,stage/ P1,2/ ,3", "line 3 has no code"),
         ("id,subject,age/ 1,P1,70", "could each be the participant"),
-        ("who,age/ P1,70", "--column participant=NAME"),
+        ("who,age/ P1,70", "Name the column of codes"),
         ("code,file/ P1,a.mp4/ P2,A.MP4", "both name"),
     ],
 )
@@ -78,8 +78,8 @@ def test_the_user_settles_what_is_ambiguous(study, load):
 
 
 def test_lookalike_columns_are_not_taken_for_details(study, load):
-    load("code,UPDRS (part III),Age (at onset),speed_m_per_s/ P1,20,55,1.1")
-    labels = {"UPDRS (part III)": 20, "Age (at onset)": 55, "speed_m_per_s (sheet)": 1.1}
+    load("code,UPDRS (part II),Age (at onset),speed_m_per_s/ P1,20,55,1.1")
+    labels = {"UPDRS (part II)": 20, "Age (at onset)": 55, "speed_m_per_s (sheet)": 1.1}
     assert seen(study, "updrs", "age", "labels") == [(None, None, labels)]
 
 

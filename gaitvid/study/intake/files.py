@@ -13,13 +13,13 @@ from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.files import content_hash, require_input
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.keypoints.openpose import is_openpose_folder
+from gaitvid.formats.tables.codes import tidy
 from gaitvid.repair.edits import Edits, edits_path, load_edits
 from gaitvid.study.intake import matching
 from gaitvid.study.intake.matching import Match
 from gaitvid.study.intake.names import Pattern
 from gaitvid.study.storage import people, recordings
 from gaitvid.study.storage.database import fetch, update
-from gaitvid.study.storage.people import tidy
 from gaitvid.study.storage.sources import LANDMARKS_FOLDER
 from gaitvid.study.study import Study, is_study
 
@@ -110,8 +110,29 @@ def add_files(
 ) -> AddReport:
     """Add files and the recordings under folders, in one step, with any corrections saved beside them.
 
-    They go to `participant` and `visit` as far as given, else where `pattern` or their names say (see
-    `matching.match`). `video` holds their own video settings. `dry_run` only reports.
+    The files stay where they are. In any doubt a recording gets no participant, with the reason.
+
+    Parameters
+    ----------
+    study : Study
+    paths : iterable of paths
+        Videos, other recordings, or folders of them.
+    progress : callable, optional
+        Called with a step's name and the share done, from 0 to 1.
+    participant, visit : str, optional
+        Whose they are. Otherwise the sheet's file column decides, or a known code in their names.
+    pattern : str, optional
+        A template for the end of their paths, such as ``"{participant}_{visit}_*"``.
+    video : mapping, optional
+        Their `start_s`, `end_s`, `rotate_deg` or `capture_fps`.
+    dry_run : bool
+        Only report.
+
+    Returns
+    -------
+    AddReport
+        Where each went (`added`), and sentences on the files that were `known`, `copies`, `skipped` or
+        `failed`.
     """
     if participant and pattern:
         raise UsageError("Give a participant or a pattern, not both.")
@@ -255,7 +276,21 @@ def missing_files(study: Study) -> list[int]:
 
 
 def relink(study: Study, places: Iterable[Path | str], progress: Progress = no_progress) -> RelinkReport:
-    """Look in these files and folders. Only a file with the very same content is accepted."""
+    """Find moved or renamed files again. Only a file with the very same content is accepted.
+
+    Parameters
+    ----------
+    study : Study
+    places : iterable of paths
+        The files and folders in which to look.
+    progress : callable, optional
+        Called with a step's name and the share done, from 0 to 1.
+
+    Returns
+    -------
+    RelinkReport
+        The new path of each recording that was `found`, by id, and the names of those still `missing`.
+    """
     paths = [Path(place) for place in places]
     for path in paths:
         require_input(path)

@@ -8,11 +8,12 @@ from pathlib import PurePosixPath
 from sqlite3 import Connection, Row
 
 from gaitvid.core.errors import InputError
+from gaitvid.formats.tables.codes import Codes, fold, words_of
 from gaitvid.study.intake import names
-from gaitvid.study.intake.names import Codes, Hints, Pattern
+from gaitvid.study.intake.names import Hints, Pattern
 from gaitvid.study.storage import people, recordings
 from gaitvid.study.storage.database import fetch, update
-from gaitvid.study.storage.people import check, fold
+from gaitvid.study.storage.people import check
 
 
 @dataclass(frozen=True)
@@ -235,7 +236,7 @@ def _contradicts(hints: Hints, visit: Row) -> bool:
 
 
 def _confirms(hints: Hints, rest: str, visit: Row) -> bool:
-    words = " ".join(names.words_of(visit["name"]))
+    words = " ".join(words_of(visit["name"]))
     return (
         (hints.date is not None and hints.date == visit["date"])
         or (hints.occasion is not None and hints.occasion == names.occasion_of(visit["name"]))

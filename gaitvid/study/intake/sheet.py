@@ -13,6 +13,7 @@ from sqlite3 import Connection, Row
 from typing import Any
 
 from gaitvid.core.errors import InputError
+from gaitvid.formats.tables.codes import fold
 from gaitvid.formats.tables.reader import Table, column_key, read_table
 from gaitvid.study.intake import matching, sheet_columns
 from gaitvid.study.intake.matching import Match
@@ -20,7 +21,6 @@ from gaitvid.study.intake.names import is_called
 from gaitvid.study.intake.sheet_columns import DateOrder
 from gaitvid.study.storage import people
 from gaitvid.study.storage.database import fetch, update
-from gaitvid.study.storage.people import fold
 from gaitvid.study.storage.rows import Label
 from gaitvid.study.storage.tables import label_text, some_of
 from gaitvid.study.study import Study
@@ -157,8 +157,27 @@ def import_sheet(
 ) -> SheetReport:
     """Add and update participants and visits from a table with one row a person, visit or file.
 
-    An empty cell leaves a stored value alone. `columns` names the column of any detail in
-    `sheet_columns.HEADERS`. `dates` says how to read 01/02/2024. `dry_run` only reports.
+    All of it is stored or, if any cell is wrong, none. An empty cell leaves a stored value alone.
+
+    Parameters
+    ----------
+    study : Study
+    path : path
+        A text table or a workbook.
+    columns : mapping, optional
+        The column of a detail whose header does not tell, such as ``{"stage": "Grade"}``; "" for none.
+    sheet : str, optional
+        The sheet of a workbook.
+    dates : {"dmy", "mdy"}, optional
+        How to read 01/02/2024.
+    dry_run : bool
+        Only report.
+
+    Returns
+    -------
+    SheetReport
+        The `columns` used, the numbers of `participants` and `visits`, the stored values that were replaced
+        (`changes`), and `warnings`.
     """
     table = read_table(path, sheet)
     if not len(table):

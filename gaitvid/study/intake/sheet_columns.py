@@ -5,29 +5,17 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.formats.tables.cells import Refusal
+from gaitvid.formats.tables.codes import tidy
 from gaitvid.formats.tables.reader import Table
-from gaitvid.formats.tables.units import split_unit
+from gaitvid.formats.tables.vocabulary import DETAILS, all_named
 from gaitvid.study.storage import people
 from gaitvid.study.storage.rows import Label
 
 DateOrder = Literal["dmy", "mdy"]
 
-# Headers without case, spaces, punctuation and unit. Where a sheet has several, a field's own name wins.
-HEADERS = {
-    "participant": "participant code id subject patient person participantid participantcode subjectid "
-    "subjectcode patientid patientcode personid",
-    "visit": "visit session timepoint visitname visitid visitnumber visitno",
-    "date": "date visitdate dateofvisit recordingdate testdate examdate sessiondate",
-    "age": "age",
-    "sex": "sex gender",
-    "height_m": "height stature bodyheight",
-    "group": "group diagnosis cohort",
-    "stage": "stage hy handy hystage hoehnyahr hoehnandyahr hoehnyahrstage hoehnandyahrstage hyscore",
-    "updrs": "updrs updrstotal totalupdrs mdsupdrs updrsscore",
-    "medication": "medication medicationstate medstate onoff",
-    "file": "file filename files video videofile recording clip path",
-}
+HEADERS = {name: named for name, named in DETAILS.items() if name not in ("birth_date", "site")}
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})[-/](\d{1,2})[-/](\d{4}|\d\d)\b.*")
 
 
@@ -46,7 +34,7 @@ def choose_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
     if "participant" not in columns:
         raise InputError(
             f"{table.path} has no column named participant, code or ID; it has {', '.join(table.columns)}. "
-            "Name the column of codes (--column participant=NAME)."
+            f"Name the column of codes with {Remedy.COLUMN}."
         )
     return {field: columns[field] for field in HEADERS if field in columns}
 
@@ -59,10 +47,10 @@ def field_values(table: Table, field: str, column: str, order: DateOrder | None)
     if field == "date":
         return _each(table, column, table.texts(column), lambda text: _ordered_date(text, order))
     if field in ("participant", "visit", "file"):
-        return [people.tidy(text) or None for text in _texts(table, column)]
+        return [tidy(text) or None for text in _texts(table, column)]
     cells = _cells(table, column) if field in ("age", "height_m", "updrs") else _texts(table, column)
     if field == "height_m":
-        return _each(table, column, cells, lambda text: people.height_in_metres(text, table.unit(column)))
+        return _each(table, column, cells, lambda text: people.parse_height(text, table.unit(column)))
     if field == "age" and table.unit(column) not in (None, "years"):
         raise InputError(f"In {table.path}, the column {column} is not in years. Give the age in years.")
     return _each(table, column, cells, lambda text: people.check(field, text))
@@ -90,25 +78,15 @@ def _texts(table: Table, column: str) -> list[str]:
 
 
 def _column_for(field: str, columns: list[str], table: Table) -> str | None:
-    headers = HEADERS[field].split()
-    fitting = [column for column in dict.fromkeys(columns) if _bare(column) in headers]
-    fitting = [column for column in fitting if _bare(column) == headers[0]] or fitting
+    word = field.removesuffix("_m")
+    fitting = all_named(columns, *HEADERS[field])
+    fitting = all_named(fitting, word) or fitting
     if len({tuple(table.texts(column)) for column in fitting}) > 1:
         raise InputError(
-            f"In {table.path}, {' and '.join(fitting)} could each be the {headers[0]}. Say which one is "
-            f'(--column "{headers[0]}={fitting[0]}").'
+            f"In {table.path}, {' and '.join(fitting)} could each be the {word}. Say which one is, with "
+            f"{Remedy.COLUMN}."
         )
     return fitting[0] if fitting else None
-
-
-def _bare(column: str) -> str:
-    name = re.sub(r"\(.*?\)|\[.*?\]", "", split_unit(column)[0]) if _has_plain_note(column) else column
-    return re.sub(r"[\W_]+", "", people.fold(name))
-
-
-def _has_plain_note(column: str) -> bool:
-    """Whether what follows the name leaves its meaning alone: "Sex (M/F)", but not "UPDRS (part III)"."""
-    return split_unit(column)[1] is not None or not people.fold(column).startswith(("updrs", "age", "date"))
 
 
 def _cells(table: Table, column: str) -> list[Any]:
@@ -121,7 +99,7 @@ def _each(table: Table, column: str, cells: list[Any], parse: Callable[[str], An
     for row, cell in enumerate(cells):
         try:
             text = f"{cell:.12g}" if isinstance(cell, float) else cell
-            values.append(None if people.is_blank(text) else parse(people.tidy(text)))
+            values.append(None if people.is_blank(text) else parse(tidy(text)))
         except InputError as error:
             raise InputError(f"In {table.path}, {table.place(row)}, column {column}: {error}") from error
     return values

@@ -68,9 +68,33 @@ def run_batch(
 ) -> BatchReport:
     """Track and analyse whatever is waiting or stale, also what becomes so while the batch runs.
 
-    `recordings` limits the batch to the visits of those ids. `redo` analyses current visits again.
-    `workers` is the number of cores to use, all by default; 0 works in this process. `progress` and
-    `watch` are called about ten times a second, and stop the batch by raising `Cancelled`.
+    Each outcome is saved as it arrives, so a batch can be stopped and started again. In a script, call it
+    under ``if __name__ == "__main__":``, since it starts other processes.
+
+    Parameters
+    ----------
+    study : Study
+    progress : callable, optional
+        Called about ten times a second with a step's name and the share done, from 0 to 1.
+    recordings : iterable of int, optional
+        Limit the batch to the visits of these recordings.
+    retry_failed : bool
+        Try failed recordings again.
+    redo : bool
+        Analyse current visits again too.
+    workers : int, optional
+        The number of cores, all by default; 0 works in this process.
+    scheduler : str, optional
+        The address of a Dask cluster, to which patient data is then sent.
+    send_files : bool
+        Send the files to a cluster that does not share this disk.
+    watch : callable, optional
+        Called as often as `progress`, with the state of each running job.
+
+    Returns
+    -------
+    BatchReport
+        How many recordings were `loaded` and visits `analysed`, and the recordings that `failed`.
     """
     cores = core_count() if workers is None else workers
     batch = _Batch(study, None if recordings is None else set(recordings), max(cores, 1), progress, watch)

@@ -14,6 +14,7 @@ import distributed
 
 from gaitvid.core import version
 from gaitvid.core.errors import GaitvidError
+from gaitvid.core.remedies import Remedy
 from gaitvid.study.processing.jobs import Failure, Job, LoadJob, Outcome
 from gaitvid.study.processing.workers import LocalWorkers, Report
 
@@ -107,7 +108,7 @@ def _run_remotely(boxed: list[Job], release: str) -> Outcome:
     if isinstance(job, LoadJob) and job.sent is None and not Path(job.path).exists():
         return Failure(
             f"The worker on {host} cannot see {job.path}. Give the workers that folder at the same path, "
-            "or use --send-files."
+            f"or use {Remedy.SEND_FILES}."
         )
     if not hasattr(_this_thread, "workers"):
         _this_thread.workers = LocalWorkers(1)

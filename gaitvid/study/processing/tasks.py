@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
-from gaitvid.analysis.results import Analysis, Remark
+from gaitvid.analysis.results import Analysis, Recording, Remark
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
+from gaitvid.core.types import Progress, no_progress
 from gaitvid.study.processing.jobs import Analysed, Failure, LoadJob, Outcome, StoredClip, VisitJob, left_out
+from gaitvid.study.processing.workers import core_count
 from gaitvid.study.storage import recordings, results, sources
 from gaitvid.study.storage.database import fetch, update
 from gaitvid.study.storage.rows import Clip
@@ -85,7 +88,7 @@ def load_task(study: Study, recording_id: int, threads: int) -> LoadTask:
         job = Failure(f"{row['name']} has no file to track again. Copy the study's whole folder again.")
     else:
         why = " Its stored landmarks were made with other settings." if row["landmarks"] else ""
-        job = Failure(f"{row['path']} is missing or has changed.{why} Find it with `gaitvid study relink`.")
+        job = Failure(f"{row['path']} is missing or has changed.{why} Find it with {Remedy.RELINK}.")
     return LoadTask(recording_id, job, keys, row["video"])
 
 
@@ -99,8 +102,46 @@ def visit_task(study: Study, visit_id: int) -> VisitTask | None:
         return VisitTask(visit_id, _visit_job(study, state), state.basis.text(), tuple(c.id for c in clips))
 
 
+def open_recording(study: Study, recording_id: int, progress: Progress = no_progress) -> Recording:
+    """The recording's landmarks. One that is still waiting is tracked now, ahead of any batch."""
+    if not study.recording(recording_id).loaded:
+        task = load_task(study, recording_id, core_count())
+        if isinstance(task.job, Failure):
+            raise InputError(task.job.message)
+        task.save(study, task.job.run(progress))
+    return study.load_recording(recording_id)
+
+
+def pooled_ids(study: Study, visit_id: int, analysis: Analysis) -> tuple[int, ...]:
+    """The id of each recording of a visit's analysis. One video may be there twice, trimmed differently."""
+
+    def is_stored_as(clip: Clip, recording: Recording) -> bool:
+        same_file = (clip.name, clip.sha256) == (recording.name, recording.sha256)
+        return same_file and bool(
+            study.load_recording(clip.id).source.time_s[0] == recording.source.time_s[0]
+        )
+
+    remaining = (clip for clip in study.states(visit_id)[0].clips if clip.included and clip.loaded)
+    return tuple(
+        next(clip.id for clip in remaining if is_stored_as(clip, recording))
+        for recording in analysis.recordings
+    )
+
+
 def analyze_visit(study: Study, visit_id: int) -> Analysis:
-    """The visit's whole pooled analysis, curves and all, computed now from its landmarks; not saved."""
+    """Analyse a visit's pooled recordings from their stored landmarks, without saving the result.
+
+    Parameters
+    ----------
+    study : Study
+    visit_id : int
+        The `id` of one of `study.visits()`, whose recordings `run_batch` has read.
+
+    Returns
+    -------
+    Analysis
+        As from `gaitvid.analyze`, with curves and strides; the study itself stores only the numbers.
+    """
     task = visit_task(study, visit_id)
     if task is None:
         raise InputError(

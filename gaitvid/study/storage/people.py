@@ -5,7 +5,6 @@ Typed text, sheet cells and numbers all pass the same checks.
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 from sqlite3 import Connection
@@ -13,10 +12,10 @@ from typing import Any
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.quantities import height_in_metres
 from gaitvid.formats.tables.cells import Refusal, is_missing_number, parse_dates, parse_stage
+from gaitvid.formats.tables.codes import fold, tidy
 from gaitvid.formats.tables.reader import column_key
-from gaitvid.formats.tables.units import METRES, standard_unit
-from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M
 from gaitvid.study.storage.database import fetch, insert, update
 from gaitvid.study.storage.rows import Label
 
@@ -30,22 +29,9 @@ TABLE_COLUMNS = (
 
 _MAX_AGE_YEARS = 125
 _MAX_UPDRS = 272
-# A bare height from 2.5 to 90 may be in feet, inches or centimetres.
-_SURELY = {"cm": (90, 250), "mm": (900, 2500)}
 _YEARS = range(1900, 2200)
 _SEXES = {"m": "M", "male": "M", "man": "M", "f": "F", "female": "F", "woman": "F"}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?", re.I)
-
-
-def tidy(text: object) -> str:
-    """One spelling for text that looks the same: composed accents, single spaces, no invisible marks."""
-    spaced = " ".join(unicodedata.normalize("NFC", str(text)).split())
-    return "".join(c for c in spaced if unicodedata.category(c) not in ("Cc", "Cf", "Cs")).strip()
-
-
-def fold(text: str) -> str:
-    """The form in which codes and names are compared."""
-    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def keyword(text: str) -> str:
@@ -75,20 +61,11 @@ def check(field: str, value: object) -> Any:
     return None if is_blank(value) else _CHECKS[field](tidy(value))
 
 
-def height_in_metres(text: str, unit: str | None = None) -> float:
-    """A height in the unit that it names, else in `unit`, else in the only unit that fits a person."""
-    if feet := re.fullmatch(r"(\d)\s*(?:'|’|ft)\s*(\d{1,2}(?:\.\d+)?)?\s*(?:\"|”|''|in)?", text, re.ASCII):
-        text = f"{int(feet[1]) * 12 + float(feet[2] or 0)} in"
-    named = re.search(r"[A-Za-z]{1,12}$", text)
-    number = _number(text[: named.start()] if named else text, "height")
-    units = [standard_unit(named[0]) if named else unit]
-    if not named and unit != "in":
-        units += ["m", *(name for name, (low, high) in _SURELY.items() if low <= number <= high)]
-    # 5.8 ft may stand for 5 ft 8 in.
-    for candidate in (name for name in units if name in METRES and name != "ft"):
-        if MIN_HEIGHT_M <= (metres := round(number * METRES[candidate], 4)) <= MAX_HEIGHT_M:
-            return metres
-    raise InputError(f"{text!r} is not clearly a person's height. Write it as 1.72, 172 cm or 68 in.")
+def parse_height(text: str, unit: str | None = None) -> float:
+    try:
+        return height_in_metres(text, unit)
+    except UsageError as error:
+        raise InputError(str(error)) from error
 
 
 def parse_date(text: str) -> str:
@@ -141,7 +118,7 @@ def _up_to(limit: float, what: str) -> Callable[[str], float]:
 _CHECKS: dict[str, Callable[[str], Any]] = {
     "age": _up_to(_MAX_AGE_YEARS, "age"),
     "sex": lambda text: _SEXES.get(keyword(text), text),
-    "height_m": height_in_metres,
+    "height_m": parse_height,
     "date": parse_date,
     "group": str,
     "stage": parse_stage,

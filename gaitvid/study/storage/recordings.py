@@ -10,6 +10,7 @@ from typing import Any
 
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.repair.edits import Edits, parse_edits
 from gaitvid.study.storage.database import fetch, insert, update
 from gaitvid.study.storage.status import FIXED, PER_RECORDING
@@ -130,7 +131,7 @@ def set_video(
         lost = ", ".join(kind.replace("_", " ") for kind, value in edits if value != getattr(kept, kind))
         raise ConflictError(
             f"{row['name']} has corrections that would no longer fit ({lost}). Confirm that they may be "
-            "dropped (--drop-edits), or leave the setting as it is."
+            f"dropped ({Remedy.DROP_EDITS}), or leave the setting as it is."
         )
     save_edits(connection, recording_id, kept)
     update(connection, "recordings", recording_id, {"video": text})

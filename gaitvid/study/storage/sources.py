@@ -15,6 +15,7 @@ from gaitvid.core.errors import InputError
 from gaitvid.core.files import atomic_path
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.records import AngleRecord, ForceRecord, PressureRecord, Source, StrideRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.pose.store import load_tracking, save_tracking
 
 LANDMARKS_FOLDER = "landmarks"
@@ -42,7 +43,7 @@ class LandmarksLostError(InputError):
     def __init__(self, recording_id: int, name: str) -> None:
         super().__init__(
             f"The stored landmarks of {name} are missing or damaged. Copy the study's whole folder again, "
-            "or use `gaitvid study run --redo` with the recording's file at hand."
+            f"or use {Remedy.REDO_STUDY} with the recording's file at hand."
         )
         self.recording_id = recording_id
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.errors import GaitvidError
+from gaitvid.core.remedies import Remedy
 from gaitvid.study.storage.people import TABLE_COLUMNS, label_names
 from gaitvid.study.storage.recordings import overlap
 from gaitvid.study.storage.results import load_numbers
@@ -45,7 +46,7 @@ def require_current(visits: Sequence[Visit]) -> None:
     if stale := [visit for visit in visits if visit.status == "stale"]:
         raise StaleError(
             f"The study has {counted(len(stale), 'stale result')} ({some_of([v.title for v in stale], 3)}). "
-            f"{stale[0].message} Process the study again (`gaitvid study run`) first."
+            f"{stale[0].message} Renew them with {Remedy.RUN_STUDY} first."
         )
 
 

@@ -5,10 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from gaitvid.core.errors import UsageError
-from gaitvid.study.storage.people import fold
-from gaitvid.study.storage.tables import counted
-from gaitvid.study.study import Study
+from gaitvid import UsageError
+from gaitvid.study import Study, counted, fold
 from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import Choice

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from gaitvid.study.storage.tables import counted, some_of
+from gaitvid.study import counted, some_of
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.queue import Queue
@@ -17,8 +17,7 @@ from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import Choice
 
 if TYPE_CHECKING:
-    from gaitvid.study.intake.files import AddReport, RelinkReport
-    from gaitvid.study.intake.sheet import SheetReport
+    from gaitvid.study import AddReport, RelinkReport, SheetReport
 
 _SHEETS = "Tables (*.csv *.tsv *.txt *.xlsx *.xls);;All files (*)"
 _DATE_ORDERS = {None: "Tell from the sheet", "dmy": "1 February 2024", "mdy": "2 January 2024"}

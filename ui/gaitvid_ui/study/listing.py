@@ -3,12 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from gaitvid.core.errors import UsageError
-from gaitvid.study.intake.files import missing_files
-from gaitvid.study.storage.people import fold
-from gaitvid.study.storage.rows import Clip, Label, Participant, Visit
-from gaitvid.study.storage.tables import label_text
-from gaitvid.study.study import Study
+from gaitvid import UsageError
+from gaitvid.study import Clip, Label, Participant, Study, Visit, fold, label_text, missing_files
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gaitvid.study.storage.tables import counted
+from gaitvid.study import counted
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.study.session import Session
@@ -14,7 +14,7 @@ from gaitvid_ui.work.time_left import describe_time_left
 from gaitvid_ui.work.worker import Failure, Step
 
 if TYPE_CHECKING:
-    from gaitvid.study.processing.batch import BatchReport
+    from gaitvid.study import BatchReport
 
 # Corrections come in bursts; the stored result is brought up to date after the last one.
 _QUIET_MS = 1500

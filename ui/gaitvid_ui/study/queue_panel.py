@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.study.storage.tables import counted
+from gaitvid.study import counted
 from gaitvid_ui.study.queue import Queue
 from gaitvid_ui.study.session import Session
 from gaitvid_ui.widgets.basics import ElidedLabel, button, column, label, row, tooltip

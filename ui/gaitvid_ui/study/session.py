@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid.core.errors import GaitvidError
-from gaitvid.study.study import Study
+from gaitvid import GaitvidError
+from gaitvid.study import Study
 from gaitvid_ui.study.listing import Listing, read_listing
 from gaitvid_ui.widgets.dialogs import protect_inputs
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLayout, QLineEdit
 
-from gaitvid.study.storage.tables import counted
+from gaitvid.study import counted
 from gaitvid_ui.cohort.reports import save_visit_report
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
@@ -35,7 +35,7 @@ from gaitvid_ui.widgets.saving import TABLE_KINDS, mark_simulated
 from gaitvid_ui.widgets.table import Table
 
 if TYPE_CHECKING:
-    from gaitvid.study.export import ShareReport
+    from gaitvid.study import ShareReport
 
 _SHEETS = ("Recordings", "Visits", "Participants")
 
