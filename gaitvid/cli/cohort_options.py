@@ -68,19 +68,13 @@ def selection_from(options: dict[str, Any]) -> "Selection":
     )
 
 
-def table_path(source: Path) -> Path:
-    """The output folder of `gaitvid analyze` stands for its features.csv."""
-    return source / "features.csv" if (source / "features.csv").is_file() else source
-
-
 def open_cohort(source: Path, labels: Path | None = None, person: str | None = None) -> "Cohort":
-    from gaitvid.cohort.tables.data import as_cohort
-    from gaitvid.cohort.tables.people import join_labels
-    from gaitvid.study.study import Study, is_study
+    from gaitvid.study import cohorts
 
-    cohort = as_cohort(Study.open(source) if is_study(source) else table_path(source))
-    return join_labels(cohort, labels, person) if labels else cohort
+    return cohorts.open_cohort(source, labels, person)
 
 
 def inputs(source: Path, *others: Path | None) -> list[Path]:
+    from gaitvid.cohort.tables.data import table_path
+
     return [table_path(source), *filter(None, others)]

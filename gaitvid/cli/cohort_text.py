@@ -11,9 +11,9 @@ from gaitvid.cli.console import output, tell
 from gaitvid.cohort import wording
 from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation
 from gaitvid.cohort.staging.model import StagingModel
-from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
+from gaitvid.cohort.staging.prediction import Prediction, StageEstimate
 from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
-from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
+from gaitvid.cohort.statistics.follow_up import FollowUp
 from gaitvid.core.files import to_json
 
 _SHOWN = 12
@@ -106,7 +106,8 @@ def show_prediction(prediction: Prediction, model: StagingModel) -> None:
             _say(f"{estimate.name} is declined. {estimate.declined}")
         elif len(estimates) <= _IN_DETAIL:
             _say(f"What drove the estimate of {estimate.name}, and its percentile in each group:")
-            _table(["Feature", "Value", "Towards", *prediction.groups], map(_driver_row, estimate.drivers))
+            drivers = wording.driver_table(estimate)
+            _table(drivers.header, drivers.rows)
         _warn(f"{estimate.name}: {warning}" for warning in estimate.warnings)
     if len(estimates) > _IN_DETAIL:
         _say("For the features behind each estimate, add --json, --out, or --where to pick a few rows.")
@@ -131,26 +132,9 @@ def _estimate_row(estimate: StageEstimate, groups: Sequence[str]) -> list[str]:
     ]
 
 
-def _driver_row(driver: Driver) -> list[str]:
-    places = ["-" if place is None else f"{place:.0f}" for place in driver.percentiles.values()]
-    return [driver.name, f"{driver.value:.4g}", driver.towards, *places]
-
-
 def show_follow_up(follow_up: FollowUp) -> None:
     _say(f"{follow_up.person}:")
-    _table(["Feature", *follow_up.visits, "Detectable change"], map(_history_row, follow_up.courses.values()))
-    _say("* differs from the first value by more than the error. One in twenty does so by chance.")
+    changes = wording.history_table(list(follow_up.courses.values()))
+    _table(changes.header, changes.rows)
     _say(follow_up.error_basis)
     _warn(follow_up.warnings)
-
-
-def _history_row(history: FeatureHistory) -> list[str]:
-    values = [
-        "-" if value is None else f"{value:.4g}{'*' if beyond else ''}"
-        for value, beyond in zip(history.values, history.beyond_error, strict=True)
-    ]
-    return [
-        history.name,
-        *values,
-        "-" if history.detectable_change is None else f"{history.detectable_change:.3g}",
-    ]

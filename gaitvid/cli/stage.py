@@ -130,7 +130,7 @@ def train(
     from gaitvid.cohort.export import evaluation_json
     from gaitvid.cohort.staging import model as training
     from gaitvid.cohort.staging.model import save_model
-    from gaitvid.report.targets import spare_inputs
+    from gaitvid.core.files import spare_inputs
 
     cohort = shared.open_cohort(source, labels, person)
     name = re.sub(r"[^\w-]+", "_", f"{Path(cohort.name).stem}-{label}-model") + ".json"
@@ -175,8 +175,8 @@ def predict(
     from gaitvid.cohort.export import plain_json, prediction_table
     from gaitvid.cohort.staging import prediction
     from gaitvid.cohort.staging.model import load_model
+    from gaitvid.core.files import spare_inputs
     from gaitvid.formats.tables.writer import write_csv
-    from gaitvid.report.targets import spare_inputs
 
     trained = load_model(model)
     found = prediction.predict(

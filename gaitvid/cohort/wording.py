@@ -1,12 +1,75 @@
 """Results in words and rows of text, the same on the command line and in the report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from gaitvid.cohort.staging.evaluation import Evaluation
+from gaitvid.cohort.staging.prediction import StageEstimate
 from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
 from gaitvid.cohort.statistics.design import ALPHA
+from gaitvid.cohort.statistics.follow_up import FeatureHistory
 from gaitvid.cohort.statistics.rank_tests import Estimate
 from gaitvid.cohort.tables.data import counted, listing
+from gaitvid.cohort.tables.names import feature_unit
+from gaitvid.core.quantities import rounded, with_decimals
+from gaitvid.core.remedies import Remedy
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """Cells as they are shown. `keys` name each row's feature, where it has one."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    note: str = ""
+    keys: tuple[str, ...] = ()
+
+
+def value_text(name: str, value: float | None) -> str:
+    return rounded(value, feature_unit(name))
+
+
+def percent_text(probability: float) -> str:
+    """Rounding must not make a model seem certain."""
+    return (
+        "under 1 %"
+        if probability < 0.01
+        else "over 99 %"
+        if probability > 0.99
+        else f"{100 * probability:.0f} %"
+    )
+
+
+def driver_table(estimate: StageEstimate) -> TextTable:
+    rows = [
+        (
+            driver.title,
+            value_text(driver.name, driver.value),
+            driver.towards,
+            *(with_decimals(place, 0) for place in driver.percentiles.values()),
+        )
+        for driver in estimate.drivers
+    ]
+    note = "The last columns give the value's percentile among each group's people."
+    header = ("What drove it", "Value", "Points towards", *estimate.probabilities)
+    return TextTable("What drove the estimate", header, rows, note, tuple(d.name for d in estimate.drivers))
+
+
+def history_table(histories: Sequence[FeatureHistory]) -> TextTable:
+    header = ("Measure", "First", "Latest", "Change", "Detectable", "Beyond error")
+    keys = tuple(history.name for history in histories)
+    return TextTable("Follow-up", header, list(map(_history_row, histories)), keys=keys)
+
+
+def _history_row(history: FeatureHistory) -> tuple[str, ...]:
+    known = [pair for pair in zip(history.values, history.beyond_error, strict=True) if pair[0] is not None]
+    first, (latest, beyond) = known[0][0], known[-1] if len(known) > 1 else (None, None)
+    change = None if latest is None or first is None else latest - first
+    numbers = (
+        value_text(history.name, value) for value in (first, latest, change, history.detectable_change)
+    )
+    return (history.title, *numbers, {None: "not known", True: "yes", False: "no"}[beyond])
 
 
 def p_text(p: float | None) -> str:
@@ -78,7 +141,7 @@ def _order_note(groups: dict[str, int], ordered: bool) -> list[str]:
         return []
     if ordered:
         return [f"The groups are taken as stages in the order {', '.join(groups)}."]
-    return ["The groups are taken to have no order. If they are stages, list them with --order."]
+    return [f"The groups are taken to have no order. If they are stages, list them with {Remedy.ORDER}."]
 
 
 def by_reason(lead: str, reasons: dict[str, str], limit: int = 12) -> list[str]:

@@ -357,3 +357,13 @@ def test_entropies_of_many_spectra_equal_those_computed_one_by_one(roughness):
     assert found["knee_kl_entropy"] == pytest.approx(
         [kl_entropy(spectrum, spectra[0]) for spectrum in spectra], abs=1e-12
     )
+
+
+def test_another_walk_of_a_person_who_taught_the_model_is_pointed_out(model):
+    table = people_table(STAGES, effect=1.5)
+    table = pd.concat([table, table[:1].assign(signal_0=0.123, stage=np.nan)], ignore_index=True)
+    found = predict(model, table, rows=[100])
+    assert [estimate.row for estimate in found.estimates] == [100]
+    assert mentions(found.warnings, "learnt from other walks of the person")
+    assert mentions(predict(model, people_table(seed=9), rows=[0]).warnings, "label of their own")
+    assert not mentions(predict(model, people_table(seed=9).drop(columns="stage")).warnings, "label")

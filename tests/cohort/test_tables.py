@@ -13,6 +13,7 @@ from gaitvid.cohort import Selection, compare, join_labels
 from gaitvid.cohort.tables.groups import read_groups
 from gaitvid.cohort.tables.sample import select_sample
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from tests.cohort.tables import mentions, people_table, samples
 
 FEATURES = ("signal_0", "signal_1", "other_0", "other_1", "other_2")
@@ -80,7 +81,7 @@ def test_a_person_whose_stage_changes_counts_once_at_the_earliest_visit():
 
 def test_codes_that_each_group_numbers_anew_are_not_taken_for_pairs():
     table = people_table({"control": 10, "PD": 10}).assign(participant=[*range(10), *range(10)])
-    with pytest.raises(UsageError, match=r"--paired.*stage\+participant"):
+    with pytest.raises(UsageError, match=rf"{Remedy.PAIRED}.*stage\+participant"):
         compare(table, "stage")
     assert compare(table, "stage", person="stage+participant").groups == {"control": 10, "PD": 10}
 
@@ -159,7 +160,7 @@ def test_unlabelled_and_poor_rows_are_left_out_by_name_or_kept_on_request():
     table.loc[:1, "stage"], table.loc[37, "quality"] = np.nan, "poor"
     found = compare(table, "stage")
     assert found.groups == {"0": 18, "1": 6, "2": 3, "3": 8}
-    assert mentions(found.warnings, "P001, P002", "--empty-label")
+    assert mentions(found.warnings, "P001, P002", Remedy.EMPTY_LABEL)
     assert mentions(found.warnings, "P038", "poor")
     kept = compare(table, "stage", selection=Selection(empty_label="0", keep_poor=True))
     assert kept.groups == {"0": 20, "1": 6, "2": 3, "3": 9}

@@ -74,7 +74,7 @@ def test_estimate_and_follow_up(short_analysis, pages_of):
     prediction = Prediction("stage", ("1", "2"), (estimate,), ("Few people.",))
     pages = pages_of(short_analysis, prediction=prediction, follow_up=follow_up(visits, "P001"))
     assert "estimate of stage: 2" in pages[0] and "over 99 % for 2" in pages[0]
-    assert "Few people." in " ".join(pages) and "1.10 0.800 −0.30 – not known" in " ".join(pages)
+    assert "Few people." in " ".join(pages) and "1.10 0.80 −0.30 – not known" in " ".join(pages)
 
     declined = replace(prediction, estimates=(StageEstimate("P001", 0, None, {}, declined="Too poor."),))
     assert "No estimate of stage Too poor." in pages_of(short_analysis, prediction=declined)[0]

@@ -31,6 +31,7 @@ from gaitvid.cohort.tables.groups import as_texts, rows_where
 from gaitvid.cohort.tables.names import catalogue_name
 from gaitvid.cohort.tables.sample import AUTOMATIC, Selection, unit_medians
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Progress, no_progress
 
 _SMALL_GROUP = 10
@@ -54,7 +55,7 @@ def find_cautions(training_set: TrainingSet, scores: Scores, importance: dict[st
     if telling := _perfect_separators(training_set, list(importance)[:5]):
         cautions.append(
             f"By itself, {listing(telling)} separates the groups without overlap. If it is not a gait "
-            "measure, leave it out with --exclude."
+            f"measure, leave it out with {Remedy.EXCLUDE}."
         )
     if sample.people.guessed:
         cautions.append("No column was named as the person's, so the split by person rests on a guess.")
@@ -174,7 +175,7 @@ def _held_out_units(training_set: TrainingSet, conditions: Sequence[str]) -> Boo
     ]:
         raise InputError(
             f"Nobody in {sample.cohort.name} with {' and '.join(conditions)} has the {sample.label} "
-            f"{listing(absent)}, so it cannot be scored. Choose the groups with --order."
+            f"{listing(absent)}, so it cannot be scored. Choose the groups with {Remedy.ORDER}."
         )
     return held_out
 

@@ -22,12 +22,14 @@ from gaitvid.cohort.tables.sample import AUTOMATIC, Sample, Selection, unit_medi
 from gaitvid.cohort.tables.spectral import entropy_names
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import require_input, to_json, write_text
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.settings import describe_invalid
 from gaitvid.core.types import Floats, Progress, no_progress
 from gaitvid.core.version import __version__
 
 MODEL_KIND = "gaitvid staging model"
 MODEL_FORMAT = 1
+_STUDYS_MODEL = "staging-model.json"
 MAX_MODEL_BYTES = 100_000_000
 
 DISTANCE_MARGIN = 1.3
@@ -93,7 +95,7 @@ def save_model(model: StagingModel, path: Path | str) -> None:
 def load_model(path: Path | str) -> StagingModel:
     """Read a file of `save_model`. It holds numbers only; nothing in it is run."""
     content = _read_json(Path(path))
-    remedy = "Train it again with `gaitvid stage train`."
+    remedy = f"Train it again with {Remedy.TRAIN}."
     if content.get("format") != MODEL_FORMAT:
         raise InputError(f"{path} is a model in a newer format ({content.get('format')}). Update gaitvid.")
     try:
@@ -105,11 +107,19 @@ def load_model(path: Path | str) -> StagingModel:
     return model
 
 
+def remember_model(model: StagingModel, study_folder: Path) -> None:
+    """Make it the model that the study's reports and the window use."""
+    save_model(model, study_folder / _STUDYS_MODEL)
+
+
+def remembered_model(study_folder: Path) -> StagingModel | None:
+    path = study_folder / _STUDYS_MODEL
+    return load_model(path) if path.is_file() else None
+
+
 def _read_json(path: Path) -> dict[str, Any]:
     require_input(path)
-    refusal = InputError(
-        f"{path} is not a staging model. Give the JSON file that `gaitvid stage train` wrote."
-    )
+    refusal = InputError(f"{path} is not a staging model. Give the JSON file that {Remedy.TRAIN} wrote.")
     if path.is_dir() or path.stat().st_size > MAX_MODEL_BYTES:
         raise refusal
     try:

@@ -17,9 +17,9 @@ from gaitvid.cohort.staging.model import (
     standardised,
 )
 from gaitvid.cohort.tables.data import Cohort, CohortLike, as_cohort, changed_settings, listing
-from gaitvid.cohort.tables.groups import poor_rows, rows_where
+from gaitvid.cohort.tables.groups import label_key, poor_rows, rows_where
 from gaitvid.cohort.tables.names import feature_title
-from gaitvid.cohort.tables.people import row_names
+from gaitvid.cohort.tables.people import people_of, row_names
 from gaitvid.cohort.tables.spectral import columns_or_missing, reference_entropies
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Floats
@@ -78,35 +78,53 @@ class Prediction:
 
 
 def predict(
-    model: StagingModel, table: CohortLike, *, person: str | None = None, where: Sequence[str] = ()
+    model: StagingModel,
+    table: CohortLike,
+    *,
+    person: str | None = None,
+    where: Sequence[str] = (),
+    rows: Sequence[int] | None = None,
 ) -> Prediction:
-    """One estimate for each row of `table` that meets the conditions `where`."""
+    """One estimate for each row of `table` that meets the conditions `where` and is among `rows`."""
     cohort = as_cohort(table)
     values = _model_values(model, cohort)
     names, poor, conditions = row_names(cohort, person), poor_rows(cohort), condition_values(cohort)
     estimates = []
-    for row in np.flatnonzero(rows_where(cohort, where)).tolist():
+    wanted = np.flatnonzero(rows_where(cohort, where)).tolist()
+    wanted = wanted if rows is None else sorted(set(rows) & set(wanted))
+    for row in wanted:
         declined, doubts = (_POOR, []) if poor[row] else judge_row(model, values[row])
         estimate = StageEstimate(names[row], row, None, {}, declined=declined)
         if not declined:
             doubts += condition_doubts(model, {name: found[row] for name, found in conditions.items()})
             estimate = replace(_estimated(estimate, model, values[row]), warnings=tuple(doubts))
         estimates.append(estimate)
-    warnings = (
-        *_seen_before(model, values[[estimate.row for estimate in estimates]]),
-        *_warnings(model, cohort),
-    )
+    warnings = (*_learnt_from(model, cohort, values, wanted, person), *_warnings(model, cohort))
     return Prediction(model.label, model.groups, tuple(estimates), warnings)
 
 
-def _seen_before(model: StagingModel, values: Floats) -> list[str]:
-    known = set(model.training_rows)
-    seen = sum(digest in known for digest in row_digests(model.features, model.references, values))
-    which = "this very recording" if len(values) == 1 else f"{seen} of these {len(values)} recordings"
-    warning = (
-        f"The model was trained on {which}, with the label, so agreement with that label proves nothing."
+def _learnt_from(
+    model: StagingModel, cohort: Cohort, values: Floats, rows: list[int], person: str | None
+) -> list[str]:
+    """A model names nobody. It knows its recordings by their numbers, until they are analysed again."""
+    digests = row_digests(model.features, model.references, values)
+    seen, codes = np.isin(digests, model.training_rows), np.array(people_of(cohort, person).codes)
+    label = next((name for name in cohort.columns if column_key(name) == column_key(model.label)), None)
+    texts = cohort.texts(label) if label else [""] * len(codes)
+    labelled = np.array([label_key(text) is not None for text in texts], dtype=bool)
+    known = np.isin(codes, codes[seen]) & ~seen
+    perhaps = np.isin(codes, codes[labelled]) & ~seen & ~known
+    closer = "the estimate is closer to that label than it would be for a new person"
+    cases = (
+        (seen, "The model was trained on {}, with the label, so agreement with that label proves nothing."),
+        (known, f"The model learnt from other walks of the person in {{}}, with their label, so {closer}."),
+        (perhaps, f"The person in {{}} has a label of their own. If the model learnt from them, {closer}."),
     )
-    return [warning] if seen else []
+    return [
+        text.format("this recording" if len(rows) == 1 else f"{count} of these {len(rows)} recordings")
+        for applies, text in cases
+        if (count := int(applies[rows].sum()))
+    ]
 
 
 def _model_values(model: StagingModel, cohort: Cohort) -> Floats:

@@ -19,6 +19,7 @@ from gaitvid.cohort.tables.data import CohortLike, listing
 from gaitvid.cohort.tables.names import catalogue_name
 from gaitvid.cohort.tables.sample import Sample, SampleValues, Selection, select_sample, unit_medians
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats, Ints
 
 # The paper's trajectories, and from video their nearest kin.
@@ -32,7 +33,7 @@ def method_features(sample: Sample, method: Method, chosen: bool) -> tuple[str, 
     if not sample.features:
         raise InputError(
             f"{sample.cohort.name} has no gait features, only {listing(sample.roles) or 'labels'}. "
-            "Give the features.csv of `gaitvid analyze`, or name the columns to use with --features."
+            f"Give the features.csv of {Remedy.ANALYZE}, or name the columns to use with {Remedy.FEATURES}."
         )
     if method not in ("ordinal", "vote", "perceptron"):
         raise UsageError(f"There is no method '{method}'. Choose ordinal, vote or perceptron.")
@@ -47,7 +48,7 @@ def _triple(sample: Sample, chosen: bool) -> tuple[str, ...]:
     if len(sample.groups) != 2:
         raise UsageError(
             f"The vote tells two groups apart, and {sample.label} has {listing(sample.groups)}. Choose two "
-            "with --order."
+            f"with {Remedy.ORDER}."
         )
     if len(sample.features) == 3:
         return sample.features
@@ -57,7 +58,7 @@ def _triple(sample: Sample, chosen: bool) -> tuple[str, ...]:
         if len(triple) == 3 and np.isfinite(sample.numbers(triple)).any():
             return triple
     raise UsageError(
-        'The vote takes three features, h, E and D. Name them with --features, such as "knees_chain_*".'
+        f'The vote takes three features, h, E and D. Name them with {Remedy.FEATURES}, as "knees_chain_*".'
     )
 
 
@@ -151,7 +152,7 @@ def fit_units(training_set: TrainingSet, train: Ints, rng: np.random.Generator) 
     if absent := [name for code, name in enumerate(sample.groups) if code not in groups]:
         raise InputError(
             f"Nobody with the {sample.label} {listing(absent)} is left to train on in {sample.cohort.name}. "
-            "Add people of that group, or choose the groups with --order."
+            f"Add people of that group, or choose the groups with {Remedy.ORDER}."
         )
     references = training_set.values.references(training_set.first[train[groups == 0]])
     rows = training_set.values.against(references)

@@ -29,6 +29,7 @@ from gaitvid.cohort.tables.sample import (
     unit_medians,
 )
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats, Ints, Progress, no_progress
 
 _BACKGROUND: tuple[Role, ...] = ("clinical", "demographic", "recording", "other", "label")
@@ -233,5 +234,5 @@ def _nothing_to_compare(sample: Sample, unavailable: dict[str, str]) -> str:
         return f"No column of {sample.cohort.name} can be tested by {sample.label}. For {name}: {reason}"
     return (
         f"{sample.cohort.name} has no column of numbers to compare, only {listing(sample.cohort.columns)}. "
-        "Give the features.csv of `gaitvid analyze`, or a study that has been run."
+        f"Give the features.csv of {Remedy.ANALYZE}, or a study that has been run."
     )

@@ -13,6 +13,7 @@ from gaitvid.cohort.tables.names import MEDICATION_NAMES, catalogue_name, words
 from gaitvid.cohort.tables.people import visit_dates
 from gaitvid.cohort.tables.sample import Sample
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Floats, Ints
 
 _CONDITION = re.compile(
@@ -52,8 +53,9 @@ def _looks_paired(sample: Sample, groups_each: Ints, smallest_group: int) -> boo
         person = "+".join(sample.people.columns)
         raise UsageError(
             f"Most codes in {sample.cohort.name} appear in more than one {sample.label}. If these are the "
-            f"same people, add --paired (or --unpaired to count each in their first {sample.label}); if each "
-            f'group numbers its people anew, add --id "{sample.label}+{person}".'
+            f"same people, use {Remedy.PAIRED} (or {Remedy.UNPAIRED} to count each in their first "
+            f"{sample.label}); if each "
+            f'group numbers its people anew, set {Remedy.ID} to "{sample.label}+{person}".'
         )
     return False
 
@@ -66,8 +68,8 @@ def _complete_people(sample: Sample, complete: Bools) -> Sample:
     if len(_codes(sample, complete)) < 2:
         raise InputError(
             f"Fewer than two people in {sample.cohort.name} have a row in every {sample.label} "
-            f"({listing(sample.groups)}), so nothing can be paired. Name the person's column with --id, "
-            "or choose the conditions with --order."
+            f"({listing(sample.groups)}), so nothing can be paired. Name the person's column with "
+            f"{Remedy.ID}, or choose the conditions with {Remedy.ORDER}."
         )
     notes = (*sample.notes, f"The same people were measured in each {sample.label}, so the tests are paired.")
     warnings = sample.warnings
@@ -115,7 +117,7 @@ SUSPECTS = (
     Suspect(
         "frame rate",
         (r"frame_?rate(_(hz|fps))?", r"(.*_)?fps"),
-        "Chaos descriptors and variability depend on it: check the result at one rate, with --where.",
+        f"Chaos descriptors and variability depend on it: check the result at one rate, with {Remedy.WHERE}.",
     ),
     Suspect(
         "tracking noise",

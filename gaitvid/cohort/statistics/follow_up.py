@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.cohort.tables.data import Cohort, CohortLike, as_cohort, counted, listing, plain
 from gaitvid.cohort.tables.groups import label_key, poor_rows
 from gaitvid.cohort.tables.names import MEDICATION_NAMES, STAGE_NAMES, VISIT_NAMES, feature_title, first_named
-from gaitvid.cohort.tables.people import find_people, time_order, visit_dates
+from gaitvid.cohort.tables.people import people_of, time_order, visit_dates
 from gaitvid.cohort.tables.sample import Selection, choose_features
 from gaitvid.cohort.tables.screening import column_roles
 from gaitvid.core.errors import InputError
@@ -69,6 +70,7 @@ def follow_up(
             f"{cohort.name} has no usable row of {code}. Choose among {listing(rows['code'].unique())}."
         )
     names = choose_features(cohort, column_roles(cohort, cohort.columns), Selection(features=features))
+    names = tuple(dict.fromkeys([*(name for name in KEY_FEATURES if name in names), *names]))
     values = pd.DataFrame(cohort.numbers(names), columns=list(names))
     by_visit = values.loc[own.index].groupby(own["occasion"], sort=False).median()
     visits = own.drop_duplicates("occasion")
@@ -98,7 +100,7 @@ def _described_rows(cohort: Cohort, person: str | None) -> pd.DataFrame:
         return cohort.texts(column) if column else [""] * count
 
     dates = visit_dates(cohort)
-    codes = find_people(cohort, person, None, np.zeros(count, dtype=np.int64)).codes
+    codes = people_of(cohort, person).codes
     rows = pd.DataFrame({"code": codes, "visit": texts(VISIT_NAMES), "medication": texts(MEDICATION_NAMES)})
     rows["date"] = pd.NaT if dates is None else dates
     rows["person"], rows["medication"] = rows["code"].map(plain), rows["medication"].map(plain)
@@ -174,7 +176,7 @@ def _history(name: str, values: pd.Series, limit: float | None) -> FeatureHistor
 
 
 def _doubts(cohort: Cohort, own: pd.DataFrame, person: str | None) -> list[str]:
-    people = find_people(cohort, person, None, np.zeros(len(cohort.table), dtype=np.int64))
+    people = people_of(cohort, person)
     doubts = [people.note] if people.guessed else []
     if poor := int(poor_rows(cohort)[np.array(people.codes) == own["code"].iloc[0]].sum()):
         doubts.append(f"Left out {counted(poor, 'row')} of poor quality.")

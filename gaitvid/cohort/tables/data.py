@@ -14,6 +14,7 @@ from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
 from gaitvid.cohort.tables.names import DATE_NAMES, first_named, is_identifier
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats
 from gaitvid.formats.tables.reader import column_key, read_table
 
@@ -113,7 +114,7 @@ class Cohort:
         own = [column for column in self.columns if column not in CATALOGUE]
         raise UsageError(
             f"{self.name} has no column '{name}'; it has {listing(own or self.columns, 15)}. Name one "
-            "of these, or join a sheet that has the column with --labels."
+            f"of these, or join a sheet that has the column with {Remedy.LABELS}."
         )
 
     def texts(self, column: str) -> list[str]:
@@ -156,9 +157,14 @@ def as_cohort(source: CohortLike) -> Cohort:
     return _read_cohort(Path(source)) if isinstance(source, Path | str) else _study_cohort(source)
 
 
+def table_path(source: Path) -> Path:
+    """An output folder stands for its features.csv."""
+    return source / "features.csv" if (source / "features.csv").is_file() else source
+
+
 def _read_cohort(path: Path) -> Cohort:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give a table, such as its features.csv, or an opened study.")
+    if (path := table_path(path)).is_dir():
+        raise InputError(f"{path} is a folder without a features.csv. Give a table, or an opened study.")
     content = read_table(path)
     dated = first_named(content.columns, DATE_NAMES)
     table = content.frame(text_columns=[c for c in content.columns if is_identifier(c) or c == dated])
@@ -189,7 +195,7 @@ def _with_provenance(cohort: Cohort, folder: Path) -> Cohort:
 def _study_cohort(study: StudyLike) -> Cohort:
     table = study.feature_table()
     if table.empty:
-        raise InputError(f"The study {study.name} has no results yet. Process it with `gaitvid study run`.")
+        raise InputError(f"The study {study.name} has no results yet. Process it with {Remedy.RUN_STUDY}.")
     background = frozenset(table.columns) - set(CATALOGUE)
     left_out = tuple(study.left_out())
     return Cohort(table, study.name, background, study.spectra(), study.settings, study.simulated, left_out)

@@ -12,6 +12,7 @@ import numpy as np
 from gaitvid.cohort.tables.data import Cohort, counted, listing, plain
 from gaitvid.cohort.tables.names import GROUP_NAMES, STAGE_NAMES, first_named, words
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Ints
 from gaitvid.formats.tables.cells import STAGES, parse_stage
 
@@ -80,7 +81,7 @@ def stray_stages(column: str, names: Sequence[str]) -> list[str]:
         return []
     return [
         f"In the column {column}, {listing(stray)} is no Hoehn and Yahr stage and forms a group of its own. "
-        "Correct it, or list the stages with --order."
+        f"Correct it, or list the stages with {Remedy.ORDER}."
     ]
 
 
@@ -97,7 +98,9 @@ def read_groups(labels: Sequence[str], order: Sequence[str] = (), ordered: bool 
     else:
         ranked, natural = _natural_order(spelling)
     if ordered and not natural and len(ranked) > 2:
-        raise UsageError(f"The order of {listing(spelling.values())} is unknown. Give it with --order.")
+        raise UsageError(
+            f"The order of {listing(spelling.values())} is unknown. Give it with {Remedy.ORDER}."
+        )
     place: dict[float | str | None, int] = {key: index for index, key in enumerate(ranked)}
     codes = np.array([place.get(keys[label], -1) for label in labels], dtype=np.int64)
     return Groups(tuple(spelling[key] for key in ranked), codes, natural if ordered is None else ordered)
@@ -109,7 +112,7 @@ def _given_order(order: Sequence[str], spelling: dict[float | str, str]) -> list
         key = label_key(label.strip())
         if key is None or key not in spelling or key in ranked:
             raise UsageError(
-                f"'{label}' in --order is no group, or is named twice. The groups are "
+                f"'{label}' in {Remedy.ORDER} is no group, or is named twice. The groups are "
                 f"{listing(spelling.values(), 12)}."
             )
         ranked.append(key)

@@ -106,3 +106,7 @@ def feature_title(name: str) -> str:
         kind = "Kullback-Leibler" if cohort_level[2] == "kl" else "renormalized"
         return f"{cohort_level[1].replace('_', ' ').capitalize()} {kind} entropy (nats)"
     return f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+
+
+def feature_unit(name: str) -> str:
+    return CATALOGUE[known].unit if (known := catalogue_name(name)) else ""

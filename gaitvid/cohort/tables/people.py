@@ -17,6 +17,7 @@ from gaitvid.cohort.tables.names import (
     role_from_name,
 )
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Ints
 from gaitvid.formats.tables.reader import column_key
 
@@ -46,7 +47,7 @@ def find_people(cohort: Cohort, person: str | None, label: str | None, groups: I
     if nested := next((column for column in columns if _acts_as_code(cohort, column, groups)), None):
         note = (
             f"No column is named as the person's, so rows with the same {nested} were taken as one "
-            "person. If that is wrong, name the person's column with --id."
+            f"person. If that is wrong, name the person's column with {Remedy.ID}."
         )
         return People(_one_spelling(cohort.texts(nested)), (nested,), note, guessed=True)
     recording = first_named(columns, RECORDING_NAMES)
@@ -58,8 +59,13 @@ def find_people(cohort: Cohort, person: str | None, label: str | None, groups: I
 
 _EACH_ROW = (
     "No column names the person, so each row was taken as a different person. If anyone has several "
-    "rows, the results look more certain than they are: name the person's column with --id."
+    f"rows, the results look more certain than they are: name the person's column with {Remedy.ID}."
 )
+
+
+def people_of(cohort: Cohort, person: str | None = None) -> People:
+    """As `find_people`, where there are no groups to help."""
+    return find_people(cohort, person, None, np.zeros(len(cohort.table), dtype=np.int64))
 
 
 def _acts_as_code(cohort: Cohort, column: str, groups: Ints) -> bool:
@@ -81,10 +87,11 @@ def _from_recordings(names: list[str], column: str, groups: Ints) -> People:
         shared = pd.Series(stems).duplicated(keep=False).idxmax()
         note = (
             f"No column names the person, so recordings whose names start alike were taken as one person "
-            f"({names[shared]} as {stems[shared]}). If that is wrong, name the person's column with --id."
+            f"({names[shared]} as {stems[shared]}). If that is wrong, name the person's column with "
+            f"{Remedy.ID}."
         )
         return People(_one_spelling(stems), (column,), note, guessed=True)
-    return People(_one_spelling(names), (column,), _EACH_ROW.replace("row", "recording"), guessed=True)
+    return People(_one_spelling(names), (column,), _EACH_ROW.replace(" row", " recording"), guessed=True)
 
 
 def _one_spelling(codes: list[str]) -> tuple[str, ...]:

@@ -17,8 +17,8 @@ from gaitvid.cohort.tables.groups import (
     rows_where,
     stray_stages,
 )
-from gaitvid.cohort.tables.names import MEDICATION_NAMES, Role, first_named
-from gaitvid.cohort.tables.people import People, find_people, time_order
+from gaitvid.cohort.tables.names import MEDICATION_NAMES, Role, catalogue_name, first_named
+from gaitvid.cohort.tables.people import People, find_people, people_of, time_order
 from gaitvid.cohort.tables.screening import ROLE_REASONS, column_roles, data_entry_warnings, role_from_values
 from gaitvid.cohort.tables.spectral import (
     columns_or_missing,
@@ -28,6 +28,7 @@ from gaitvid.cohort.tables.spectral import (
     signals_behind,
 )
 from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Floats, Ints
 from gaitvid.formats.tables.reader import column_key
 
@@ -101,6 +102,36 @@ class Sample:
         return first, unit
 
 
+@dataclass(frozen=True)
+class Overview:
+    """What can be asked of a table. `groupings` has each column that can form groups, with its values.
+
+    `gapped` are the columns with empty cells, `scores` the numbers that describe a person rather than
+    the walk, and `people` has each row's person.
+    """
+
+    groupings: dict[str, tuple[str, ...]]
+    gapped: frozenset[str]
+    scores: tuple[str, ...]
+    people: tuple[str, ...]
+    simulated: bool
+
+
+def survey(table: CohortLike) -> Overview:
+    cohort = as_cohort(table)
+    people = people_of(cohort)
+    names = [name for name in cohort.columns if not catalogue_name(name) and name not in people.columns]
+    columns = {name: cohort.texts(name) for name in names}
+    values = {name: tuple(sorted(set(cells) - {""})) for name, cells in columns.items()}
+    gapped = frozenset(name for name, cells in columns.items() if "" in cells)
+    groupings = {
+        name: found for name, found in values.items() if 2 <= len(found) + (name in gapped) <= MAX_GROUPS
+    }
+    roles = column_roles(cohort, [name for name in names if len(values[name]) > 2])
+    scores = [name for kind in ("clinical", "other", "demographic") for name in roles if roles[name] == kind]
+    return Overview(groupings, gapped, tuple(scores), people.codes, cohort.simulated)
+
+
 def unit_medians(values: Floats, unit: Ints) -> Floats:
     if len(unit) == unit.max() + 1:
         return values[np.argsort(unit)]
@@ -143,9 +174,9 @@ def _usable_rows(
         # Missing from the sheet is not an empty label, and the join has named these rows already.
         keep[list(cohort.unmatched)] = False
     faults = {
-        f"without a {label} (if those are the controls, give them one with --empty-label)": unlabelled,
+        f"without a {label} (if those are the controls, give them one with {Remedy.EMPTY_LABEL})": unlabelled,
         "without a person's code": np.array([not code for code in people.codes], dtype=bool),
-        "of poor quality (--keep-poor keeps them)": poor_rows(cohort) & (not selection.keep_poor),
+        f"of poor quality ({Remedy.KEEP_POOR} keeps them)": poor_rows(cohort) & (not selection.keep_poor),
     }
     warnings = []
     for reason, faulty in faults.items():
@@ -161,7 +192,9 @@ def _mixed_medication(cohort: Cohort, label: str, rows: Ints) -> list[str]:
     states = set(map(plain, np.array(cohort.texts(column))[rows])) if column else set()
     if column == label or not {"on", "off"} <= states:
         return []
-    return [f"Rows on and off medication are mixed. To leave out one state, add --where {column}!=off."]
+    return [
+        f"Rows on and off medication are mixed. To leave out one state, set {Remedy.WHERE} to {column}!=off."
+    ]
 
 
 def _check_groups(cohort: Cohort, label: str, names: tuple[str, ...]) -> None:

@@ -6,12 +6,11 @@ from pathlib import Path
 from gaitvid.cohort import export
 from gaitvid.cohort.staging.evaluation import Evaluation
 from gaitvid.cohort.statistics.comparison import Comparison
-from gaitvid.core.files import atomic_path, to_json, write_text
+from gaitvid.core.files import atomic_path, spare_inputs, to_json, write_text
 from gaitvid.formats.tables.writer import write_csv
 from gaitvid.report.cohort.figures import box_plots
 from gaitvid.report.cohort.report import plotted_features, users_text, write_cohort_report
 from gaitvid.report.pdf.figure import figure_style
-from gaitvid.report.targets import spare_inputs
 
 _TABLE_FILES = {"tests": "comparison.csv", "groups": "comparison-groups.csv", "pairs": "comparison-pairs.csv"}
 _PICTURES = ("boxplots.png", "boxplots.svg")

@@ -10,6 +10,7 @@ from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, 
 from gaitvid.cohort.tables.data import listing
 from gaitvid.cohort.tables.names import feature_title
 from gaitvid.core.errors import UsageError
+from gaitvid.core.remedies import Remedy
 from gaitvid.formats.tables.reader import column_key
 from gaitvid.report.cohort import figures as cohort_figures
 from gaitvid.report.cohort import methods as cohort_methods
@@ -63,10 +64,14 @@ def plotted_features(comparison: Comparison, patterns: Sequence[str] = ()) -> li
             name: item for name, item in tested.items() if fnmatchcase(column_key(name), column_key(pattern))
         }
         if not found:
-            raise UsageError(f"No tested feature matches '{pattern}' in --plot. There are {listing(tested)}.")
+            raise UsageError(
+                f"No tested feature matches '{pattern}' in {Remedy.PLOT}. There are {listing(tested)}."
+            )
         chosen |= found
     if len(chosen) > _MOST_CHOSEN_PLOTS:
-        raise UsageError(f"--plot matches {len(chosen)} features. Choose {_MOST_CHOSEN_PLOTS} at most.")
+        raise UsageError(
+            f"{Remedy.PLOT} matches {len(chosen)} features. Choose {_MOST_CHOSEN_PLOTS} at most."
+        )
     return list(chosen.values())
 
 

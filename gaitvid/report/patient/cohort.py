@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gaitvid import cohort
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.core.errors import UsageError
@@ -23,7 +24,9 @@ def stage_summary(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
     if estimate.declined:
         return [pdf.notice(f"No estimate of {prediction.label}", [estimate.declined], "caution")]
-    shares = ", ".join(f"{_percent(chance)} for {group}" for group, chance in estimate.probabilities.items())
+    shares = ", ".join(
+        f"{cohort.percent_text(chance)} for {group}" for group, chance in estimate.probabilities.items()
+    )
     cautions = len(estimate.warnings) + len(prediction.warnings)
     line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {shares}.\nNot a diagnosis"
     line += '; read the cautions under "Estimate in detail".' if cautions else "."
@@ -34,21 +37,9 @@ def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
     if estimate.declined:
         return []
-    rows = [
-        [
-            driver.title,
-            pdf.number(driver.value),
-            driver.towards,
-            *(pdf.fixed(driver.percentiles[group], 0) for group in prediction.groups),
-        ]
-        for driver in estimate.drivers
-    ]
-    groups = len(prediction.groups)
-    header = ["What drove it", "Value", "Points towards", *prediction.groups]
-    note = (
-        "The last columns give the value's percentile among each group's people. "
-        "The probabilities take all groups as equally common."
-    )
+    drivers, groups = cohort.driver_table(estimate), len(prediction.groups)
+    header, rows = drivers.header, drivers.rows
+    note = f"{drivers.note} The probabilities take all groups as equally common."
     return [
         *pdf.heading("Estimate in detail", room_mm=45),
         pdf.table(
@@ -69,23 +60,18 @@ def visits(follow_up: "FollowUp") -> list[pdf.Flowable]:
     ]
     # Cadence says what the stride times do.
     drawn = [history for history in histories if not history.name.endswith("_stride_time_s")] or histories
-    header = ["Measure", "First", "Latest", "Change", "Detectable", "Beyond error"]
+    changes = cohort.history_table(histories)
     return [
         *pdf.heading("Follow-up", room_mm=60),
         pdf.facts(listed, 3),
         pdf.grid([_history_chart(history, _places(follow_up)) for history in drawn[:_HISTORIES_DRAWN]], 3),
-        pdf.fitted_table(header, [_history_row(history) for history in histories], right=range(1, 6)),
+        pdf.fitted_table(changes.header, changes.rows, right=range(1, 6)),
         pdf.text(
             f"A grey band is the first value ± the smallest detectable change. {follow_up.error_basis}",
             "small",
         ),
         *pdf.bullets(follow_up.warnings, "cell"),
     ]
-
-
-def _percent(chance: float) -> str:
-    """Rounding must not make a model seem certain."""
-    return "under 1 %" if chance < 0.01 else "over 99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
 
 
 def _own_estimate(prediction: "Prediction") -> "StageEstimate":
@@ -136,16 +122,3 @@ def _history_chart(history: "FeatureHistory", places: Floats) -> Chart:
         bands,
         x_ticks=ticks,
     )
-
-
-def _history_row(history: "FeatureHistory") -> list[str]:
-    known = [
-        (value, beyond)
-        for value, beyond in zip(history.values, history.beyond_error, strict=True)
-        if value is not None
-    ]
-    first, (latest, beyond) = known[0][0], known[-1]
-    numbers = [pdf.number(value) for value in (first, latest)]
-    change = pdf.fixed(latest - first, len(numbers[0].partition(".")[2]))
-    verdict = "not known" if beyond is None else "yes" if beyond else "no"
-    return [history.title, *numbers, change, pdf.number(history.detectable_change, 2), verdict]

@@ -11,7 +11,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_text, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues
+    from gaitvid.cohort import Comparison, FeatureComparison, GroupValues
 
 _HALF_BOX = 0.28
 _LONGEST_NAME = 14
@@ -58,7 +58,7 @@ class BoxPlot(Plot):
         self.keep_numbers(group.name, np.full(len(group.values), place + 1), group.values)
 
     def _draw_brackets(self, item: "FeatureComparison", top: float, extent: float) -> float:
-        from gaitvid.cohort.wording import differing_pairs, p_text
+        from gaitvid.cohort import differing_pairs, p_text
 
         places, step = {group.name: place for place, group in enumerate(item.groups)}, _BRACKET_SHARE * extent
         pairs = sorted(differing_pairs(item), key=lambda pair: abs(places[pair[0]] - places[pair[1]]))

@@ -28,8 +28,7 @@ from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import interval_text, number_cell, p_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
-    from gaitvid.cohort.statistics.rank_tests import Pair
+    from gaitvid.cohort import Comparison, FeatureComparison, Pair
 
 _FAMILIES = {"thesis": "Chaos descriptors first", "p": "All, by p", "background": "Age and other background"}
 _PAIR_HEADERS = ("Pair", "p", "p adjusted", "Effect", "95 % interval")
@@ -39,7 +38,7 @@ class CompareTab(JobPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("cohort", workspace.lanes.chores)
         self._workspace = workspace
-        self._overview: tasks.Overview | None = None
+        self._source: tasks.Source | None = None
         self.comparison: Comparison | None = None
         self.grouping = Grouping("Compare by")
         self.export = menu_button("Export", "export", [
@@ -69,10 +68,10 @@ class CompareTab(JobPage):
         self.features.picked.connect(self._show_feature)
         self.plot.person_clicked.connect(self._open_person)
 
-    def use(self, overview: tasks.Overview | None) -> None:
-        self._overview = overview
-        if overview:
-            self.grouping.offer(overview)
+    def use(self, source: tasks.Source | None) -> None:
+        self._source = source
+        if source:
+            self.grouping.offer(source)
         self._discard()
 
     def _discard(self) -> None:
@@ -88,7 +87,7 @@ class CompareTab(JobPage):
             self.show_notice(
                 "There are no groups yet", "Fill in the group or the stage of the visits in the Study view."
             )
-        elif self._overview and not self.working:
+        elif self._source and not self.working:
             arguments = (self._workspace.shelf.source, self.grouping.question)
             self.compute("Comparing the groups", tasks.compare, *arguments, then=self._take)
 
@@ -97,7 +96,7 @@ class CompareTab(JobPage):
         self.invalidate()
 
     def _show(self, comparison: "Comparison") -> None:
-        from gaitvid.cohort.wording import comparison_notes, comparison_summary
+        from gaitvid.cohort import comparison_notes, comparison_summary
 
         self.summary.setText(comparison_summary(comparison))
         confounders = ", ".join(
@@ -134,14 +133,14 @@ class CompareTab(JobPage):
             self._test.setText("")
             return
         self.plot.show_feature(comparison, item)
-        opens = " Click one to open the recording." if self._overview and self._overview.visit_ids else ""
+        opens = " Click one to open the recording." if self._source and self._source.visit_ids else ""
         self._test.setText(f"{_test_text(item)} Boxes: median and quartiles. Each point is a person.{opens}")
         self.pairs.show_rows(_PAIR_HEADERS, [_pair_row(pair) for pair in item.result.pairs])
 
     def _open_person(self, person: int) -> None:
         listing = self._workspace.session.listing
-        if self.comparison and self._overview and self._overview.visit_ids and listing:
-            visit = listing.visits[self._overview.visit_ids[self.comparison.rows[person][0]]]
+        if self.comparison and self._source and self._source.visit_ids and listing:
+            visit = listing.visits[self._source.visit_ids[self.comparison.rows[person][0]]]
             self._workspace.open_clip(
                 min(visit.recording_ids, key=lambda clip_id: listing.clips[clip_id].status != "done")
             )
@@ -174,7 +173,7 @@ def _pair_row(pair: "Pair") -> Row:
 
 
 def _test_text(item: "FeatureComparison") -> str:
-    from gaitvid.cohort.wording import estimate_text, p_text
+    from gaitvid.cohort import estimate_text, p_text
 
     result = item.result
     parts = [f"{result.test}: p {p_text(result.p)}", f"{result.effect.name} {estimate_text(result.effect)}"]

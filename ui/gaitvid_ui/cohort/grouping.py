@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from gaitvid.core.settings import Section
-from gaitvid_ui.cohort.tasks import Overview, Question
+from gaitvid_ui.cohort.tasks import Question, Source
 from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import Choice, button, label, row, tooltip
@@ -50,7 +50,7 @@ class Grouping(QWidget):
 
     def __init__(self, verb: str) -> None:
         super().__init__()
-        self._overview: Overview | None = None
+        self._source: Source | None = None
         self._options = Options()
         self.column = Choice("Column that forms the groups", self._column_chosen)
         self.only = Choice("Visits that take part", self.changed.emit)
@@ -77,12 +77,12 @@ class Grouping(QWidget):
         paired = None if options.design == "automatic" else options.design == "paired"
         return Question(self.column.value, selection, options.person, paired)
 
-    def offer(self, overview: Overview) -> None:
-        self._overview = overview
+    def offer(self, source: Source) -> None:
+        self._source = source
         usual = next(
-            (name for wanted in _USUAL for name in overview.groupings if name.lower() == wanted), None
+            (name for wanted in _USUAL for name in source.overview.groupings if name.lower() == wanted), None
         )
-        self.column.offer({name: name for name in overview.groupings}, usual)
+        self.column.offer({name: name for name in source.overview.groupings}, usual)
         self._offer_rest()
 
     def reset(self) -> None:
@@ -92,16 +92,16 @@ class Grouping(QWidget):
         self._use(Options())
 
     def _offer_rest(self) -> None:
-        assert self._overview is not None
+        assert self._source is not None
         conditions = {
             f"{name}{relation}{value}": f"{words}{name}: {value}"
             for relation, words in (("=", ""), ("!=", "all but "))
-            for name, values in self._overview.groupings.items()
+            for name, values in self._source.overview.groupings.items()
             for value in values
             if name != self.column.value
         }
         self.only.offer({"": "all visits", **conditions})
-        self.blanks.setVisible(self.column.value in self._overview.gapped)
+        self.blanks.setVisible(self.column.value in self._source.overview.gapped)
 
     def _column_chosen(self) -> None:
         self._use(self._options.model_copy(update={"order": ()}))

@@ -5,32 +5,29 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyqtgraph as pg
 
-from gaitvid.analysis.gait_reference import KEY_FEATURES
+from gaitvid import cohort
 from gaitvid.study.storage.rows import Visit
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.job_page import JobPage
 from gaitvid_ui.cohort.reports import save_visit_report
+from gaitvid_ui.cohort.text_table import show_text_table
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import STRETCH, Choice, action, card, column, label, row, split, tool
 from gaitvid_ui.widgets.notices import Banner
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.table import Table
-from gaitvid_ui.widgets.table_model import MISSING, Cell, Row
 from gaitvid_ui.widgets.theme import theme, translucent
-from gaitvid_ui.widgets.values import number_cell, spec_of
+from gaitvid_ui.widgets.values import spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
-    from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
-
-_BEYOND = {True: Cell("yes", tone="warning"), False: Cell("no"), None: Cell(MISSING, tone="muted")}
+    from gaitvid.cohort import FollowUp, Prediction, StageEstimate
 
 
 class PatientTab(JobPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("person", workspace.lanes.chores)
         self._workspace, self._shelf = workspace, workspace.shelf
-        self._overview: tasks.Overview | None = None
+        self._source: tasks.Source | None = None
         self.patient: tasks.Patient | None = None
         self.person, self.visit = Choice("Person", self._discard), Choice("Visit", self.refresh)
         self.report = action(self, "Visit report…", self._save_report, picture="export")
@@ -61,10 +58,10 @@ class PatientTab(JobPage):
         self.histories.picked.connect(self._draw_history)
         self._shelf.model_changed.connect(self._discard)
 
-    def use(self, overview: tasks.Overview | None) -> None:
-        self._overview = overview
-        if overview:
-            self.person.offer({code: code for code in overview.people if code})
+    def use(self, source: tasks.Source | None) -> None:
+        self._source = source
+        if source:
+            self.person.offer({code: code for code in source.overview.people if code})
         self._discard()
 
     def _discard(self) -> None:
@@ -74,12 +71,12 @@ class PatientTab(JobPage):
 
     def _visits(self) -> dict[int, Visit | None]:
         """The person's rows, with their visits where the source is a study."""
-        overview, listing = self._overview, self._workspace.session.listing
-        if overview is None:
+        source, listing = self._source, self._workspace.session.listing
+        if source is None:
             return {}
-        rows = [row for row, code in enumerate(overview.people) if code == self.person.value]
+        rows = [row for row, code in enumerate(source.overview.people) if code == self.person.value]
         return {
-            row: listing.visits.get(overview.visit_ids[row]) if listing and overview.visit_ids else None
+            row: listing.visits.get(source.visit_ids[row]) if listing and source.visit_ids else None
             for row in rows
         }
 
@@ -97,6 +94,7 @@ class PatientTab(JobPage):
                 tasks.patient,
                 self._shelf.source,
                 self.person.value,
+                list(visits),
                 self._shelf.model,
                 then=self._take,
             )
@@ -112,11 +110,7 @@ class PatientTab(JobPage):
         else:
             estimate = prediction.estimates[self.visit.currentIndex()]
             self._show_estimate(prediction, estimate)
-            warnings = [
-                *estimate.warnings,
-                *[tasks.SEEN_IN_TRAINING] * patient.labelled,
-                *prediction.warnings,
-            ]
+            warnings = [*estimate.warnings, *prediction.warnings]
         self._list_histories(follow_up)
         self.warnings.tell_first(
             [*dict.fromkeys([*warnings, *(() if isinstance(follow_up, str) else follow_up.warnings)])]
@@ -151,27 +145,21 @@ class PatientTab(JobPage):
             plot.note(
                 place,
                 value,
-                "< 1 %" if value < 1 else "> 99 %" if value > 99 else f"{value:.0f} %",
+                cohort.percent_text(value / 100),
                 anchor=(0.5, 1),
             )
             plot.keep_numbers(name, [place + 1], [value])
         plot.name_ticks(prediction.groups)
         plot.setRange(xRange=(-0.5, len(percent) - 0.5), yRange=(0, 115), padding=0)
-        rows = [_driver_row(driver) for driver in estimate.drivers]
-        self.drivers.show_rows(("What drove it", "Value", "Towards", *prediction.groups), rows)
+        show_text_table(self.drivers, cohort.driver_table(estimate))
         self.drivers.show()
         self._key.show()
 
     def _list_histories(self, follow_up: "FollowUp | str") -> None:
-        histories = {} if isinstance(follow_up, str) else follow_up.courses
-        rows = [
-            _history_row(histories[name])
-            for name in dict.fromkeys([*KEY_FEATURES, *histories])
-            if name in histories
-        ]
-        self.histories.show_rows(("Feature", "First", "Latest", "Detectable", "Beyond error"), rows)
-        if self.histories.current_key is None and rows:
-            self.histories.select_key(rows[0].key)
+        table = cohort.history_table([] if isinstance(follow_up, str) else list(follow_up.courses.values()))
+        show_text_table(self.histories, table)
+        if self.histories.current_key is None and table.keys:
+            self.histories.select_key(table.keys[0])
         self._draw_history(self.histories.current_key)
 
     def _draw_history(self, name: str | None) -> None:
@@ -200,18 +188,3 @@ class PatientTab(JobPage):
     def _save_report(self) -> None:
         if visit := self._visits().get(self.visit.value):
             save_visit_report(self, self._workspace, visit)
-
-
-def _driver_row(driver: "Driver") -> Row:
-    places = [number_cell(None if at is None else round(at)) for at in driver.percentiles.values()]
-    return Row(driver.name, [Cell(driver.title), number_cell(driver.value), Cell(driver.towards), *places])
-
-
-def _history_row(history: "FeatureHistory") -> Row:
-    known = [place for place, value in enumerate(history.values) if value is not None]
-    latest = history.values[known[-1]] if len(known) > 1 else None
-    numbers = map(number_cell, (history.values[known[0]], latest, history.detectable_change))
-    return Row(
-        history.name,
-        [Cell(history.title), *numbers, _BEYOND[None if latest is None else history.beyond_error[known[-1]]]],
-    )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from gaitvid import cohort
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.study.listing import Listing
@@ -13,9 +14,7 @@ from gaitvid_ui.study.queue import Queue
 from gaitvid_ui.study.session import Session
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.staging.model import StagingModel
-
-_MODEL_FILE = "staging-model.json"
+    from gaitvid.cohort import StagingModel
 
 
 class Shelf(QObject):
@@ -41,8 +40,8 @@ class Shelf(QObject):
         return self.table or (self._session.study.folder if self._session.study else None)
 
     @property
-    def _model_path(self) -> Path | None:
-        return self._session.study.folder / _MODEL_FILE if self._session.study and not self.table else None
+    def _study_folder(self) -> Path | None:
+        return self._session.study.folder if self._session.study and not self.table else None
 
     def use_table(self, path: Path | None) -> None:
         self.table, self.model, self._looked_for_model = path, None, False
@@ -55,26 +54,25 @@ class Shelf(QObject):
         self.model_changed.emit()
 
     def keep_model(self, model: "StagingModel") -> None:
-        """A newly trained model stays with its study."""
-        from gaitvid.cohort.staging.model import save_model
-
+        """A model that is trained or loaded stays with the study."""
         self.use_model(model)
-        if path := self._model_path:
-            save_model(model, path)
+        if folder := self._study_folder:
+            cohort.remember_model(model, folder)
 
     def with_model(self, then: Callable[[], object] = lambda: None) -> None:
         """Go on once the study's own model, if it has one, is loaded."""
-        path, looked, self._looked_for_model = self._model_path, self._looked_for_model, True
-        if looked or path is None or not path.is_file():
+        folder, looked, self._looked_for_model = self._study_folder, self._looked_for_model, True
+        if looked or folder is None:
             then()
             return
 
-        def loaded(model: "StagingModel") -> None:
-            if path == self._model_path:
-                self.use_model(model)
+        def loaded(model: "StagingModel | None") -> None:
+            if folder == self._study_folder:
+                if model:
+                    self.use_model(model)
                 then()
 
-        self._chores.run("Loading the study’s model", tasks.load_model, path, then=loaded)
+        self._chores.run("Loading the study’s model", tasks.remembered_model, folder, then=loaded)
 
     def _forget(self) -> None:
         self.use_table(None)

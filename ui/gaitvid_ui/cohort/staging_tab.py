@@ -33,8 +33,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.staging.evaluation import Evaluation
-    from gaitvid.cohort.staging.model import StagingModel
+    from gaitvid.cohort import Evaluation, StagingModel
 
 _METHODS = {
     "ordinal": "Ordered stages",
@@ -81,9 +80,9 @@ class StagingTab(JobPage):
         self._shelf.replaced.connect(self.abandon)
         self._shelf.model_changed.connect(self.invalidate)
 
-    def use(self, overview: tasks.Overview | None) -> None:
-        if overview:
-            self.grouping.offer(overview)
+    def use(self, source: tasks.Source | None) -> None:
+        if source:
+            self.grouping.offer(source)
         self.invalidate()
 
     def refresh(self) -> None:
@@ -105,8 +104,7 @@ class StagingTab(JobPage):
             self._show(model.evaluation)
 
     def _show(self, evaluation: "Evaluation") -> None:
-        from gaitvid.cohort.staging.evaluation import RESEARCH_AID
-        from gaitvid.cohort.wording import evaluation_notes, group_sizes, score_rows
+        from gaitvid.cohort import RESEARCH_AID, evaluation_notes, group_sizes, score_rows
 
         mark_simulated(self, evaluation.simulated)
         self._protocol.setText(
@@ -167,9 +165,7 @@ class StagingTab(JobPage):
 
     def _load(self) -> None:
         if path := dialogs.choose_file(self, "Load a staging model", "Staging model (*.json)"):
-            self._workspace.chores.run(
-                "Loading the model", tasks.load_model, path, then=self._shelf.use_model
-            )
+            self._workspace.chores.run("Loading the model", tasks.load_model, path, then=self._keep)
 
     def _save(self) -> None:
         if path := dialogs.choose_target(self, "Save the model", "staging model", _MODEL_KIND):

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from gaitvid.study.storage.tables import counted
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.compare_tab import CompareTab
 from gaitvid_ui.cohort.job_page import JobPage
@@ -19,17 +18,17 @@ class CohortView(JobPage):
     def __init__(self, workspace: Workspace, opener: Opener) -> None:
         super().__init__("cohort", workspace.lanes.chores)
         self._workspace, self._opener, self._shelf = workspace, opener, workspace.shelf
-        self.overview: tasks.Overview | None = None
+        self.surveyed: tasks.Source | None = None
         self.compare, self.staging, self.patient = (
             CompareTab(workspace),
             StagingTab(workspace),
             PatientTab(workspace),
         )
         self.tabs = tabs({"Compare groups": self.compare, "Staging": self.staging, "Patient": self.patient})
-        self._source, self._simulated = ElidedLabel(role="muted"), simulated_badge()
+        self._name, self._simulated = ElidedLabel(role="muted"), simulated_badge()
         self._other = button("Another table…", self._choose_table)
         self._other.setProperty("role", "small")
-        self.tabs.setCornerWidget(panel(row(self._source, self._simulated, self._other)))
+        self.tabs.setCornerWidget(panel(row(self._name, self._simulated, self._other)))
         self.set_content(column(self.tabs, margin=12))
         for tab in (self.compare, self.staging):
             self._shelf.replaced.connect(tab.grouping.reset)
@@ -40,17 +39,19 @@ class CohortView(JobPage):
         self.abandon()
         self._take(None)
 
-    def _take(self, overview: tasks.Overview | None) -> None:
-        self.overview = overview
+    def _take(self, surveyed: tasks.Source | None) -> None:
+        self.surveyed = surveyed
         for tab in (self.compare, self.staging, self.patient):
-            tab.use(overview)
+            tab.use(surveyed)
         self.invalidate()
 
     def _follow_queue(self) -> None:
-        if self.overview is None and not self.working:
+        if self.surveyed is None and not self.working:
             self.invalidate()
 
     def refresh(self) -> None:
+        from gaitvid.cohort import counted
+
         source, opener = self._shelf.source, self._opener
         if source is None:
             remedies = {
@@ -60,14 +61,12 @@ class CohortView(JobPage):
             }
             text = "Groups are compared in a study, or in a table with a row for each person or recording."
             self.show_notice("No study is open", text, remedies)
-        elif self.overview:
-            self._source.setText(
-                f"{source.name}: "
-                f"{counted(len(self.overview.people), 'visit' if self.overview.visit_ids else 'row')}"
-            )
-            self._simulated.setVisible(self.overview.simulated)
+        elif self.surveyed:
+            rows = counted(len(self.surveyed.overview.people), "visit" if self.surveyed.visit_ids else "row")
+            self._name.setText(f"{source.name}: {rows}")
+            self._simulated.setVisible(self.surveyed.overview.simulated)
             self._other.setVisible(self._shelf.table is not None)
-            mark_simulated(self, self.overview.simulated)
+            mark_simulated(self, self.surveyed.overview.simulated)
             self.show_content()
         elif not self.working and (self._shelf.table or self._study_is_ready()):
             others = {"Another table…": self._choose_table} if self._shelf.table else {}
@@ -75,6 +74,8 @@ class CohortView(JobPage):
 
     def _study_is_ready(self) -> bool:
         """If not, say what it lacks."""
+        from gaitvid.cohort import counted
+
         workspace, listing = self._workspace, self._workspace.session.listing
         to_study = {"Go to Study": partial(workspace.show_page, "Study")}
         assigned = [visit.status for visit in listing.visits.values() if visit.participant] if listing else []
