@@ -13,6 +13,7 @@ SHOULDER_WIDTH = 0.21
 HEEL_BEHIND_ANKLE = 0.03
 # The toe point is the ball of the foot, about which the foot rolls off.
 TOE_AHEAD_OF_ANKLE = 0.095
+TOES = 0.032
 EAR_ABOVE_SHOULDER = 0.112
 HEAD_WIDTH = 0.085
 NOSE_AHEAD_OF_EAR = 0.068

@@ -1,4 +1,4 @@
-"""A pinhole camera beside the walkway."""
+"""A camera beside the walkway."""
 
 import numpy as np
 from pydantic import Field
@@ -20,6 +20,8 @@ class Camera(Section):
     `tilt_deg` looks down. `roll_deg` turns the camera clockwise as its operator sees it. `yaw_deg` carries
     it round the walkway's middle towards the right-hand end: 0 is a side view and 90 a frontal one.
     `pan` is how closely it turns to follow the walker, from 0 (a tripod) to 1 (keeps them centred).
+    `distortion` is the lens's radial term k1; below 0 it bulges like a barrel. `exposure_s` blurs what
+    moves, and `noise` is the sensor's SD in grey levels.
     """
 
     distance_m: float = Field(default=5.0, ge=1, le=200)
@@ -30,6 +32,9 @@ class Camera(Section):
     roll_deg: float = Field(default=0.0, ge=-45, le=45)
     yaw_deg: float = Field(default=0.0, ge=-90, le=90)
     pan: float = Field(default=0.0, ge=0, le=1)
+    distortion: float = Field(default=0.0, ge=-0.15, le=0.15)
+    exposure_s: float = Field(default=0.0, ge=0, le=0.05)
+    noise: float = Field(default=0.0, ge=0, le=30)
 
     @property
     def position(self) -> Floats:
@@ -51,7 +56,19 @@ class Camera(Section):
         """Pixels and distances along the line of sight of points (..., points, 3); NaN behind the lens."""
         seen = (points - self.position) @ np.swapaxes(self.axes(pan_rad), -1, -2)
         depth_m = np.where(seen[..., 2] > _NEAREST_M, seen[..., 2], np.nan)
-        return self.centre_px + self.focal_px * seen[..., :2] / depth_m[..., None], depth_m
+        ideal = seen[..., :2] / depth_m[..., None]
+        return self.centre_px + self.focal_px * ideal * self._bulge(ideal), depth_m
+
+    def undistorted(self, xy: Floats) -> Floats:
+        """Where a perfect lens would put these pixels, from the centre, in focal lengths."""
+        ideal = seen = (xy - self.centre_px) / self.focal_px
+        for _ in range(6 if self.distortion else 0):
+            ideal = seen / self._bulge(ideal)
+        return ideal
+
+    def _bulge(self, ideal: Floats) -> Floats:
+        # Far outside the picture the polynomial would fold points back into it.
+        return 1 + self.distortion * np.minimum(ideal[..., :1] ** 2 + ideal[..., 1:] ** 2, 2.0)
 
     def pan_angles(self, walk: SimulatedWalk, time_s: Floats) -> Floats:
         """Radians to the right at each time."""

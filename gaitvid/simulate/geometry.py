@@ -1,6 +1,7 @@
 """Vectors in the simulated room: x along the walkway, y away from the camera, z up, in metres."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from gaitvid.core.types import Floats, Side
 
@@ -30,3 +31,12 @@ def ease(value: Floats, start: float = 0.0, end: float = 1.0) -> Floats:
     """Rises smoothly from 0 at `start` to 1 at `end`."""
     share = np.clip((value - start) / (end - start), 0, 1)
     return share * share * (3 - 2 * share)
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def smooth_noise(random: np.random.Generator, shape: tuple[int, ...], width: float) -> Floats:
+    """Noise of unit SD, smoothed along its first axis by a Gaussian of `width` samples."""
+    return gaussian_filter1d(random.normal(size=shape), width, axis=0) * np.sqrt(2 * np.sqrt(np.pi) * width)

@@ -35,10 +35,8 @@ def backgrounds(walk: SimulatedWalk, camera: Camera, pan_rad: Floats) -> Iterato
 
 def _pixel_directions(camera: Camera) -> tuple[Floats, Floats]:
     """Each pixel's bearing to the right of the line of sight, and its rise per metre."""
-    x, y = np.meshgrid(
-        *(np.arange(size) - centre for size, centre in zip(camera.size, camera.centre_px, strict=True))
-    )
-    rays = np.dstack([x, y, np.full_like(x, camera.focal_px)]) @ camera.axes(np.radians(camera.yaw_deg))
+    ideal = camera.undistorted(np.dstack(np.meshgrid(*map(np.arange, camera.size))))
+    rays = np.dstack([ideal, np.ones(ideal.shape[:2])]) @ camera.axes(np.radians(camera.yaw_deg))
     slope = rays[..., 2] / np.maximum(np.hypot(rays[..., 0], rays[..., 1]), 1e-6)
     return np.arctan2(rays[..., 0], rays[..., 1]), np.clip(slope, -_STEEPEST, _STEEPEST)
 
@@ -75,14 +73,27 @@ def _floor(x: Floats, y: Floats, walk: SimulatedWalk) -> Image:
 
 
 def _wall(along: Floats, z: Floats) -> Image:
-    """Plaster with panels, a rail, skirting and a row of notice boards."""
+    """Plaster with panels, a rail, skirting, notice boards, and doors and cabinets as dark as clothes."""
     colours = np.array(
-        [(216, 216, 208), (196, 204, 204), (150, 152, 150), (176, 192, 200), (188, 200, 180)], dtype=np.uint8
+        [
+            (216, 216, 208),
+            (196, 204, 204),
+            (150, 152, 150),
+            (176, 192, 200),
+            (188, 200, 180),
+            (132, 98, 70),
+            (70, 78, 96),
+        ],
+        dtype=np.uint8,
     )
     bay, within = np.divmod(along, 1.7)
     board = (np.abs(within - 0.85) < 0.42) & (np.abs(z - 2.55 + 0.1 * (bay % 3)) < 0.25)
     trim = (z < 0.09) | (np.abs(z - 0.9) < 0.012) | ((within < 0.015) & (z < 0.9))
-    return colours[np.select([trim, board, z < 0.9], [2, 3 + (bay % 2).astype(int), 1], 0)]
+    door = (bay % 4 == 1) & (np.abs(within - 0.85) < 0.45) & (z < 2.05)
+    cabinet = (bay % 4 == 2) & (np.abs(within - 1.1) < 0.35) & (z < 0.75)
+    return colours[
+        np.select([door, cabinet, trim, board, z < 0.9], [5, 6, 2, 3 + (bay % 2).astype(int), 1], 0)
+    ]
 
 
 def _grain(u: Floats, v: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+from scipy.interpolate import BSpline, make_interp_spline
 
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.records import Event
@@ -92,7 +92,11 @@ class SimulatedWalk:
 
     def points_at(self, time_s: Floats) -> Floats:
         """The points at any times; before the start and after the end the person holds still."""
-        return make_interp_spline(self.time_s, self.points, k=3)(np.clip(time_s, 0, self.duration_s))
+        return self._spline(np.clip(time_s, 0, self.duration_s))
+
+    @cached_property
+    def _spline(self) -> BSpline:
+        return make_interp_spline(self.time_s, self.points, k=3)
 
     def angle_at(self, name: str, time_s: Floats) -> Floats:
         return np.interp(time_s, self.time_s, self.angles[name])
@@ -100,8 +104,8 @@ class SimulatedWalk:
     def pass_at(self, time_s: Floats) -> Ints:
         """The number of the pass at each time; 0 in turns and while standing."""
         number = np.zeros(len(time_s), dtype=np.int64)
-        for one in self.passes:
-            number[(time_s >= one.start_s) & (time_s <= one.end_s)] = one.number
+        for span in self.passes:
+            number[(time_s >= span.start_s) & (time_s <= span.end_s)] = span.number
         return number
 
     def _stride_features(self, stride: TrueStride) -> dict[str, float]:
@@ -135,5 +139,7 @@ def sagittal_angles(points: Floats, heading_rad: Floats) -> dict[str, Floats]:
         foot, arm = from_hanging(side, "heel", "toe") - 90, from_hanging(side, "shoulder", "elbow")
         elbow = from_hanging(side, "elbow", "wrist") - arm
         parts = {"hip": thigh, "knee": thigh - shank, "ankle": foot - shank, "shank": shank, "foot": foot}
-        angles |= {f"{side}_{name}": one for name, one in {**parts, "shoulder": arm, "elbow": elbow}.items()}
+        angles |= {
+            f"{side}_{name}": values for name, values in {**parts, "shoulder": arm, "elbow": elbow}.items()
+        }
     return angles

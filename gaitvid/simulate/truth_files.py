@@ -11,11 +11,12 @@ from gaitvid.core.errors import InputError
 from gaitvid.core.files import to_json, write_text
 from gaitvid.core.records import Event
 from gaitvid.core.types import JOINTS, SIDES
-from gaitvid.formats.table_writer import write_csv
+from gaitvid.formats.tables.writer import write_csv
 from gaitvid.simulate.camera import Camera, frame_times
 from gaitvid.simulate.truth import SimulatedWalk
 
-TRUTH_FORMAT = 1
+# Format 2 added the lens's distortion, the exposure and the noise to the camera; format 1 had none of them.
+TRUTH_FORMAT = 2
 
 
 def truth_path(recording: Path) -> Path:
@@ -34,11 +35,11 @@ def write_truth(walk: SimulatedWalk, camera: Camera, rate_hz: float, recording: 
         "camera": camera.model_dump(),
         "rate_hz": rate_hz,
         "features": walk.features,
-        "passes": [asdict(one) for one in walk.passes],
-        "events": [_event(one) for one in walk.events],
-        "turn_events": [_event(one) for one in walk.turn_events],
-        "strides": [asdict(one) for one in walk.strides],
-        "hesitations": [asdict(one) for one in walk.hesitations],
+        "passes": [asdict(span) for span in walk.passes],
+        "events": [_event(event) for event in walk.events],
+        "turn_events": [_event(event) for event in walk.turn_events],
+        "strides": [asdict(stride) for stride in walk.strides],
+        "hesitations": [asdict(halt) for halt in walk.hesitations],
     }
     rounded = json.loads(to_json(content), parse_float=lambda text: round(float(text), 6))
     write_text(truth_path(recording), to_json(rounded))
@@ -58,7 +59,7 @@ def read_truth(recording: Path) -> dict[str, Any]:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path} ({error}). Make it again with `gaitvid simulate`.") from error
-    if content.get("format") != TRUTH_FORMAT:
+    if content.get("format") not in range(1, TRUTH_FORMAT + 1):
         raise InputError(f"{path} is in a format that this gaitvid does not know. Update gaitvid.")
     return content
 

@@ -6,8 +6,11 @@ from scipy.ndimage import gaussian_filter1d
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.types import SIDES, Floats, Side, other_side
 from gaitvid.simulate import body
-from gaitvid.simulate.geometry import dot, forward, outward, pitched
+from gaitvid.simulate.geometry import dot, forward, outward, pitched, smooth_noise
 from gaitvid.simulate.plan import WalkPlan
+
+# Enough for the hands to pass the hips.
+_ABDUCTION = np.radians(6)
 
 
 def add_upper_body(points: Floats, heading: Floats, plan: WalkPlan, rate_hz: float) -> None:
@@ -29,10 +32,14 @@ def add_upper_body(points: Floats, heading: Floats, plan: WalkPlan, rate_hz: flo
         arm = np.radians(plan.by_severity(-4.0, -8.0) + swing_deg)
         forearm = arm + np.radians(plan.by_severity(26.0, 60.0) + 0.6 * swing_deg)
         shoulder = neck + outward(twisted, side) * body.SHOULDER_WIDTH / 2 * height_m
-        elbow = shoulder + height_m * pitched(heading, arm, 0, -body.UPPER_ARM)
+        elbow = shoulder + height_m * body.UPPER_ARM * _hanging(heading, arm, side)
         points[:, point(side, "ear")] = head + outward(heading, side) * body.HEAD_WIDTH / 2 * height_m
         points[:, point(side, "shoulder")], points[:, point(side, "elbow")] = shoulder, elbow
-        points[:, point(side, "wrist")] = elbow + height_m * pitched(heading, forearm, 0, -body.FOREARM)
+        points[:, point(side, "wrist")] = elbow + height_m * body.FOREARM * _hanging(heading, forearm, side)
+
+
+def _hanging(heading: Floats, flexion_rad: Floats, side: Side) -> Floats:
+    return pitched(heading, flexion_rad, 0, -np.cos(_ABDUCTION)) + np.sin(_ABDUCTION) * outward(heading, side)
 
 
 def _lead(points: Floats, heading: Floats, side: Side, plan: WalkPlan, stride_samples: float) -> Floats:
@@ -42,6 +49,5 @@ def _lead(points: Floats, heading: Floats, side: Side, plan: WalkPlan, stride_sa
 
 
 def _drift(random: np.random.Generator, count: int, stride_samples: float) -> Floats:
-    """Smooth noise of unit SD that changes from one stride to the next."""
-    width = 0.4 * stride_samples
-    return gaussian_filter1d(random.normal(size=count), width) * np.sqrt(2 * np.sqrt(np.pi) * width)
+    """Noise that changes from one stride to the next."""
+    return smooth_noise(random, (count,), 0.4 * stride_samples)

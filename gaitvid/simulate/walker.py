@@ -48,7 +48,9 @@ def simulate_walk(plan: WalkPlan) -> SimulatedWalk:
         passes=_passes(swings, duration_s),
         events=_events([swing for swing in swings if swing.pass_number], duration_s),
         turn_events=_events([swing for swing in swings if not swing.pass_number], duration_s),
-        strides=tuple(one for one in _strides(swings) if one.start_s >= 0 and one.end_s <= duration_s),
+        strides=tuple(
+            stride for stride in _strides(swings) if stride.start_s >= 0 and stride.end_s <= duration_s
+        ),
         hesitations=_hesitations(swings),
     )
 
@@ -85,15 +87,23 @@ def _swings(plan: WalkPlan, footfalls: list[Footfall], clock: Callable[[float], 
     """The footfalls as the viewer sees them: on the walk's own clock, and in its order."""
     passes = max(footfall.pass_number for footfall in footfalls)
     seen = []
-    for index, one in enumerate(footfalls[1:], start=1):
-        lift_s, strike_s = sorted((clock(one.lift_s), clock(one.strike_s)))
-        number, x_m, halt = one.pass_number, one.x_m, one.halt
+    for index, footfall in enumerate(footfalls[1:], start=1):
+        lift_s, strike_s = sorted((clock(footfall.lift_s), clock(footfall.strike_s)))
+        number, x_m, halt = footfall.pass_number, footfall.x_m, footfall.halt
         if plan.backward:
             number = passes + 1 - number if number else 0
             x_m, halt = footfalls[max(0, index - 2)].x_m, footfalls[(index + 1) % len(footfalls)].halt
         seen.append(
             Footfall(
-                one.side, lift_s, strike_s, x_m, one.heading_rad, one.size, number, one.steady, halt=halt
+                footfall.side,
+                lift_s,
+                strike_s,
+                x_m,
+                footfall.heading_rad,
+                footfall.size,
+                number,
+                footfall.steady,
+                halt=halt,
             )
         )
     return sorted(seen, key=lambda swing: swing.lift_s)

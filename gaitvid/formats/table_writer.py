@@ -1,1 +1,0 @@
-from gaitvid.formats.tables.writer import *  # noqa: F403
