@@ -56,8 +56,8 @@ def to_tracking(
         *(_Faults(noise_px, outliers) for _ in others),
     ]
     people = [
-        _observe(one, camera, time_s, pan_rad, own, random)
-        for one, own in zip((walk, *others), faults, strict=True)
+        _observe(person, camera, time_s, pan_rad, own, random)
+        for person, own in zip((walk, *others), faults, strict=True)
     ]
     return Tracking(
         time_s,

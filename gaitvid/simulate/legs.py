@@ -97,9 +97,9 @@ def _swings(steps: Steps, side: Side) -> list[_Swing]:
     fours = [slice(4 * number, 4 * number + 4) for number in range(len(index))]
     return [
         _Swing(
-            steps, int(one), Foot(edge.ankle[rows], edge.heading_rad[rows], edge.pitch_rad[rows]), hip[rows]
+            steps, int(step), Foot(edge.ankle[rows], edge.heading_rad[rows], edge.pitch_rad[rows]), hip[rows]
         )
-        for one, rows in zip(index, fours, strict=True)
+        for step, rows in zip(index, fours, strict=True)
     ]
 
 

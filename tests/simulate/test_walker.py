@@ -22,7 +22,9 @@ every_plan = pytest.mark.parametrize("plan", PLANS.values(), ids=PLANS)
 
 def mean_cycle(walk, joint):
     strides = [stride for stride in walk.strides if stride.side == "left"]
-    curves = [walk.angle_at(f"left_{joint}", np.linspace(one.start_s, one.end_s, 101)) for one in strides]
+    curves = [
+        walk.angle_at(f"left_{joint}", np.linspace(stride.start_s, stride.end_s, 101)) for stride in strides
+    ]
     return np.mean(curves, axis=0)
 
 
@@ -56,7 +58,7 @@ def test_events_lie_near_the_extremes_of_heel_and_toe(name):
     walk = simulate_walk(PLANS[name])
     facing = np.cos(walk.heading_rad)
     pelvis = walk.points[:, [Point.LEFT_HIP, Point.RIGHT_HIP], 0].mean(axis=1)
-    for stride in (one for one in walk.strides if one.steady):
+    for stride in (stride for stride in walk.strides if stride.steady):
         for part, sign, time_s in (("heel", 1, stride.end_s), ("toe", -1, stride.toe_off_s)):
             near = np.abs(walk.time_s - time_s) < 0.2
             ahead = sign * facing * (walk.points[:, point(stride.side, part), 0] - pelvis)
@@ -105,7 +107,7 @@ def test_severity_shortens_stoops_and_stills():
 @pytest.mark.parametrize("backward", [False, True])
 def test_strides_passes_and_halts_describe_the_points(backward):
     walk = simulate_walk(WalkPlan(passes=2, backward=backward, halts=(Halt(pass_number=2, duration_s=3),)))
-    assert [one.facing for one in walk.passes] == [1, -1]
+    assert [span.facing for span in walk.passes] == [1, -1]
     for stride in walk.strides:
         part = point(stride.side, "toe" if backward else "heel")
         start, end = walk.points_at(np.array([stride.start_s, stride.end_s]) + 0.03)[:, part, 0]
@@ -133,3 +135,19 @@ def test_the_seed_decides_the_walk():
 def test_impossible_plans_are_refused(values):
     with pytest.raises(ValidationError):
         WalkPlan(**values)
+
+
+@pytest.mark.parametrize("person", ["young", "middle", "old"])
+def test_the_healthy_walker_moves_like_people_that_it_was_not_shaped_on(shared_data, person):
+    """NONAN GaitPrint (Wiles et al. 2023). Its sensors have offsets, so only the curves' shapes count."""
+    table = pd.read_csv(shared_data / "joint-angles" / f"healthy_{person}.csv")
+    strikes = np.flatnonzero(np.diff(table["contact_lt"]) > 0) + 1
+    rows = np.linspace(strikes[:-1], strikes[1:], 101)
+    walk = simulate_walk(WalkPlan(treadmill=True, duration_s=10))
+    columns = {"hip": "thigh_pitch", "knee": "knee_flexion", "ankle": "ankle_dorsiflexion"}
+    for joint, column in columns.items():
+        theirs = np.interp(rows, table.index, table[f"{column}_lt_deg"]).mean(axis=1)
+        ours = mean_cycle(walk, joint)
+        assert np.std(ours - theirs) < 0.2 * np.ptp(theirs)
+        if joint == "knee":
+            assert np.argmax(ours) == pytest.approx(np.argmax(theirs), abs=5)
