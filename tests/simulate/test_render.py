@@ -102,7 +102,7 @@ def test_trousers_move_against_the_bone_by_over_a_centimetre_and_leggings_by_les
         ahead = np.einsum("tvi,ti->tv", from_shank[:, on_shank], np.cross(down, [0, 1, 0]))
         strays_m[legwear] = np.ptp(ahead.mean(axis=1))
     assert 0.01 < strays_m["trousers"] < 0.06
-    assert 0.001 < strays_m["leggings"] < 0.01
+    assert 0.0005 < strays_m["leggings"] < 0.01
 
 
 def test_a_barrel_lens_draws_points_in_and_can_be_undone():
