@@ -1,8 +1,9 @@
 """Gait analysis from side-view video.
 
 >>> import gaitvid
->>> analysis = gaitvid.analyze("walk.mp4", height_m=1.72)  # doctest: +SKIP
->>> analysis.features["cadence_steps_per_min"]  # doctest: +SKIP
+>>> analysis = gaitvid.analyze("sample_videos/simulated-short.simulated-angles.csv")  # or a video
+>>> gaitvid.CATALOGUE["cadence_steps_per_min"].unit, analysis.features["cadence_steps_per_min"] > 0
+('steps/min', True)
 """
 
 import sys
@@ -22,11 +23,15 @@ if sys.version_info[:2] not in ((3, 11), (3, 12)):
 
 if TYPE_CHECKING:
     from gaitvid.analysis.catalogue import CATALOGUE
-    from gaitvid.analysis.pipeline import analyze
     from gaitvid.analysis.results import Analysis
+    from gaitvid.analysis.saved import Notes
     from gaitvid.analysis.settings import Settings, load_settings
+    from gaitvid.analysis.single_file import analyze
     from gaitvid.repair.edits import Edits
+    from gaitvid.report.exports import export
     from gaitvid.report.outputs import write_outputs
+    from gaitvid.report.patient.visit import write_visit_report
+    from gaitvid.study.study import Study
 
 __all__ = [
     "CATALOGUE",
@@ -34,12 +39,16 @@ __all__ = [
     "Edits",
     "GaitvidError",
     "InputError",
+    "Notes",
     "Settings",
+    "Study",
     "UsageError",
     "__version__",
     "analyze",
+    "export",
     "load_settings",
     "write_outputs",
+    "write_visit_report",
 ]
 
 # Loaded on first use, so that the window and `gaitvid --help` start quickly.
@@ -48,7 +57,11 @@ _HOMES = {
     "Analysis": "analysis.results",
     "Edits": "repair.edits",
     "Settings": "analysis.settings",
-    "analyze": "analysis.pipeline",
+    "Notes": "analysis.saved",
+    "Study": "study.study",
+    "analyze": "analysis.single_file",
+    "export": "report.exports",
+    "write_visit_report": "report.patient.visit",
     "load_settings": "analysis.settings",
     "write_outputs": "report.outputs",
 }

@@ -11,6 +11,7 @@ from gaitvid.analysis.chaos.settings import ChaosSettings
 from gaitvid.analysis.complexity.settings import ComplexitySettings
 from gaitvid.core.errors import UsageError
 from gaitvid.core.files import write_text
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.settings import Section, describe_invalid
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.kinematics.settings import KinematicsSettings
@@ -22,7 +23,24 @@ SETTINGS_FORMAT = 1
 
 
 class Settings(Section):
-    """Every choice of an analysis. The defaults are the thesis' where it names one."""
+    """Every choice of an analysis, in sections. Immutable; `gaitvid settings` prints each with its meaning.
+
+    Attributes
+    ----------
+    video, pose
+        Which part of a video is read, and how people are tracked in it.
+    imports
+        What other tools' files leave unsaid: frame rate, marker names, side.
+    repair, kinematics
+        How landmarks are cleaned, and how angles, events and strides are found.
+    chaos, complexity
+        The parameters of the measures of dynamics. Their sources are in docs/references.md.
+
+    Examples
+    --------
+    >>> Settings().changed("video", start_s=2).video.start_s
+    2.0
+    """
 
     video: VideoSettings = Field(default_factory=VideoSettings, title="Video")
     pose: PoseSettings = Field(default_factory=PoseSettings, title="Pose")
@@ -47,7 +65,30 @@ class Settings(Section):
 
 
 def load_settings(path: Path | str) -> Settings:
-    """Read a TOML file; what it leaves out keeps its default."""
+    """Read settings from a TOML file; what it leaves out keeps its default.
+
+    Parameters
+    ----------
+    path : path
+        A file as `gaitvid settings` or the window writes it, in UTF-8.
+
+    Returns
+    -------
+    Settings
+
+    Raises
+    ------
+    UsageError
+        If the file cannot be read, or a setting is unknown or out of range.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "lab.toml").write_text("video.rotate_deg = 90")
+    ...     load_settings(Path(folder, "lab.toml")).video.rotate_deg
+    90
+    """
     try:
         content = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -64,7 +105,7 @@ def load_settings(path: Path | str) -> Settings:
         return Settings.model_validate(content)
     except ValidationError as error:
         raise UsageError(
-            f"{path} has a wrong setting, {describe_invalid(error)}. `gaitvid settings` prints them all."
+            f"{path} has a wrong setting, {describe_invalid(error)}. See {Remedy.SETTINGS} for all of them."
         ) from error
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,8 +13,7 @@ from gaitvid.cli.console import output, progress_bar, tell
 from gaitvid.cli.summary import print_summary
 from gaitvid.core.error_log import NUMERIC_ERRORS, log_unexpected
 from gaitvid.core.errors import GaitvidError, UsageError
-from gaitvid.core.files import input_name
-from gaitvid.core.types import Progress
+from gaitvid.core.files import input_name, spare_inputs
 
 if TYPE_CHECKING:
     from gaitvid.analysis.results import Analysis
@@ -22,7 +22,7 @@ FEATURES_FILE = "features.csv"
 _MOST_FULL_SUMMARIES = 3
 _SURROGATES = 39  # the fewest that can reach p = 0.05
 
-Job = Callable[[Path, Progress], "Analysis"]
+Writer = Callable[["Analysis", Path], None]
 
 
 def analyze(
@@ -48,14 +48,12 @@ def analyze(
     rate: options.Rate = None,
     markers: options.Markers = None,
     side: options.SideOfPoints = None,
+    age: options.Age = None,
+    comment: options.Comment = None,
 ) -> None:
     """Measure each recording, and write its angles, events, strides, features and report."""
-    from gaitvid.analysis import pipeline
-
-    pipeline.check_height(height)
     settings = options.chosen_settings(
         settings_file,
-        video={"start_s": start, "end_s": end, "rotate_deg": rotate, "capture_fps": capture_fps},
         pose={"network": network and str(network)},
         imports={"rate_hz": rate, "markers": options.marker_map(markers), "side": side},
         chaos={"surrogates": _SURROGATES if surrogates else None},
@@ -65,27 +63,45 @@ def analyze(
         raise UsageError(
             "--edits corrects one recording. Give one input, or keep each file's corrections beside it."
         )
-
-    def job(path: Path, progress: Progress) -> "Analysis":
-        return pipeline.analyze(
-            path, height, settings, options.chosen_edits(path, edits_file, person), progress
-        )
-
-    if not analyze_all(paths, out, job, report):
+    job = options.analysis_job(
+        height,
+        settings,
+        edits_file,
+        person,
+        start_s=start,
+        end_s=end,
+        rotate_deg=rotate,
+        capture_fps=capture_fps,
+    )
+    if not analyze_all(paths, out, job, partial(_write, report=report, age=age, comment=comment)):
         raise typer.Exit(1)
 
 
-def analyze_all(paths: list[Path], out: Path, job: Job, report: bool = True) -> bool:
+def _write(
+    analysis: "Analysis",
+    folder: Path,
+    report: bool = True,
+    age: float | None = None,
+    comment: str | None = None,
+) -> None:
+    from gaitvid.report.outputs import write_data_files, write_outputs
+
+    if report:
+        write_outputs(analysis, folder, options.chosen_notes(analysis, age, comment))
+    else:
+        write_data_files(analysis, folder)
+
+
+def analyze_all(paths: list[Path], out: Path, job: options.Job, write: Writer = _write) -> bool:
     """Do every input that can be done, and say whether that was all of them."""
     from gaitvid.report.outputs import write_feature_table
-    from gaitvid.report.targets import spare_inputs
 
     _prepare_folder(out)
     table = spare_inputs(out / FEATURES_FILE, paths)
     features = {}
     try:
         for path, name in zip(paths, distinct_names(paths), strict=True):
-            if analysis := _analyze_one(path, out / name, job, report, paths):
+            if analysis := _analyze_one(path, out / name, job, write, paths):
                 features[name] = analysis.features
                 _show(analysis, brief=len(paths) > _MOST_FULL_SUMMARIES)
     finally:
@@ -95,17 +111,16 @@ def analyze_all(paths: list[Path], out: Path, job: Job, report: bool = True) -> 
     return len(features) == len(paths)
 
 
-def _analyze_one(path: Path, folder: Path, job: Job, report: bool, inputs: list[Path]) -> "Analysis | None":
-    from gaitvid.report.outputs import write_data_files, write_outputs
-    from gaitvid.report.targets import spare_inputs
-
+def _analyze_one(
+    path: Path, folder: Path, job: options.Job, write: Writer, inputs: list[Path]
+) -> "Analysis | None":
     try:
         for table in ("angles.csv", "events.csv", "strides.csv"):
             spare_inputs(folder / table, inputs)
         with progress_bar(path.name) as progress:
             analysis = replace(job(path, progress), name=folder.name)
             progress("Writing", 1.0)
-            (write_outputs if report else write_data_files)(analysis, folder)
+            write(analysis, folder)
     except UsageError:
         raise
     except GaitvidError as error:

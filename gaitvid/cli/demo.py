@@ -8,6 +8,7 @@ import typer
 from gaitvid.cli.analyze import analyze_all
 from gaitvid.cli.console import output, progress_bar
 from gaitvid.cli.window import display_problem, open_window
+from gaitvid.core.quantities import with_unit
 
 
 def demo(
@@ -29,7 +30,7 @@ def demo(
 
 
 def _demo_video(folder: Path) -> tuple[Path, float]:
-    from gaitvid.analysis.pipeline import analyze
+    from gaitvid.analysis.single_file import analyze
     from gaitvid.repair.edits import Edits
     from gaitvid.simulate.samples import demo_sample
 
@@ -41,7 +42,7 @@ def _demo_video(folder: Path) -> tuple[Path, float]:
     if not done:
         raise typer.Exit(1)
     cadence = sample.truth["features"]["cadence_steps_per_min"]
-    output().print(f"The simulated walker's true cadence is {cadence:.1f} steps/min.")
+    output().print(f"The simulated walker's true cadence is {with_unit(cadence, 'steps/min')}.")
     output().print(f"The report is {(folder / sample.path.stem / 'report.pdf').resolve()}", soft_wrap=True)
     return sample.path, sample.height_m
 

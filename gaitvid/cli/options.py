@@ -1,20 +1,32 @@
 """The options that say how to read and analyse an input, shared by the commands that do so."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gaitvid.core.errors import UsageError
+from gaitvid.core.quantities import height_in_metres
+from gaitvid.core.types import Progress
 
 if TYPE_CHECKING:
+    from gaitvid.analysis.results import Analysis
+    from gaitvid.analysis.saved import Notes
     from gaitvid.analysis.settings import Settings
-    from gaitvid.repair.edits import Edits
 
+Job = Callable[[Path, Progress], "Analysis"]
 _VIDEO, _OTHER = "Video", "Other tools' files"
 
 Height = Annotated[
-    float | None, typer.Option(metavar="METRES", help="The person's height, for lengths and speed.")
+    str | None,
+    typer.Option(metavar="METRES", help="The person's height, for lengths and speed: 1.72, or 172 in cm."),
+]
+Age = Annotated[
+    float | None, typer.Option(metavar="YEARS", min=0, max=125, help="For the report's reference ranges.")
+]
+Comment = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="Your comment, for the report's first page.")
 ]
 SettingsFile = Annotated[
     Path | None, typer.Option("--settings", metavar="FILE.toml", help="See `gaitvid settings`.")
@@ -67,9 +79,7 @@ def chosen_settings(file: Path | None, **sections: dict[str, object]) -> "Settin
 
     settings = Settings() if file is None else load_settings(file)
     for section, values in sections.items():
-        settings = settings.changed(
-            section, **{name: value for name, value in values.items() if value is not None}
-        )
+        settings = settings.changed(section, **given(**values))
     return settings
 
 
@@ -80,8 +90,27 @@ def marker_map(pairs: list[str] | None) -> dict[str, str] | None:
     return dict(pair.rsplit("=", 1) for pair in pairs) if pairs else None
 
 
-def chosen_edits(recording: Path, file: Path | None, person: int | None) -> "Edits":
-    from gaitvid.repair.edits import load_edits, stored_edits
+def given(**values: Any) -> dict[str, Any]:
+    """The options that were given."""
+    return {name: value for name, value in values.items() if value is not None}
 
-    edits = stored_edits(recording) if file is None else load_edits(file)
-    return edits if person is None else edits.model_copy(update={"person": person})
+
+def analysis_job(
+    height: str | None, settings: "Settings", edits_file: Path | None, person: int | None, **video: Any
+) -> Job:
+    """How to analyse each input. Wrong options are refused now rather than after minutes of tracking."""
+    from gaitvid.analysis.single_file import analyze
+    from gaitvid.repair.edits import load_edits
+
+    height_m, video = None if height is None else height_in_metres(height), given(**video)
+    settings = settings.changed("video", **video)
+    edits = None if edits_file is None else load_edits(edits_file)
+    return lambda path, progress: analyze(
+        path, height_m, settings, edits, progress, person=person, video=video
+    )
+
+
+def chosen_notes(analysis: "Analysis", age: float | None, comment: str | None) -> "Notes":
+    from gaitvid.analysis.saved import saved_notes
+
+    return saved_notes(analysis).changed(**given(age=age, comment=comment))

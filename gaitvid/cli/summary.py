@@ -6,6 +6,7 @@ from rich import box
 from rich.table import Table
 
 from gaitvid.cli.console import output
+from gaitvid.core.quantities import rounded
 
 if TYPE_CHECKING:
     from gaitvid.analysis.results import Analysis
@@ -24,9 +25,7 @@ def print_summary(analysis: "Analysis") -> None:
     table = Table("Measure", "Value", "Unit", box=box.SIMPLE_HEAD)
     table.columns[1].justify = "right"
     for name in names:
-        table.add_row(
-            CATALOGUE[name].label, f"{known[name]:.{4 if known[name] >= 100 else 3}g}", CATALOGUE[name].unit
-        )
+        table.add_row(CATALOGUE[name].label, rounded(known[name], CATALOGUE[name].unit), CATALOGUE[name].unit)
     console = output()
     label = " (simulated)" if analysis.simulated else ""
     console.print(f"{analysis.name}{label}: quality {analysis.quality.verdict}", style="bold")

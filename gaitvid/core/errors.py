@@ -2,7 +2,19 @@
 
 
 class GaitvidError(Exception):
-    """A failure that the user can act on. The command line exits with status 1."""
+    """A failure that the user can act on. The command line exits with status 1.
+
+    Its text gives the cause and the remedy. `InputError` and `UsageError` are kinds of it.
+
+    Examples
+    --------
+    >>> import gaitvid
+    >>> try:
+    ...     gaitvid.analyze("missing.mp4")
+    ... except gaitvid.GaitvidError as error:
+    ...     print(error)
+    missing.mp4 does not exist. Check the name and the folder.
+    """
 
 
 class InputError(GaitvidError):

@@ -14,7 +14,8 @@ _HEIGHT_UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _SPELLINGS = {"m": "met(er|re)s?", "cm": "centimet(er|re)s?", "mm": "millimet(er|re)s?", "in": 'inch(es)?|"'}
 # A bare height from 2.5 to 90 may be in feet, inches or centimetres.
 _SURELY = {"m": (MIN_HEIGHT_M, MAX_HEIGHT_M), "cm": (90, 250), "mm": (900, 2500)}
-_FEET = re.compile(r"(\d)\s*(?:'|’|ft)\s*(\d{1,2}(?:\.\d+)?)?\s*(?:\"|”|''|in)?", re.ASCII)
+_FEET = re.compile(r"(\d)\s*(?:['’′´]|ft)\s*(\d{1,2}(?:\.\d+)?)?\s*(?:[\"”″]|['’′´]{2}|in)?", re.ASCII)  # noqa: RUF001
+_METRE_BETWEEN = re.compile(r"([012])\s*m\s*(\d\d)\s*(?:cm)?", re.ASCII)
 _WITH_UNIT = re.compile(r'\+?(\d+[.,]?\d*|[.,]\d+)\s*([a-z]*|")', re.ASCII)
 
 
@@ -46,7 +47,8 @@ def significant(value: float | None, digits: int = 3) -> str:
         return UNKNOWN
     if value and not 1e-4 <= abs(value) < 1e7:
         return f"{value:.{digits - 1}e}".replace("-", "−")
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    power = int(f"{value:.{digits - 1}e}".partition("e")[2])  # After rounding: 99.96 is 100, not 100.0.
+    decimals = max(0, digits - 1 - power) if value else 0
     return with_decimals(value, min(decimals, digits + 2))
 
 
@@ -59,16 +61,18 @@ def with_decimals(value: float | None, decimals: int) -> str:
 def height_in_metres(height: float | str, unit: str | None = None) -> float:
     """A person's height in the unit that it names, else in `unit`, else in the only unit that fits.
 
-    >>> [height_in_metres(height) for height in (1.72, 172, "1,72", "172 cm", "5'8")]
+    >>> [height_in_metres(height) for height in (1.72, 172, "1,72", "1m72", "5'8")]
     [1.72, 1.72, 1.72, 1.72, 1.7272]
     """
     if not isinstance(height, str) and unit is None and MIN_HEIGHT_M <= height <= MAX_HEIGHT_M:
         return float(height)
     text = height.strip() if isinstance(height, str) else f"{height:g}"
-    feet = _FEET.fullmatch(text)
-    if found := _WITH_UNIT.fullmatch(
-        f"{int(feet[1]) * 12 + float(feet[2] or 0)} in" if feet else text.lower()
-    ):
+    plain = text.lower()
+    if feet := _FEET.fullmatch(plain):
+        plain = f"{int(feet[1]) * 12 + float(feet[2] or 0)} in"
+    elif between := _METRE_BETWEEN.fullmatch(plain):
+        plain = f"{between[1]}.{between[2]} m"
+    if found := _WITH_UNIT.fullmatch(plain):
         number, named = float(found[1].replace(",", ".")), found[2]
         units = [
             name for name, spelt in _SPELLINGS.items() if re.fullmatch(f"{name}|{spelt}", named or unit or "")

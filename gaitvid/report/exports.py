@@ -1,24 +1,92 @@
-"""An analysis for other programs: an Excel workbook, and OpenSim's TRC and MOT."""
+"""An analysis as a file of the kind that its name asks for: a workbook, TRC, MOT, report or video."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from gaitvid.analysis.results import Analysis
-from gaitvid.core.errors import InputError
+from gaitvid.analysis.saved import Notes
+from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.files import spare_inputs
 from gaitvid.core.landmarks import Point
-from gaitvid.core.types import Floats
+from gaitvid.core.remedies import Remedy
+from gaitvid.core.types import Floats, Progress, no_progress
 from gaitvid.formats.mocap.opensim import write_mot, write_trc
 from gaitvid.formats.tables.writer import write_workbook
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.report import tables
 from gaitvid.report.provenance import RESEARCH_AID, edit_counts, quality_figures, setting_rows
 from gaitvid.report.result_json import input_kind
-from gaitvid.report.targets import inputs_of, spare_inputs
+from gaitvid.report.targets import inputs_of
 from gaitvid.report.versions import versions
 
+SUFFIXES = (".xlsx", ".trc", ".mot", ".mp4", ".pdf")
 _SOLES = [Point.LEFT_HEEL, Point.RIGHT_HEEL, Point.LEFT_TOE, Point.RIGHT_TOE]
+
+
+def export(
+    analysis: Analysis,
+    path: Path | str,
+    *,
+    picture: Literal["blurred", "skeleton", "unblurred"] = "blurred",
+    notes: Notes | None = None,
+    details: Sequence[tuple[str, str]] = (),
+    progress: Progress = no_progress,
+) -> None:
+    """Write one file, whole or not at all. The ending of its name says what kind.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    path : path
+        `.xlsx`: all tables. `.trc`: body points in metres, and `.mot`: angles in degrees, for OpenSim.
+        `.pdf`: the report. `.mp4`: a video with the skeleton. An existing file is replaced; an input never.
+    picture : {"blurred", "skeleton", "unblurred"}
+        What a video shows: the walker with every face hidden, the skeleton alone, or everything. An input
+        without pictures always gives the skeleton.
+    notes : Notes, optional
+        The age and a comment for the report; by default those that the window saved for the file.
+    details : sequence of (label, text)
+        Who and when, for the head of the report, such as `[("Participant", "P001")]`.
+    progress : callable, optional
+        Called with the name of the step and the share done while a video is written.
+
+    Raises
+    ------
+    InputError
+        If the analysis lacks what this kind of file holds.
+    UsageError
+        If the ending is none of these.
+
+    Examples
+    --------
+    >>> import gaitvid, os, tempfile
+    >>> analysis = gaitvid.analyze("sample_videos/simulated-short.simulated-angles.csv")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gaitvid.export(analysis, f"{folder}/walk.mot")
+    ...     os.listdir(folder)
+    ['walk.mot']
+    """
+    suffix = export_suffix(Path(path))
+    if suffix == ".mp4":
+        from gaitvid.report.overlay.video import write_overlay
+
+        write_overlay(analysis, path, picture if analysis.recordings[0].is_video else "skeleton", progress)
+    elif suffix == ".pdf":
+        from gaitvid.report.patient.report import write_patient_report
+
+        write_patient_report(analysis, path, details, notes=notes)
+    else:
+        {".xlsx": export_workbook, ".trc": export_trc, ".mot": export_mot}[suffix](analysis, path)
+
+
+def export_suffix(path: Path) -> str:
+    if path.suffix.lower() not in SUFFIXES:
+        raise UsageError(f"Cannot tell what to write as {path}. End its name in {', '.join(SUFFIXES)}.")
+    return path.suffix.lower()
 
 
 def export_workbook(analysis: Analysis, path: Path | str) -> None:
@@ -62,7 +130,8 @@ def export_trc(analysis: Analysis, path: Path | str) -> None:
         )
     if walk.leg_length_m is None:
         raise InputError(
-            f"TRC is in metres, and the scale of {analysis.name} is not known. Give the person's height."
+            f"TRC is in metres, and the scale of {analysis.name} is not known. Give the person's height "
+            f"with {Remedy.HEIGHT}."
         )
     points = np.concatenate([_in_room(pass_) for pass_ in passes]) * walk.leg_length_m
     markers = {

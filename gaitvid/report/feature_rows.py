@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.features import FeatureValue
+from gaitvid.core.quantities import rounded, significant, with_decimals
 from gaitvid.core.types import SIDES
-from gaitvid.report.pdf import blocks as pdf
 
-EXPLORATORY = "*"
-_DECIMALS = {"deg": 1, "°": 1, "%": 1, "s": 2, "m": 2, "m/s": 2, "steps/min": 0}
+EXPLORATORY, LIMITED = "*", "†"
+_MARKS = {"exploratory": EXPLORATORY, "limited": LIMITED}
 
 
 @dataclass(frozen=True)
@@ -39,25 +39,16 @@ def feature_rows(names: Iterable[str]) -> list[FeatureRow]:
     return list(rows.values())
 
 
-def rounded(value: float | None, unit: str) -> str:
-    if value is not None and not unit and float(value).is_integer():
-        return pdf.fixed(value, 0)
-    small = value is not None and abs(value) < 0.1
-    if unit in _DECIMALS and not (small and unit in ("s", "m")):
-        return pdf.fixed(value, _DECIMALS[unit])
-    return pdf.number(value, 2 if small else 3)
-
-
 def value_text(item: FeatureValue, unit: str) -> str:
-    """Such as `2.31* (2.10 to 2.55)`; the star marks an exploratory value."""
+    """Such as `2.31* (2.10 to 2.55)`; a star marks an exploratory value, a dagger a limited one."""
     shown = rounded(item.value, unit)
     if item.value is None:
         return shown
     decimals = len(shown.partition(".")[2])
-    shown += EXPLORATORY if item.tier == "exploratory" else ""
+    shown += _MARKS.get(item.tier or "", "")
     if item.interval:
         low, high = (
-            pdf.fixed(end, decimals) if "e" not in shown else pdf.number(end) for end in item.interval
+            with_decimals(end, decimals) if "e" not in shown else significant(end) for end in item.interval
         )
         shown += f" ({low} to {high})"
     return shown if item.surrogate_p is None else f"{shown}, p = {item.surrogate_p:.3f}"

@@ -4,23 +4,46 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gaitvid.analysis.results import Analysis
-from gaitvid.core.files import to_json, write_text
+from gaitvid.analysis.saved import Notes
+from gaitvid.core.files import spare_inputs, to_json, write_text
 from gaitvid.formats.tables.writer import write_csv
 from gaitvid.report.result_json import result_content
 from gaitvid.report.tables import angle_table, event_table, feature_table, stride_table
-from gaitvid.report.targets import inputs_of, spare_inputs
+from gaitvid.report.targets import inputs_of
 
 _TABLES = {"angles.csv": angle_table, "events.csv": event_table, "strides.csv": stride_table}
 RESULT_FILE, REPORT_FILE = "result.json", "report.pdf"
 
 
-def write_outputs(analysis: Analysis, folder: Path | str) -> None:
-    """Write angles.csv, events.csv, strides.csv, result.json and report.pdf, for any kind of input."""
+def write_outputs(analysis: Analysis, folder: Path | str, notes: Notes | None = None) -> None:
+    """Write angles.csv, events.csv, strides.csv, result.json and report.pdf, for any kind of input.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    folder : path
+        It is made if need be. Files of these names are replaced, unless one is an input.
+    notes : Notes, optional
+        The age and a comment for the report; by default those that the window saved for the file.
+
+    Notes
+    -----
+    docs/outputs.md describes the columns and keys.
+
+    Examples
+    --------
+    >>> import gaitvid, os, tempfile
+    >>> analysis = gaitvid.analyze("sample_videos/simulated-short.simulated-angles.csv")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gaitvid.write_outputs(analysis, folder)
+    ...     sorted(os.listdir(folder))
+    ['angles.csv', 'events.csv', 'report.pdf', 'result.json', 'strides.csv']
+    """
     from gaitvid.report.patient.report import write_patient_report
 
     report = spare_inputs(Path(folder) / REPORT_FILE, inputs_of(analysis))
     write_data_files(analysis, folder)
-    write_patient_report(analysis, report)
+    write_patient_report(analysis, report, notes=notes)
 
 
 def write_data_files(analysis: Analysis, folder: Path | str) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gaitvid
-from gaitvid.analysis.video_options import save_video_options
+from gaitvid.analysis.saved import Saved, store_saved
 from gaitvid.cli.main import main
 from gaitvid.pose.store import save_tracking
 from gaitvid.repair.edits import Edits, Span, edits_path, save_edits
@@ -57,7 +57,7 @@ def test_failed_inputs_are_named_and_the_others_are_done(landmarks, tmp_path, ca
     twin.parent.mkdir()
     shutil.copy(landmarks, twin)
     inputs = (tmp_path / "missing.mp4", landmarks, tmp_path / "empty.mp4", twin)
-    assert run("analyze", *inputs, "--out", tmp_path / "out", "--height", 1.72, "--no-report") == 1
+    assert run("analyze", *inputs, "--out", tmp_path / "out", "--height", 172, "--no-report") == 1
     errors = capsys.readouterr().err
     assert "missing.mp4 does not exist" in errors
     assert "empty.mp4 is empty" in errors
@@ -85,7 +85,7 @@ def test_corrections_beside_the_input_are_honoured(landmarks, tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    [("--height", 172), ("--rotate", 45), ("--marker", "M3"), ("--settings", "none.toml"), ("--nonsense",)],
+    [("--height", 17), ("--rotate", 45), ("--marker", "M3"), ("--settings", "none.toml"), ("--nonsense",)],
 )
 def test_wrong_usage_exits_with_2(landmarks, tmp_path, options):
     assert run("analyze", landmarks, "--out", tmp_path / "out", *options) == 2
@@ -111,6 +111,6 @@ def test_a_video_without_a_person_is_named(shared_data, tmp_path, capsys):
 
 def test_video_options_beside_the_input_are_honoured_unless_overruled(tmp_path):
     video = Path(shutil.copy(short_sample().path, tmp_path))
-    save_video_options(video, VideoSettings(start_s=1.5, end_s=9))
+    store_saved(video, Saved(video=VideoSettings(start_s=1.5, end_s=9)))
     analysis = gaitvid.analyze(video, settings=gaitvid.Settings().changed("video", end_s=4.5))
     assert analysis.recordings[0].source.time_s[[0, -1]] == pytest.approx([1.5, 4.5], abs=0.05)

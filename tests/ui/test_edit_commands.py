@@ -3,7 +3,7 @@ import pytest
 from gaitvid.core.errors import UsageError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import Event
-from gaitvid.repair.edits import Edits, Span
+from gaitvid.repair.edits import Edits, Span, for_person
 from gaitvid_ui.recording import commands
 from gaitvid_ui.recording.history import History
 
@@ -37,7 +37,7 @@ def test_an_event_moved_twice_is_one_deletion_and_one_addition():
 
 def test_another_person_keeps_only_what_is_not_about_the_body_in_the_picture():
     edits = commands.exclude(commands.swap_legs(commands.add_event(Edits(height_m=1.7), STRIKE), SPAN), SPAN)
-    assert commands.follow_person(edits, 2) == Edits(person=2, height_m=1.7, excluded=(SPAN,))
+    assert for_person(edits, 2) == Edits(person=2, height_m=1.7, excluded=(SPAN,))
 
 
 @pytest.mark.parametrize("metres", [None, 0, 500])

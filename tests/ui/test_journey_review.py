@@ -179,10 +179,10 @@ def test_a_click_chooses_the_person(user, path):
 
 def test_height_and_distance_give_lengths(user, path, truth):
     user.pick("Scale", "Set the person")
-    user.type("172")
+    user.type("17")
     user.click("OK")
-    assert user.sees("in metres")
-    user.type("1,72")
+    assert user.sees("not clearly a person")
+    user.type("172")
     user.click("OK")
     user.await_curves()
     user.click("Gait")
@@ -283,7 +283,7 @@ def test_settings_are_checked_applied_and_reset(user, path):
     user.click("Apply")
     user.await_curves()
     assert user.document.walk.rate_hz == 60
-    user.click("Reset to the thesis’ defaults")
+    user.click("Reset to the defaults")
     user.click("Apply")
     user.await_curves()
     assert user.document.walk.rate_hz == 50

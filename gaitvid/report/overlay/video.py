@@ -10,12 +10,12 @@ import numpy as np
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError, UsageError
-from gaitvid.core.files import content_hash, require_input
+from gaitvid.core.files import content_hash, require_input, spare_inputs
 from gaitvid.core.landmarks import Landmarks, Point, Tracking
 from gaitvid.core.types import Floats, Image, Progress, no_progress
 from gaitvid.report.overlay.drawing import draw_caption, draw_skeleton, near_side_at
 from gaitvid.report.overlay.privacy import head_track, heads_near, without_faces
-from gaitvid.report.targets import inputs_of, spare_inputs
+from gaitvid.report.targets import inputs_of
 from gaitvid.video.frames import Frame, read_frames
 from gaitvid.video.probe import SIMULATED_MARK
 from gaitvid.video.write import write_video

@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gaitvid.analysis.results import Analysis
+from gaitvid.analysis.saved import Notes
+from gaitvid.core.files import spare_inputs
 from gaitvid.report.patient import appendix
 from gaitvid.report.patient import cohort as patient_cohort
 from gaitvid.report.patient import dynamics as patient_dynamics
 from gaitvid.report.patient import summary as patient_summary
 from gaitvid.report.pdf import blocks as pdf
-from gaitvid.report.targets import inputs_of, spare_inputs
+from gaitvid.report.targets import inputs_of
 
 if TYPE_CHECKING:
     from gaitvid.cohort.staging.prediction import Prediction
@@ -23,6 +25,7 @@ def write_patient_report(
     details: Sequence[tuple[str, str]] = (),
     prediction: "Prediction | None" = None,
     follow_up: "FollowUp | None" = None,
+    notes: Notes | None = None,
 ) -> None:
     """Write the PDF: a page to read in a minute, then dynamics, follow-up and look-up pages.
 

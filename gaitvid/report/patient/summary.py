@@ -5,10 +5,11 @@ from datetime import date
 
 from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.analysis.results import Analysis, Verdict
+from gaitvid.core.quantities import rounded
 from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
 from gaitvid.kinematics import normative
 from gaitvid.report import reference
-from gaitvid.report.feature_rows import FeatureRow, feature_rows, rounded
+from gaitvid.report.feature_rows import FeatureRow, feature_rows
 from gaitvid.report.patient.charts import SIDE_KEYS, cycle_charts
 from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.chart import legend

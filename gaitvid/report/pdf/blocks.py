@@ -1,6 +1,5 @@
 """Building blocks of the reports. Every text that they take is printed as it is, in any script."""
 
-import math
 from collections.abc import Collection, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -27,17 +26,19 @@ from reportlab.platypus import (
 )
 
 from gaitvid.core.files import atomic_path
+from gaitvid.core.quantities import UNKNOWN
+from gaitvid.core.quantities import significant as number
+from gaitvid.core.quantities import with_decimals as fixed
 from gaitvid.core.version import __version__
 from gaitvid.report.pdf.fonts import BOLD, REGULAR, is_plain, markup, register_fonts
 from gaitvid.report.provenance import RESEARCH_AID
 
-__all__ = ["CondPageBreak", "Flowable", "KeepTogether", "PageBreak", "Spacer"]
+__all__ = ["UNKNOWN", "CondPageBreak", "Flowable", "KeepTogether", "PageBreak", "Spacer", "fixed", "number"]
 
 MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN
 HEIGHT = A4[1] - 2 * MARGIN - 4 * mm
 INK, MUTED, RULE, ACCENT = "#1A1A1A", "#5F6368", "#D5D8DC", "#14425F"
-UNKNOWN = "–"
 
 Style = Literal["title", "heading", "subheading", "body", "cell", "small", "strong"]
 Tone = Literal["good", "caution", "bad", "info"]
@@ -167,22 +168,6 @@ def notice(title: str, lines: Sequence[str] = (), tone: Tone = "info") -> Table:
 def one_page(story: Sequence[Flowable]) -> Flowable:
     """The story on a page of its own, made smaller if it must be."""
     return KeepInFrame(WIDTH, HEIGHT, [item for item in story if not isinstance(item, CondPageBreak)])
-
-
-def number(value: float | None, digits: int = 3) -> str:
-    """About `digits` significant digits, never cutting into the whole part; a dash for "unknown"."""
-    if value is None or not math.isfinite(value):
-        return UNKNOWN
-    if value and not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{digits - 1}e}".replace("-", "−")
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    return fixed(value, min(decimals, digits + 2))
-
-
-def fixed(value: float | None, decimals: int) -> str:
-    if value is None or not math.isfinite(value):
-        return UNKNOWN
-    return f"{value:z.{decimals}f}".replace("-", "−")
 
 
 def shortened(content: str, length: int) -> str:

@@ -2,17 +2,17 @@
 
 from PySide6.QtWidgets import QLineEdit
 
-from gaitvid.analysis.catalogue import gait as gait_catalogue
-from gaitvid.core.features import FeatureValue
+from gaitvid.frontend import SPECS as GAIT_SPECS
+from gaitvid.frontend import FeatureValue
 from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.widgets.basics import card, column, split
 from gaitvid_ui.widgets.page import LazyView
 from gaitvid_ui.widgets.table import Table
 from gaitvid_ui.widgets.table_model import Cell, Row
-from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
+from gaitvid_ui.widgets.values import caveats, feature_cell, interval_text, spec_of
 
-_GAIT = {spec.name for spec in gait_catalogue.SPECS}
+_GAIT = {spec.name for spec in GAIT_SPECS}
 _HEADERS = ("Measure", "Value", "Unit", "95 % interval", "Note")
 
 
@@ -48,12 +48,12 @@ class AllValuesTab(LazyView):
 
 def _row(name: str, item: FeatureValue) -> Row:
     spec = spec_of(name)
-    notes = (spec.unit, interval_text(item.interval), caveats(name, item))
+    notes = (spec.unit, interval_text(item.interval, spec.unit), caveats(name, item))
     return Row(
         name,
         [
             Cell(spec.label, tip=spec.meaning),
-            number_cell(item.value),
+            feature_cell(name, item),
             *(Cell(note, tone="muted") for note in notes),
         ],
     )

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from gaitvid.core.features import FeatureValue
+from gaitvid.frontend import FeatureValue
 from gaitvid_ui.widgets.basics import STRETCH, column, label, panel, row, tooltip
-from gaitvid_ui.widgets.values import caveats, interval_text, number_text, spec_of
+from gaitvid_ui.widgets.values import caveats, feature_cell, interval_text, spec_of
 
 
 class ValueCards(QScrollArea):
@@ -29,9 +29,11 @@ class ValueCards(QScrollArea):
 def _card(name: str, item: FeatureValue, note: str) -> QWidget:
     spec = spec_of(name)
     figure = (
-        "not available" if item.value is None else f"{number_text(item.value)} {spec.unit.removeprefix('1')}"
+        "not available"
+        if item.value is None
+        else f"{feature_cell(name, item).text} {spec.unit.removeprefix('1')}"
     )
-    interval = f"95 %: {interval_text(item.interval)}" if item.interval else ""
+    interval = f"95 %: {interval_text(item.interval, spec.unit)}" if item.interval else ""
     lines = [label(text, "small", wrap=True) for text in (note, spec.meaning) if text]
     result = panel(
         column(

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from gaitvid.core.palette import SIDE_COLOURS
-from gaitvid.core.types import SIDES
-from gaitvid.dynamics.measure import Curve, Measure
+from gaitvid.frontend import SIDE_COLOURS, SIDES
+from gaitvid.frontend.drawing import Curve, Measure
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.theme import theme
 

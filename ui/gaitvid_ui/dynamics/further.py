@@ -11,9 +11,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGridLayout, QLayout
 
-from gaitvid.core.features import FeatureValue
-from gaitvid.core.types import Image
-from gaitvid.dynamics.measure import Curve
+from gaitvid.frontend import FeatureValue, Image
+from gaitvid.frontend.drawing import Curve
 from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.dynamics.curve_plot import colour_of, draw_curve
 from gaitvid_ui.dynamics.phase_space import COMPUTING
@@ -26,7 +25,7 @@ from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.complexity.result import ComplexityResult, RecurrenceWindow
+    from gaitvid.frontend.drawing import ComplexityResult, RecurrenceWindow
 
 # Paul Tol's colour-blind-safe "muted" scheme, which has neither leg's colour.
 _STATE_COLOURS = (

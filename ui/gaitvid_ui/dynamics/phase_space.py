@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QGridLayout
 
-from gaitvid.analysis.catalogue.chaos import SIGNALS
+from gaitvid.frontend import SIGNALS
 from gaitvid_ui.dynamics.cards import ValueCards
 from gaitvid_ui.dynamics.curve_plot import colour_of, draw_measure
 from gaitvid_ui.dynamics.space_plot import SpacePlot
@@ -20,11 +20,10 @@ from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.table import Table
 from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.theme import theme
-from gaitvid_ui.widgets.values import caveats, interval_text, number_cell, spec_of
+from gaitvid_ui.widgets.values import caveats, feature_cell, interval_text, number_cell, spec_of
 
 if TYPE_CHECKING:
-    from gaitvid.analysis.chaos.measures import SignalResult
-    from gaitvid.analysis.chaos.portrait import Trace
+    from gaitvid.frontend.drawing import SignalResult, Trace
 
 COMPUTING = "Computing…"
 _SPACES = {"differential": "Differential space", "delay": "Delay space"}
@@ -55,7 +54,7 @@ class _Portrait(LazyView):
         return f"{self.signal.value}_{self.space.value}_{ending}"
 
     def refresh(self) -> None:
-        from gaitvid.analysis.chaos.portrait import portrait
+        from gaitvid.frontend.drawing import portrait
 
         analysis, walk = self._results.analysis, self._results.walk
         self.signal.offer(SIGNALS, "left_knee")
@@ -104,8 +103,9 @@ class PortraitPanel(_Portrait):
         values, rows = self._results.analysis.values if self._results.analysis else {}, []
         for ending, title in _DESCRIPTORS.items():
             spec, item = spec_of(self._name(ending)), values.get(self._name(ending))
-            note = (interval_text(item.interval) or caveats(spec.name, item)) if item else COMPUTING
-            value = number_cell(item.value if item else None, caveats(spec.name, item) if item else "")
+            interval = interval_text(item.interval) if item and item.tier != "limited" else ""
+            note = (interval or caveats(spec.name, item)) if item else COMPUTING
+            value = feature_cell(spec.name, item) if item else number_cell(None)
             name = Cell(f"{title} ({spec.unit})" if spec.unit else title, tip=spec.meaning)
             rows.append(Row(ending, [name, value, Cell(note, tone="muted")]))
         self.table.show_rows(["Descriptor", "Value", "95 % interval"], rows)

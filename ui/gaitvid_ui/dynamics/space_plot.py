@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QTextOption
 
-from gaitvid.core.types import Floats
+from gaitvid.frontend import Floats
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.theme import theme, translucent
 from gaitvid_ui.widgets.values import number_text

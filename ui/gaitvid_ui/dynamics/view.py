@@ -1,6 +1,6 @@
 """The dynamics view."""
 
-from gaitvid.core.records import StrideRecord
+from gaitvid.frontend import StrideRecord
 from gaitvid_ui.dynamics.all_values import AllValuesTab
 from gaitvid_ui.dynamics.further import ChainTab, RecurrenceTab, SeriesTab
 from gaitvid_ui.dynamics.phase_space import PhaseSpaceTab

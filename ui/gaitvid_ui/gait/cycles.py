@@ -4,11 +4,8 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaitvid.core.palette import SIDE_COLOURS, TRUNK_COLOUR
-from gaitvid.core.types import JOINTS, SIDES, Floats, Side
-from gaitvid.kinematics.cycles import PERCENT, mean_cycle, stride_curve
-from gaitvid.kinematics.normative import CREDIT, normative_band
-from gaitvid.kinematics.walk import Stride, Walk
+from gaitvid.frontend import JOINTS, SIDE_COLOURS, SIDES, TRUNK_COLOUR, Floats, Side, Stride, Walk
+from gaitvid.frontend.drawing import CREDIT, PERCENT, mean_cycle, normative_band, stride_curve
 from gaitvid_ui.review.curves import JOINT_TITLES
 from gaitvid_ui.widgets.basics import STRETCH, column, label, row, tooltip
 from gaitvid_ui.widgets.legend import SIDE_KEY, Legend

@@ -1,11 +1,8 @@
 """The gait view: mean cycles, the spatiotemporal table and the single strides."""
 
-from gaitvid.analysis.catalogue import gait as gait_catalogue
-from gaitvid.analysis.gait_reference import KEY_FEATURES
-from gaitvid.core.features import FeatureValue
-from gaitvid.core.types import SIDES
-from gaitvid.kinematics.walk import Stride, Walk
-from gaitvid.repair.edits import Span
+from gaitvid.frontend import SIDES, FeatureValue, Span, Stride, Walk
+from gaitvid.frontend import SPECS as GAIT_SPECS
+from gaitvid.frontend.drawing import KEY_FEATURES
 from gaitvid_ui.gait.cycles import CyclePlots
 from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.shell.opener import Opener
@@ -13,7 +10,7 @@ from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import button, card, column, label, row, split
 from gaitvid_ui.widgets.table import Table
 from gaitvid_ui.widgets.table_model import Cell, Row
-from gaitvid_ui.widgets.values import caveats, number_cell, spec_of
+from gaitvid_ui.widgets.values import caveats, feature_cell, number_cell, spec_of
 
 _PARAMETER_HEADERS = ("Parameter", "Both", "Left", "Right", "Unit", "Note")
 _STRIDE_HEADERS = ("Side", "Start (s)", "Time (s)", "Length (m)", "Leg", "Used")
@@ -72,7 +69,7 @@ class GaitView(RecordingPage):
 
 def parameter_rows(values: dict[str, FeatureValue]) -> list[Row]:
     """A row for each parameter, with its sides beside each other; the key parameters come first."""
-    order = dict.fromkeys([*KEY_FEATURES, *(spec.name for spec in gait_catalogue.SPECS)])
+    order = dict.fromkeys([*KEY_FEATURES, *(spec.name for spec in GAIT_SPECS)])
     stems = dict.fromkeys(
         name.removeprefix("left_").removeprefix("right_") for name in order if name in values
     )
@@ -82,10 +79,7 @@ def parameter_rows(values: dict[str, FeatureValue]) -> list[Row]:
 def _parameter_row(names: list[str], values: dict[str, FeatureValue]) -> Row:
     spec = spec_of(next(name for name in names if name in values))
     title = spec.label.removeprefix("Left ").removeprefix("Right ")
-    numbers = [
-        number_cell(values[name].value, caveats(name, values[name])) if name in values else Cell()
-        for name in names
-    ]
+    numbers = [feature_cell(name, values[name]) if name in values else Cell() for name in names]
     note = " ".join(dict.fromkeys(caveats(name, values[name]) for name in names if name in values)).strip()
     name_cell = Cell(title[0].upper() + title[1:], tip=spec.meaning)
     return Row(spec.name, [name_cell, *numbers, Cell(spec.unit, tone="muted"), Cell(note, tone="muted")])
@@ -97,4 +91,6 @@ def _stride_row(walk: Walk, stride: Stride) -> Row:
     )
     times = [Cell(f"{value:.2f}", value) for value in (stride.start_s, stride.stride_time_s)]
     used = Cell("yes") if stride.used else Cell(f"no: {stride.exclusion}", tone="warning")
-    return Row(stride, [Cell(stride.side), *times, number_cell(length_m), Cell(stride.leg or ""), used])
+    return Row(
+        stride, [Cell(stride.side), *times, number_cell(length_m, unit="m"), Cell(stride.leg or ""), used]
+    )

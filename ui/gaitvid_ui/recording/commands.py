@@ -5,11 +5,17 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from gaitvid.core.errors import UsageError
-from gaitvid.core.landmarks import Point
-from gaitvid.core.records import Event
-from gaitvid.core.settings import describe_invalid
-from gaitvid.repair.edits import Edits, EventEdit, MovedPoint, Span, WrongPoint
+from gaitvid.frontend import (
+    Edits,
+    Event,
+    EventEdit,
+    MovedPoint,
+    Point,
+    Span,
+    UsageError,
+    WrongPoint,
+    describe_invalid,
+)
 
 _LEG_PARTS = ("hip", "knee", "ankle", "heel", "toe")
 # A placed event keeps its time up to the rounding of a stored number.
@@ -26,13 +32,6 @@ def _changed(edits: Edits, **values: Any) -> Edits:
 
 def _within(span: Span, *times_s: float) -> bool:
     return bool(span.covers(np.array(times_s)).all())
-
-
-def follow_person(edits: Edits, person: int) -> Edits:
-    """Corrections of points, legs and events were about someone else, so they go."""
-    return Edits(
-        person=person, height_m=edits.height_m, known_distance=edits.known_distance, excluded=edits.excluded
-    )
 
 
 def set_height(edits: Edits, height_m: float | None) -> Edits:

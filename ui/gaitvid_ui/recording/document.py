@@ -6,14 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid.analysis.results import Analysis
-from gaitvid.core.errors import GaitvidError
-from gaitvid.core.landmarks import Tracking
-from gaitvid.kinematics.walk import Walk
-from gaitvid.repair.edits import Edits, Span
-from gaitvid.video.settings import VideoSettings
+from gaitvid.frontend import Analysis, Edits, GaitvidError, Span, Tracking, VideoSettings, Walk
 from gaitvid_ui.recording.history import History
-from gaitvid_ui.recording.origin import Origin
+from gaitvid_ui.recording.origin import LoneFile, Origin
 from gaitvid_ui.recording.playhead import Playhead
 from gaitvid_ui.recording.tasks import Inputs, Outcome, analyse
 from gaitvid_ui.work.lane import Job, Lane
@@ -158,6 +153,8 @@ class Document(QObject):
 
     def _loaded(self, inputs: Inputs) -> None:
         self.inputs, self._saved = inputs, inputs.edits
+        if isinstance(self.origin, LoneFile):
+            self.origin.loaded(inputs)
         if inputs.edits != self.edits and not self.save_problem:
             self.history = History(inputs.edits)
         self.playhead.load(inputs.recording.source.time_s)

@@ -3,19 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from gaitvid.analysis.results import Analysis
-from gaitvid.core.types import Progress
+import gaitvid
+from gaitvid.frontend import Analysis, Notes, Progress
 
 Details = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Export:
-    """`task(analysis, details, target, progress)` runs in a worker. No `kinds` means a new folder."""
+    """`task(analysis, details, notes, target, progress)` runs in a worker. No `kinds` means a new folder."""
 
     title: str
     ending: str
@@ -24,48 +23,30 @@ class Export:
     needs: str = ""
 
 
-def _report(analysis: Analysis, details: Details, target: Path, progress: Progress) -> None:
-    from gaitvid.report.patient.report import write_patient_report
-
-    write_patient_report(analysis, target, details=details)
-
-
-def _plain(
-    module: str, writer: str, analysis: Analysis, _: Details, target: Path, progress: Progress
+def _file(
+    picture: Any, analysis: Analysis, details: Details, notes: Notes, target: Path, progress: Progress
 ) -> None:
-    getattr(import_module(f"gaitvid.report.{module}"), writer)(analysis, target)
+    gaitvid.export(analysis, target, picture=picture, notes=notes, details=details, progress=progress)
 
 
-def _overlay(mode: Any, analysis: Analysis, _: Details, target: Path, progress: Progress) -> None:
-    from gaitvid.report.overlay.video import write_overlay
-
-    write_overlay(analysis, target, mode=mode, progress=progress)
+def _folder(analysis: Analysis, _: Details, notes: Notes, target: Path, progress: Progress) -> None:
+    gaitvid.write_outputs(analysis, target, notes)
 
 
-_VIDEO = {".mp4": "Video"}
+_VIDEO, _FILE = {".mp4": "Video"}, partial(_file, "blurred")
 EXPORTS = (
-    Export("Report (PDF)", "report", {".pdf": "PDF"}, _report),
+    Export("Report (PDF)", "report", {".pdf": "PDF"}, _FILE),
+    Export("Excel workbook", "results", {".xlsx": "Excel workbook"}, _FILE),
+    Export("Folder of CSV tables and the report", "results", {}, _folder),
+    Export("Video with skeleton, faces hidden", "overlay", _VIDEO, _FILE, "video"),
     Export(
-        "Excel workbook",
-        "results",
-        {".xlsx": "Excel workbook"},
-        partial(_plain, "exports", "export_workbook"),
+        "Video with skeleton and faces, for the clinic only",
+        "overlay with faces",
+        _VIDEO,
+        partial(_file, "unblurred"),
+        "video",
     ),
-    Export("Folder of CSV tables and the report", "results", {}, partial(_plain, "outputs", "write_outputs")),
-    Export("Video with skeleton, face blurred", "overlay", _VIDEO, partial(_overlay, "blurred"), "video"),
-    Export("Video of the skeleton alone", "skeleton", _VIDEO, partial(_overlay, "skeleton"), "points"),
-    Export(
-        "Points for OpenSim (TRC)",
-        "points",
-        {".trc": "TRC"},
-        partial(_plain, "exports", "export_trc"),
-        "points",
-    ),
-    Export(
-        "Angles for OpenSim (MOT)",
-        "angles",
-        {".mot": "MOT"},
-        partial(_plain, "exports", "export_mot"),
-        "angles",
-    ),
+    Export("Video of the skeleton alone", "skeleton", _VIDEO, partial(_file, "skeleton"), "points"),
+    Export("Points for OpenSim (TRC)", "points", {".trc": "TRC"}, _FILE, "points"),
+    Export("Angles for OpenSim (MOT)", "angles", {".mot": "MOT"}, _FILE, "angles"),
 )

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 
-from gaitvid.core.errors import GaitvidError
-from gaitvid.video.settings import VideoSettings
+from gaitvid.frontend import GaitvidError, VideoSettings
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.previews import Previews
 
 if TYPE_CHECKING:
-    from gaitvid.video.seek import FrameReader
+    from gaitvid.frontend.drawing import FrameReader
 
 # Long enough for a single step, which would otherwise flicker from soft to sharp.
 _PATIENCE_MS = 40
@@ -53,7 +52,7 @@ class _Decoder(QObject):
             return None if self._closed else wanted_s
 
     def _run(self, path: Path, settings: VideoSettings) -> None:
-        from gaitvid.video.seek import FrameReader
+        from gaitvid.frontend.drawing import FrameReader
 
         try:
             with FrameReader(path, settings) as reader:

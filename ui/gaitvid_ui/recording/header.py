@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from gaitvid.study.storage.recordings import fitting_edits
+from gaitvid.frontend import fitting_edits
 from gaitvid_ui.recording.exports import EXPORTS, Export
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.settings.form import SectionForm
@@ -115,7 +115,9 @@ class Header(QWidget):
         if target := dialogs.choose_target(
             self, export.title, f"{analysis.name} {export.ending}", export.kinds
         ):
-            self._workspace.chores.export(target, export.task, analysis, origin.details())
+            self._workspace.chores.export(
+                target, export.task, analysis, origin.details(), self._workspace.notes
+            )
 
 
 def ask_video_settings(workspace: Workspace) -> None:

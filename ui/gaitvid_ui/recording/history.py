@@ -1,6 +1,6 @@
 """Undo and redo. Edits are immutable, so the history is a list of them."""
 
-from gaitvid.repair.edits import Edits
+from gaitvid.frontend import Edits
 
 
 class History:

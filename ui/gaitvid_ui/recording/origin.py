@@ -1,20 +1,17 @@
 """Where the open recording comes from, and where its corrections go."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from gaitvid.analysis.settings import Settings
-from gaitvid.analysis.video_options import save_video_options, stored_video_options
-from gaitvid.repair.edits import Edits, edits_path, save_edits
-from gaitvid.video.settings import VideoSettings
+from gaitvid.frontend import Edits, Notes, Saved, Settings, VideoSettings, load_saved, store_saved
 from gaitvid_ui.recording.tasks import Inputs, load_file
 
 
 def named_like_video(path: Path) -> bool:
-    from gaitvid.video.probe import VIDEO_SUFFIXES
+    from gaitvid.frontend.drawing import VIDEO_SUFFIXES
 
     return path.suffix.lower() in VIDEO_SUFFIXES
 
@@ -48,28 +45,53 @@ class LoneFile:
     path: Path
     settings: Callable[[], Settings]
     height_m: float | None
+    _saved: Saved | None = None
+    _sha256: str | None = None
 
     @property
     def title(self) -> str:
         return self.path.name
 
     @property
+    def saved(self) -> Saved:
+        return self._saved or load_saved(self.path)
+
+    @property
     def video_settings(self) -> VideoSettings:
-        return stored_video_options(self.path)
+        return self.saved.video
+
+    @property
+    def notes(self) -> Notes:
+        return self.saved.notes
 
     @property
     def may_be_video(self) -> bool:
         return named_like_video(self.path)
 
     def loader(self) -> Callable[..., Inputs]:
-        settings = self.settings().model_copy(update={"video": self.video_settings})
-        return partial(load_file, self.path, settings, self.height_m)
+        return partial(load_file, self.path, self.settings(), self.height_m)
+
+    def loaded(self, inputs: Inputs) -> None:
+        self._saved, self._sha256 = inputs.saved, inputs.recording.sha256
 
     def details(self) -> list[tuple[str, str]]:
         return []
 
     def save_edits(self, edits: Edits, replacing: Edits) -> None:
-        save_edits(edits, edits_path(self.path))
+        self._store(replace(self.saved, edits=edits))
 
     def save_video_settings(self, video: VideoSettings) -> None:
-        save_video_options(self.path, video)
+        self._store(replace(self.saved, video=video))
+
+    def save_notes(self, notes: Notes) -> None:
+        self._store(replace(self.saved, notes=notes))
+
+    def move_to(self, path: Path, edits: Edits) -> None:
+        saved = replace(self.saved, edits=edits, notice=None)
+        if saved != Saved():
+            store_saved(path, saved, self._sha256)
+        self.path = path
+
+    def _store(self, saved: Saved) -> None:
+        store_saved(self.path, saved, self._sha256)
+        self._saved = saved

@@ -5,8 +5,7 @@ import time
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from gaitvid.core.types import Floats
-from gaitvid.repair.edits import Span
+from gaitvid.frontend import Floats, Span
 
 _TICK_MS = 8
 # Marker data at 200 Hz or more is shown no faster than a screen can.

@@ -11,9 +11,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtGui import QImage
 
-from gaitvid.core.errors import GaitvidError
-from gaitvid.core.types import Floats
-from gaitvid.video.settings import VideoSettings
+from gaitvid.frontend import Floats, GaitvidError, VideoSettings
 from gaitvid_ui.recording.playhead import nearest_index
 
 _BUDGET_BYTES = 150_000_000
@@ -52,7 +50,7 @@ class Previews:
     def _make(self, path: Path, settings: VideoSettings) -> None:
         import cv2
 
-        from gaitvid.video.frames import read_frames
+        from gaitvid.frontend.drawing import read_frames
 
         pixels_each = _BUDGET_BYTES / _BYTES_PER_PIXEL / len(self._times_s)
         long_side, spent = np.clip(np.sqrt(pixels_each * 16 / 9), *_LONG_SIDE_PX), 0

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from gaitvid.repair.edits import Edits, edits_path, save_edits
 from gaitvid_ui.recording.origin import LoneFile
 from gaitvid_ui.recording.tasks import confirm_content
 from gaitvid_ui.shell.workspace import Workspace
@@ -20,9 +19,8 @@ def find_video(workspace: Workspace) -> None:
     def adopt(path: Path) -> None:
         if document.origin is origin:
             with dialogs.explained(workspace.window):
-                if document.edits != Edits():
-                    save_edits(document.edits, edits_path(path))
-                origin.path, document.save_problem = path, None
+                origin.move_to(path, document.edits)
+                document.save_problem = None
                 dialogs.protect_inputs([path])
                 document.reload()
 

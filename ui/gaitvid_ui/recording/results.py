@@ -2,8 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid.analysis.results import Analysis
-from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.frontend import Analysis, Pass, Walk
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.study.origin import StudyClip
 from gaitvid_ui.study.tasks import PooledVisit, pool_visit

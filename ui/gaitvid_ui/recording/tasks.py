@@ -4,21 +4,26 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from gaitvid.analysis.results import Analysis, Recording
-from gaitvid.analysis.settings import Settings
-from gaitvid.core.errors import InputError
-from gaitvid.core.files import content_hash
-from gaitvid.core.landmarks import Tracking
-from gaitvid.core.types import Progress
-from gaitvid.repair.edits import Edits, stored_edits
-from gaitvid.repair.record import Repaired
+from gaitvid.frontend import (
+    Analysis,
+    Edits,
+    InputError,
+    Progress,
+    Recording,
+    Repaired,
+    Saved,
+    Settings,
+    Tracking,
+    VideoSettings,
+    content_hash,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """Everything that a result depends on. `video` is None where there is no picture, or it has moved.
 
-    `token` stays the same while only the edits change.
+    `saved` and `notices` are of a file outside any study. `token` stays the same while only the edits change.
     """
 
     recording: Recording
@@ -26,6 +31,8 @@ class Inputs:
     edits: Edits
     height_m: float | None
     video: Path | None
+    saved: Saved | None = None
+    notices: tuple[str, ...] = ()
     token: UUID = field(default_factory=uuid4)
 
 
@@ -42,11 +49,13 @@ _latest: Inputs | None = None
 
 
 def load_file(path: Path, settings: Settings, height_m: float | None, progress: Progress) -> Inputs:
-    from gaitvid.analysis.inputs import load_recording
+    from gaitvid.frontend.jobs import open_file
 
-    edits = stored_edits(path)
-    recording = load_recording(path, settings, progress)
-    return Inputs(recording, settings, edits, height_m, path if recording.is_video else None)
+    opened = open_file(path, settings.model_copy(update={"video": VideoSettings()}), progress)
+    video = path if opened.recording.is_video else None
+    return Inputs(
+        opened.recording, opened.settings, opened.edits, height_m, video, opened.saved, opened.notices
+    )
 
 
 def confirm_content(path: Path, sha256: str, progress: Progress) -> Path:
@@ -64,7 +73,7 @@ def _as_before(inputs: Inputs) -> Inputs:
 
 
 def analyse(inputs: Inputs, dynamics: bool, progress: Progress) -> Outcome:
-    from gaitvid.analysis.pipeline import analyze_recording
+    from gaitvid.frontend.jobs import analyze_recording, with_notices
 
     inputs = _as_before(inputs)
     try:
@@ -74,11 +83,11 @@ def analyse(inputs: Inputs, dynamics: bool, progress: Progress) -> Outcome:
     except InputError as error:
         return Outcome(repaired=_skeleton(inputs), problem=str(error))
     # The window has the recording already, and it is most of the bytes.
-    return Outcome(replace(analysis, recordings=()), analysis.repaired)
+    return Outcome(replace(with_notices(analysis, inputs.notices), recordings=()), analysis.repaired)
 
 
 def _skeleton(inputs: Inputs) -> Repaired | None:
-    from gaitvid.analysis.pipeline import follow_person
+    from gaitvid.frontend.jobs import follow_person
 
     if not isinstance(inputs.recording.source, Tracking):
         return None

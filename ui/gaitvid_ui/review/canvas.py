@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from gaitvid.core.landmarks import Point
+from gaitvid.frontend import Point
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
 from gaitvid_ui.review.picture import Picture

@@ -8,11 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from gaitvid.core.errors import UsageError
-from gaitvid.core.landmarks import Point
-from gaitvid.core.records import Event, EventKind
-from gaitvid.core.types import SIDES
-from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M, Edits
+from gaitvid.frontend import SIDES, Edits, Event, EventKind, Point, for_person, height_in_metres
 from gaitvid_ui.recording import commands
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.review.canvas import Canvas, Mode
@@ -108,14 +104,14 @@ class Corrections(QWidget):
         self._playhead.clear_selection()
 
     def _follow(self, time_s: float, place: QPointF) -> None:
-        from gaitvid.repair.person import person_at
+        from gaitvid.frontend.drawing import person_at
 
         tracking, repaired = self._document.tracking, self._document.outcome.repaired
         person = person_at(tracking, time_s, place.x(), place.y()) if tracking else None
         if person is None:
             self._canvas.set_mode("person")
         elif repaired is None or person != repaired.person:
-            self._apply("choose person", commands.follow_person, person)
+            self._apply("choose person", for_person, person)
 
     def _swap(self) -> None:
         self._apply("swap legs", commands.swap_legs, self._playhead.span)
@@ -164,14 +160,12 @@ class Corrections(QWidget):
         field = QLineEdit(f"{known:g}" if known else "", placeholderText="1.72")
 
         def accept() -> None:
-            height_m = parse_number(field.text())
-            if height_m is not None and not MIN_HEIGHT_M <= height_m <= MAX_HEIGHT_M:
-                raise UsageError(f"Give the height in metres, between {MIN_HEIGHT_M} and {MAX_HEIGHT_M}.")
+            height_m = height_in_metres(field.text()) if field.text().strip() else None
             self._apply("set height", commands.set_height, height_m)
 
         text = "The height gives step length, stride length and speed in metres."
         field.selectAll()
-        dialogs.FormDialog(self, "Height", text, {"Height (m)": field}, accept).open()
+        dialogs.FormDialog(self, "Height", text, {"Height (m or cm)": field}, accept).open()
 
     def _ask_distance(self, start: QPointF, end: QPointF) -> None:
         if start == end:

@@ -7,10 +7,17 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 
-from gaitvid.core.palette import SIDE_COLOURS
-from gaitvid.core.records import ForceRecord, PressureRecord, Source, StrideRecord
-from gaitvid.core.types import JOINTS, SIDES, Floats
-from gaitvid.kinematics.walk import Walk
+from gaitvid.frontend import (
+    JOINTS,
+    SIDE_COLOURS,
+    SIDES,
+    Floats,
+    ForceRecord,
+    PressureRecord,
+    Source,
+    StrideRecord,
+    Walk,
+)
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.playhead import nearest_index
 from gaitvid_ui.widgets.basics import Choice, column, label, row

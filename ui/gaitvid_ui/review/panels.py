@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from gaitvid.analysis.results import Quality
+from gaitvid.frontend import Quality
 from gaitvid_ui.recording import commands
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.review.wording import Entry, entries, span_text

@@ -7,8 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.core.landmarks import Point
-from gaitvid.core.types import Floats
+from gaitvid.frontend import Floats, Point
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
 from gaitvid_ui.review.skeleton import Pose, box_around, paint_skeleton, paint_tag, pose_at

@@ -6,10 +6,18 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from gaitvid.core.landmarks import BONES, Landmarks, Point, midpoint
-from gaitvid.core.palette import DOUBT_COLOUR, SIDE_COLOURS, TRUNK_COLOUR
-from gaitvid.core.types import Bools, Floats
-from gaitvid.repair.record import Repaired
+from gaitvid.frontend import (
+    BONES,
+    DOUBT_COLOUR,
+    SIDE_COLOURS,
+    TRUNK_COLOUR,
+    Bools,
+    Floats,
+    Landmarks,
+    Point,
+    Repaired,
+    midpoint,
+)
 from gaitvid_ui.recording.playhead import nearest_index
 
 _SAME_FRAME_S = 1e-4

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from gaitvid.core.records import Event
+from gaitvid.frontend import Event
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.review.timeline_drawing import LANE_HEIGHT, LANES, Scale, lane_at, paint_event, paint_lanes
 from gaitvid_ui.review.wording import event_name

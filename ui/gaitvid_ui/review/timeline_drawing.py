@@ -7,10 +7,7 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from gaitvid.core.palette import DOUBT_COLOUR, SIDE_COLOURS
-from gaitvid.core.records import Event
-from gaitvid.core.types import SIDES
-from gaitvid.kinematics.walk import Pass
+from gaitvid.frontend import DOUBT_COLOUR, SIDE_COLOURS, SIDES, Event, Pass
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.widgets.theme import theme, translucent
 

@@ -4,8 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.analysis.results import Doubt
-from gaitvid.repair.edits import Span
+from gaitvid.frontend import Doubt, Span
 from gaitvid_ui.dynamics.phase_space import PortraitPanel
 from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.review.canvas import Canvas

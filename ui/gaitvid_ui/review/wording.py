@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gaitvid.core.records import Event
-from gaitvid.repair.edits import Edits, EventEdit, Span
+from gaitvid.frontend import Edits, Event, EventEdit, Span
 
 
 @dataclass(frozen=True)

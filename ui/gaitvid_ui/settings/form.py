@@ -9,8 +9,7 @@ from pydantic import ValidationError
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from gaitvid.core.errors import UsageError
-from gaitvid.core.settings import Section
+from gaitvid.frontend import Section, UsageError
 from gaitvid_ui.widgets.basics import Choice, column, label
 from gaitvid_ui.widgets.typed import parse_number
 

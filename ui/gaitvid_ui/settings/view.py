@@ -3,9 +3,7 @@
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
-from gaitvid.analysis.settings import Settings, load_settings, save_settings
-from gaitvid.core.errors import GaitvidError
-from gaitvid.core.settings import Section
+from gaitvid.frontend import GaitvidError, Section, Settings, load_settings, save_settings
 from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
@@ -33,7 +31,7 @@ class SettingsView(LazyView):
         self.sections.setCurrentRow(_SECTIONS.index("kinematics"))
         self._scope, self.banner = label(role="muted", wrap=True), Banner()
         self.apply = button("Apply", self._apply, primary=True)
-        self.reset = button("Reset to the thesis’ defaults", lambda: self._show(Settings()))
+        self.reset = button("Reset to the defaults", lambda: self._show(Settings()))
         self.discard = button("Discard changes", lambda: self._show(self._saved or Settings()))
         files = (button("Load from a file…", self._load), button("Save to a file…", self._save))
         buttons = row(self.reset, *files, STRETCH, self.discard, self.apply)

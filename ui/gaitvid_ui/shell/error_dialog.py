@@ -8,9 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox
 
-from gaitvid.core.errors import GaitvidError
-from gaitvid.core.files import log_folder
-from gaitvid.core.version import __version__
+from gaitvid.frontend import GaitvidError, __version__, log_folder
 from gaitvid_ui.widgets.dialogs import message_box
 from gaitvid_ui.work.worker import Failure, unexpected
 

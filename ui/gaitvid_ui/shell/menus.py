@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QWidget
 
-from gaitvid.core.version import __version__
+from gaitvid.frontend import __version__
 from gaitvid_ui.shell.error_dialog import log_path
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace

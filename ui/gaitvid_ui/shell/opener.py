@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid.study.study import Study, is_study
+from gaitvid.study import Study, is_study
 from gaitvid_ui.recording.origin import LoneFile
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.start.demo import build_demo, copy_demo

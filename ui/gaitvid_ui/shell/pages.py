@@ -29,12 +29,7 @@ PAGES = {
     "Settings": PageSpec("settings", "gaitvid_ui.settings.view", "SettingsView"),
 }
 # What the first video, result and click would otherwise import while the user waits.
-_NEEDED_SOON = (
-    "gaitvid.video.seek",
-    "gaitvid.analysis.chaos.measures",
-    "gaitvid.analysis.chaos.portrait",
-    "gaitvid.repair.person",
-)
+_NEEDED_SOON = ("gaitvid.frontend.drawing",)
 _PAUSE_MS = 30
 
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from gaitvid.analysis.settings import Settings, load_settings, save_settings
-from gaitvid.core.files import config_folder
+from gaitvid.frontend import Settings, config_folder, load_settings, save_settings
 
 _RECENT_KEPT = 8
 

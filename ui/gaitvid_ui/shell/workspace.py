@@ -1,17 +1,17 @@
 """What the views share: the open recording, the open study, and the workers."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.analysis.settings import Settings
-from gaitvid.repair.edits import Span
+from gaitvid.frontend import Notes, Settings, Span, save_visit_notes, visit_notes
 from gaitvid_ui.cohort.shelf import Shelf
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
-from gaitvid_ui.recording.origin import Origin
+from gaitvid_ui.recording.origin import LoneFile, Origin
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.shell.preferences import Preferences
@@ -22,6 +22,18 @@ from gaitvid_ui.study.session import Session
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import action
 from gaitvid_ui.work.lanes import Lanes
+
+
+class Undoable(Protocol):
+    @property
+    def undoable(self) -> str | None: ...
+
+    @property
+    def redoable(self) -> str | None: ...
+
+    def undo(self) -> None: ...
+
+    def redo(self) -> None: ...
 
 
 class Workspace(QObject):
@@ -39,9 +51,10 @@ class Workspace(QObject):
         self.queue = Queue(self.session, self.lanes.queue)
         self.intake = Intake(window, self.session, self.queue, self.chores)
         self.shelf = Shelf(self.session, self.queue, self.chores)
+        self._history_owner: Undoable | None = None
         self.history_actions = [
-            action(window, "Undo", self.document.undo, "Ctrl+Z", "undo"),
-            action(window, "Redo", self.document.redo, "Ctrl+Y", "redo"),
+            action(window, "Undo", lambda: (self._history_owner or self.document).undo(), "Ctrl+Z", "undo"),
+            action(window, "Redo", lambda: (self._history_owner or self.document).redo(), "Ctrl+Y", "redo"),
         ]
         self.history_actions[1].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         self.document.changed.connect(self._name_history)
@@ -57,6 +70,27 @@ class Workspace(QObject):
     def clip(self) -> StudyClip | None:
         """The open recording, if it belongs to the study."""
         return self.document.origin if isinstance(self.document.origin, StudyClip) else None
+
+    @property
+    def notes(self) -> Notes:
+        """The age and the comment of the open recording or its visit."""
+        origin = self.document.origin
+        if isinstance(origin, LoneFile):
+            return origin.notes
+        return visit_notes(self.clip.visit) if self.clip else Notes()
+
+    def save_notes(self, notes: Notes) -> None:
+        if isinstance(self.document.origin, LoneFile):
+            self.document.origin.save_notes(notes)
+        elif clip := self.clip:
+            save_visit_notes(clip.study, clip.visit.id, notes)
+            clip.visit = clip.study.visit(clip.visit.id)
+            self.session.reread()
+
+    def lend_history(self, owner: Undoable | None) -> None:
+        """Undo and Redo serve `owner` until it gives them back to the recording with None."""
+        self._history_owner = owner
+        self._name_history()
 
     def show_page(self, name: str) -> None:
         self.page_requested.emit(name)
@@ -105,11 +139,12 @@ class Workspace(QObject):
         self.lanes.close()
 
     def _name_history(self) -> None:
-        history = self.document.history
+        history = self._history_owner or self.document.history
+        ready = self._history_owner is not None or self.document.ready
         for command, verb, name in zip(
             self.history_actions, ("Undo", "Redo"), (history.undoable, history.redoable), strict=True
         ):
-            command.setEnabled(self.document.ready and name is not None)
+            command.setEnabled(ready and name is not None)
             command.setText(f"{verb} {name or ''}".strip())
             command.setToolTip(f"{command.text()} ({command.shortcut().toString()})")
 

@@ -3,13 +3,12 @@
 import shutil
 from pathlib import Path
 
-from gaitvid.core.files import atomic_path, cache_folder
-from gaitvid.core.types import Progress
+from gaitvid.frontend import Progress, atomic_path, cache_folder
 
 
 def copy_demo(progress: Progress) -> tuple[Path, float]:
     """A copy, so that corrections are not saved among the program's own files."""
-    from gaitvid.simulate.samples import demo_sample
+    from gaitvid.frontend.jobs import demo_sample
 
     sample = demo_sample()
     target = cache_folder() / "demo" / sample.path.name
@@ -19,6 +18,6 @@ def copy_demo(progress: Progress) -> tuple[Path, float]:
 
 
 def build_demo(progress: Progress) -> Path:
-    from gaitvid.study.demo import build_demo_study
+    from gaitvid.study import build_demo_study
 
     return build_demo_study(cache_folder() / "Simulated study", progress).folder

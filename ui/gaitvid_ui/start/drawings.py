@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.core.palette import SIDE_COLOURS
+from gaitvid.frontend import SIDE_COLOURS
 from gaitvid_ui.widgets.theme import theme
 
 _GRID = QSize(240, 130)

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gaitvid.core.errors import GaitvidError
+from gaitvid.frontend import GaitvidError
 from gaitvid_ui.widgets.basics import column, label
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.notices import Banner

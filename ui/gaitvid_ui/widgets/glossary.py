@@ -2,7 +2,7 @@
 
 import re
 
-from gaitvid.core.remedies import Remedy, worded
+from gaitvid.frontend import Remedy, worded
 
 CONTROLS = {
     Remedy.HEIGHT: "“Scale” in the Review view",

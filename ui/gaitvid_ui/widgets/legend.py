@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from gaitvid.core.palette import SIDE_COLOURS
+from gaitvid.frontend import SIDE_COLOURS
 from gaitvid_ui.widgets.theme import theme
 
 SIDE_KEY = {side.capitalize(): colour for side, colour in SIDE_COLOURS.items()}

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
-from gaitvid.core.files import atomic_path
+from gaitvid.frontend import atomic_path
 from gaitvid_ui.widgets.theme import theme
 
 PICTURE_KINDS = {".png": "Picture", ".svg": "Vector drawing", ".pdf": "PDF"}

@@ -21,7 +21,7 @@ def shows_simulated(widget: QObject | None) -> bool:
 def save_table(columns: dict[str, list[Any]], path: Path, simulated: bool) -> None:
     import pandas as pd
 
-    from gaitvid.formats.tables.writer import write_csv, write_workbook
+    from gaitvid.frontend.jobs import write_csv, write_workbook
 
     frame = pd.DataFrame(columns)
     if simulated:

@@ -2,7 +2,7 @@
 
 import math
 
-from gaitvid.core.errors import UsageError
+from gaitvid.frontend import UsageError
 
 
 def parse_number(text: str) -> float | None:

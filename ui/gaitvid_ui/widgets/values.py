@@ -1,42 +1,43 @@
 """Numbers and features in words."""
 
 import math
+from dataclasses import replace
 
-from gaitvid.analysis.catalogue import CATALOGUE
-from gaitvid.analysis.catalogue.spec import FeatureSpec
-from gaitvid.core.features import FeatureValue
+from gaitvid.frontend import CATALOGUE, LIMITED, FeatureSpec, FeatureValue, rounded
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table_model import MISSING, Cell
 
 VERDICT_TONES = {"good": "good", "usable": "warning", "poor": "bad"}
 
 
-def number_text(value: float | None) -> str:
-    """Three significant digits, which is as much as any of the measures supports."""
-    if value is None or not math.isfinite(value):
-        return MISSING
-    if value == round(value) or abs(value) >= 100:
-        return f"{value + 0:.0f}".replace("-", "−")
-    return f"{value:{'#.3g' if abs(value) >= 1e-4 else 'z.4f'}}".rstrip(".").replace("-", "−")
+def number_text(value: float | None, unit: str = "") -> str:
+    return rounded(value, unit)
 
 
-def number_cell(value: float | None, tip: str = "") -> Cell:
+def number_cell(value: float | None, tip: str = "", unit: str = "") -> Cell:
     known = value is not None and math.isfinite(value)
-    return Cell(number_text(value), value if known else None, tip, "" if known else "muted")
+    return Cell(rounded(value, unit), value if known else None, tip, "" if known else "muted")
+
+
+def feature_cell(name: str, item: FeatureValue) -> Cell:
+    """A value that is limited by tracking is marked, and its tip says what would help."""
+    cell = number_cell(item.value, caveats(name, item), spec_of(name).unit)
+    if item.value is None or item.tier != "limited":
+        return cell
+    return replace(cell, text=cell.text + LIMITED, tone="warning")
 
 
 def p_cell(p: float | None, marked: bool = False) -> Cell:
     """With `marked`, a significant value stands out."""
-    from gaitvid.cohort.statistics.design import ALPHA
-    from gaitvid.cohort.wording import p_text
+    from gaitvid.cohort import ALPHA, p_text
 
     if p is None or not math.isfinite(p):
         return Cell(MISSING, tone="muted")
     return Cell(p_text(p), p, tone="accent" if marked and p < ALPHA else "")
 
 
-def interval_text(interval: tuple[float, float] | None) -> str:
-    return "" if interval is None else f"{number_text(interval[0])} to {number_text(interval[1])}"
+def interval_text(interval: tuple[float, float] | None, unit: str = "") -> str:
+    return "" if interval is None else f"{rounded(interval[0], unit)} to {rounded(interval[1], unit)}"
 
 
 def spec_of(name: str) -> FeatureSpec:
@@ -49,6 +50,8 @@ def caveats(name: str, item: FeatureValue) -> str:
     if item.value is None:
         return in_window_terms(item.reason or "")
     notes = []
+    if item.tier == "limited":
+        notes.append(in_window_terms(f"Limited by tracking. {item.limit or ''}".strip()))
     if item.tier == "exploratory":
         notes.append("Exploratory: few strides.")
     if item.noise is not None:

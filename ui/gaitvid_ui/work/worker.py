@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
 
-from gaitvid.core.errors import Cancelled, GaitvidError
+from gaitvid.frontend import Cancelled, GaitvidError
 
 CANCEL = b"cancel"
 _REPORT_INTERVAL_S = 0.1
