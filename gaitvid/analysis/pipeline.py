@@ -2,95 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
-from gaitvid.analysis.inputs import load_recording
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
-from gaitvid.analysis.video_options import stored_video_options
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
-from gaitvid.core.errors import InputError, UsageError
+from gaitvid.core.errors import InputError
 from gaitvid.core.features import unavailable, value_or
 from gaitvid.core.landmarks import Tracking
+from gaitvid.core.quantities import height_in_metres
 from gaitvid.core.records import AngleRecord
-from gaitvid.core.types import Progress, no_progress
 from gaitvid.kinematics.assemble import pool_walks
-from gaitvid.repair.edits import MAX_HEIGHT_M, MIN_HEIGHT_M, Edits, stored_edits
+from gaitvid.repair.edits import Edits
 
-__all__ = ["analyze", "analyze_pooled", "analyze_recording", "check_height", "follow_person"]
-
-
-def analyze(
-    path: Path | str,
-    height_m: float | None = None,
-    settings: Settings | None = None,
-    edits: Edits | None = None,
-    progress: Progress = no_progress,
-) -> Analysis:
-    """Analyse a video or another tool's file.
-
-    A video is tracked once; its landmarks are remembered, so a second call takes seconds.
-
-    Parameters
-    ----------
-    path
-        A side-view video, or a file of body points, angles, forces or stride times. Its kind is told from
-        its content (docs/file-formats.md).
-    height_m
-        The person's height in metres, which gives lengths and speed their scale. It outranks a height in
-        the corrections.
-    settings
-        By default `Settings()`. Where it leaves the video options at their defaults, those that the window
-        saved beside the file are used.
-    edits
-        Corrections. By default, those that the window saved beside the file.
-    progress
-        Called with the name of the step and the share of it that is done, from 0 to 1.
-
-    Returns
-    -------
-    Analysis
-        Each feature or the reason that it has no value, the verdict, and the curves and strides.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read or shows no walking.
-    UsageError
-        If the height is not one in metres.
-
-    Notes
-    -----
-    The methods and their sources are in docs/methods.
-
-    Examples
-    --------
-    >>> analysis = analyze("sample_videos/simulated-short.simulated-angles.csv")
-    >>> 100 < analysis.features["cadence_steps_per_min"] < 120
-    True
-    >>> analysis.unavailable["speed_m_per_s"]
-    'The input has angles but no positions, so it gives no lengths.'
-    """
-    path, settings = Path(path), settings or Settings()
-    check_height(height_m)
-    edits = stored_edits(path) if edits is None else edits
-    stored = stored_video_options(path).model_dump(exclude_defaults=True)
-    settings = settings.changed("video", **stored | settings.video.model_dump(exclude_defaults=True))
-    if height_m is not None:
-        edits = edits.model_copy(update={"height_m": None})
-    recording = load_recording(path, settings, progress)
-    progress("Measuring", 1.0)
-    return analyze_recording(recording, settings, edits, height_m)
-
-
-def check_height(height_m: float | None) -> None:
-    if height_m is not None and not MIN_HEIGHT_M <= height_m <= MAX_HEIGHT_M:
-        raise UsageError(f"A height of {height_m:g} is not plausible. Give it in metres, such as 1.72.")
+__all__ = ["analyze_pooled", "analyze_recording", "follow_person"]
 
 
 def analyze_recording(
@@ -106,7 +35,7 @@ def analyze_recording(
         from gaitvid.analysis.records.analyze import analyze_record
 
         return analyze_record(recording, settings)
-    check_height(height_m)
+    height_m = None if height_m is None else height_in_metres(height_m)
     height_m = edits.height_m or height_m
     judged = judged_walk(recording, settings, edits, height_m)
     return _measured(
@@ -124,7 +53,7 @@ def analyze_pooled(
         raise InputError(
             f"{name} has force, stride or pressure records, which do not pool. Give each its own visit."
         )
-    check_height(height_m)
+    height_m = None if height_m is None else height_in_metres(height_m)
     judged, left_out = {}, []
     for recording, edits in clips:
         try:
@@ -137,9 +66,9 @@ def analyze_pooled(
     pooled = JudgedWalk(
         pool_walks([outcome.walk for outcome in kept.values()]), _pooled_quality(kept, left_out + dropped)
     )
-    return _measured(
-        Analysis(name, tuple(kept), settings, Edits(), {}, Quality(), height_m), pooled, dynamics=True
-    )
+    clip_edits = tuple(dict(clips)[recording] for recording in kept)
+    empty = Analysis(name, tuple(kept), settings, Edits(), {}, Quality(), height_m, clip_edits=clip_edits)
+    return _measured(empty, pooled, dynamics=True)
 
 
 def _without_poor_clips(

@@ -8,6 +8,7 @@ import numpy as np
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
@@ -122,7 +123,7 @@ def person_remarks(tracking: Tracking, followed: int, chosen_by_user: bool) -> I
         close = scores[-2] > _RIVAL_SHARE * scores[-1]
         message = (
             f"{count} people were found; person {followed}, the {'nearest' if close else 'main'} walker, is "
-            "followed. To choose another, click them in the window or use --person."
+            f"followed. To choose another, use {Remedy.PERSON}."
         )
         yield Remark("several_people", message, "usable" if close else "good")
 

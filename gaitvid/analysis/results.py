@@ -116,6 +116,8 @@ class Analysis:
         body points only.
     chaos, complexity
         The curves and parameters behind those measures, where they were computed.
+    clip_edits
+        For pooled recordings, the corrections of each, in the order of `recordings`.
     """
 
     name: str
@@ -129,6 +131,7 @@ class Analysis:
     repaired: Repaired | None = None
     chaos: "ChaosResult | None" = None
     complexity: "ComplexityResult | None" = None
+    clip_edits: tuple[Edits, ...] = ()
 
     @property
     def features(self) -> dict[str, float | None]:

@@ -14,6 +14,7 @@ from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.records import AngleRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
 from gaitvid.kinematics.from_landmarks import walk_from_landmarks
@@ -103,7 +104,7 @@ def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
     if not walk.passes:
         raise InputError(
             f"No straight walking was found in {origin}. It must show hips, knees and ankles from the side, "
-            "upright, for two strides or more (--rotate turns a video that lies on its side)."
+            f"upright, for two strides or more ({Remedy.ROTATE} turns a video that lies on its side)."
         )
 
 

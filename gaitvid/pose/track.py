@@ -14,6 +14,7 @@ import numpy as np
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Tracking
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.pose.background import Background
 from gaitvid.pose.cache import cache_path, recall, remember
@@ -45,6 +46,11 @@ def track_video(
     """Everyone in a video, from the cache if it has them. `sha256` is the file's hash, if already known."""
     path, video, pose = Path(path), video or VideoSettings(), pose or PoseSettings()
     info = probe_video(path, video)
+    if info.exported:
+        raise InputError(
+            f"{path} is a video that gaitvid exported, with a skeleton drawn on it. Open the original "
+            "recording."
+        )
     engine, warnings = _choose_engine(pose)
     entry = cache_path(sha256 or content_hash(path), video, engine) if pose.use_cache else None
     tracking = recall(entry) if entry else None
@@ -55,7 +61,7 @@ def track_video(
     if not tracking.people:
         raise InputError(
             f"No person was found in {path}. Check that it is the right video, that the whole body is in "
-            "view, and that the picture is upright (if not, use --rotate)."
+            f"view, and that the picture is upright (if not, use {Remedy.ROTATE})."
         )
     progress(STEP, 1.0)
     return replace(tracking, warnings=(*warnings, *tracking.warnings))

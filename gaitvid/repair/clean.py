@@ -8,10 +8,11 @@ import numpy as np
 from gaitvid.core.body import frame_interval_s, local_leg_length
 from gaitvid.core.landmarks import BodyFit, Landmarks, Point, Tracking, point
 from gaitvid.core.types import SIDES, Bools, Floats
+from gaitvid.repair.arms import FOREARM_PARTS, sort_arms
 from gaitvid.repair.crossings import knee_shifts
 from gaitvid.repair.edits import Edits
 from gaitvid.repair.gaps import fill_gaps
-from gaitvid.repair.legs import ARM_PARTS, LEG_PARTS, arm_swaps, exchanged, find_swaps
+from gaitvid.repair.legs import ARM_PARTS, LEG_PARTS, arm_swaps, exchanged, find_swaps, sightings
 from gaitvid.repair.outliers import implausible_bodies, outside_picture, stray_points, wrong_lengths
 from gaitvid.repair.record import Repaired
 from gaitvid.repair.settings import RepairSettings
@@ -25,6 +26,7 @@ class _Repairs:
 
     legs_swapped: Bools
     arms_swapped: Bools
+    forearms_swapped: Bools
     rejected: Bools
 
 
@@ -42,7 +44,8 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
     swapped = found.legs_swapped ^ by_user
 
     def sorted_sides(values: Floats) -> Floats:
-        return exchanged(exchanged(values, swapped), found.arms_swapped, ARM_PARTS)
+        values = exchanged(exchanged(values, swapped), found.arms_swapped, ARM_PARTS)
+        return exchanged(values, found.forearms_swapped, FOREARM_PARTS)
 
     xy, rejected = sorted_sides(raw.xy), exchanged(found.rejected.astype(float), by_user) > 0
     fit = None if raw.fit is None or not settings.use_body_fit else _with_sides_swapped(raw.fit, by_user)
@@ -86,10 +89,10 @@ def _remembered_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSett
 
 def _find_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
     time_s = raw.time_s
-    legs, arms, doubtful = np.zeros((3, len(time_s)), dtype=bool)
+    legs, arms, forearms, doubtful = np.zeros((4, len(time_s)), dtype=bool)
     rejected = np.zeros(raw.xy.shape[:2], dtype=bool)
     if len(time_s) < 3:
-        return _Repairs(legs, arms, rejected)
+        return _Repairs(legs, arms, forearms, rejected)
     if settings.reject_outliers:
         rejected |= implausible_bodies(time_s, raw.xy)[:, None]
     leg_length = local_leg_length(_without(raw.xy, rejected), time_s)
@@ -101,12 +104,16 @@ def _find_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) 
         legs, doubtful = find_swaps(time_s, _without(raw.xy, rejected.all(axis=1)), leg_length)
         arms = arm_swaps(xy, legs)
         xy = exchanged(exchanged(xy, legs), arms, ARM_PARTS)
+        lost = np.zeros_like(rejected)
+        for run, facing in sightings(time_s, xy, leg_length):
+            forearms[run], lost[run] = sort_arms(time_s[run], xy[run], leg_length[run], facing)
+        xy = _without(exchanged(xy, forearms, FOREARM_PARTS), lost)
     if settings.reject_outliers:
         xy = _without(xy, wrong_lengths(xy, leg_length))
         suspect = np.zeros_like(rejected)
         suspect[:, _LOWER_LEGS] = doubtful[:, None]
         xy = _without(xy, stray_points(time_s, xy, leg_length, suspect))
-    return _Repairs(legs, arms, ~np.isfinite(xy[..., 0]))
+    return _Repairs(legs, arms, forearms, ~np.isfinite(xy[..., 0]))
 
 
 def _without(xy: Floats, dropped: Bools) -> Floats:

@@ -22,7 +22,7 @@ _INDEPENDENT_FRAMES_PER_S = 30.0
 _LONGEST_SKIP_S = 0.6
 _TRUST_BESIDE_THE_FEET = 0.5
 _LEAST_NOISE = 0.02  # leg lengths
-_STEP_FREQUENCIES_HZ = (0.2, 4.0)
+_STEP_FREQUENCIES_HZ = (0.2, 5.5)  # festination reaches five steps a second
 # Gait is no pure sine: the rest is an acceleration of about this share, which lasts about 0.1 s.
 _ANHARMONIC_SHARE, _ANHARMONIC_S = 0.6, 0.1
 # As the legs pass each other, the network tends to put both on one. Within this share of the usual

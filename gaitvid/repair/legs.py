@@ -36,7 +36,7 @@ def find_swaps(time_s: Floats, xy: Floats, leg_length: Floats) -> tuple[Bools, B
     """
     swapped, doubtful = np.zeros((2, len(time_s)), dtype=bool)
     difference = _leg_difference(xy) / leg_length[:, None]
-    for run, facing in _sightings(time_s, xy, leg_length):
+    for run, facing in sightings(time_s, xy, leg_length):
         swapped[run], doubtful[run] = label_legs(time_s[run], difference[run])
         swapped[run] = with_alternating_steps(time_s[run], difference[run, 0], swapped[run])
         if _names_are_reversed(xy[run], leg_length[run], swapped[run], facing):
@@ -54,7 +54,8 @@ def _leg_difference(xy: Floats) -> Floats:
     return np.column_stack([foot[:, 0], _apart(xy, "knee")[:, 0], ankle[:, 1]])
 
 
-def _sightings(time_s: Floats, xy: Floats, leg_length: Floats) -> list[tuple[slice, int]]:
+def sightings(time_s: Floats, xy: Floats, leg_length: Floats) -> list[tuple[slice, int]]:
+    """The stretches in which the person stays in view and faces one way, with that way."""
     rate_hz = 1 / frame_interval_s(time_s)
     seen = np.where(np.isfinite(centre(xy, "hip")[:, 0]), 1.0, np.nan)
     in_view = np.isfinite(moving_mean(seen, rate_hz, _LONGEST_ABSENCE_S))

@@ -18,6 +18,7 @@ _SEGMENTS = (
     ("hip", "knee", 0.68, 1.35, ("knee",)),
     ("knee", "ankle", 0.68, 1.35, ("ankle", "heel", "toe")),
     ("heel", "toe", 0.4, 1.7, ("heel", "toe")),
+    ("shoulder", "elbow", 0.68, 1.35, ("elbow", "wrist")),
 )
 _MOTION_BAND_HZ = 4.5
 _LEAST_STRAY = 0.06

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Image
 from gaitvid.video.container import open_video
 from gaitvid.video.decode import Damage, decode
@@ -62,7 +63,7 @@ def read_frames(
     if last_s is None:
         raise InputError(
             f"{path} has no frame between the chosen start and end; it lasts "
-            f"{info.duration_s / info.time_scale:.1f} s. Change --start or --end."
+            f"{info.duration_s / info.time_scale:.1f} s. Change {Remedy.START_END}."
         )
     if warnings is not None:
         warnings.extend(_describe(damage, info, None if cut else last_s))

@@ -10,6 +10,7 @@ from av.container import InputContainer
 from av.video.stream import VideoStream
 
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.video.container import MAX_SIDE_PX, check_size, open_video
 from gaitvid.video.decode import Damage, decode, last_stamp_s
 from gaitvid.video.geometry import Geometry, find_geometry
@@ -20,6 +21,7 @@ VIDEO_SUFFIXES = (
     *(".mpg", ".mpeg", ".mod", ".vob", ".wmv", ".flv", ".ogv", ".dv", ".mxf"),
 )
 SIMULATED_MARK = "gaitvid simulated"
+EXPORT_MARK = "gaitvid export"
 MAX_DURATION_S = 2 * 3600
 MIN_SIDE_PX = 32
 _FRAMES_FOR_RATE = 16
@@ -32,7 +34,7 @@ class VideoInfo:
 
     `rate_hz` is the usual frame rate and `duration_s` the whole file's length as its header states it; only
     the frames' own times are exact. A raw timestamp t is the time (t - `origin_s`) × `time_scale`, where
-    the scale is 1 unless a filming rate is set.
+    the scale is 1 unless a filming rate is set. `exported` says that gaitvid drew a skeleton on it.
     """
 
     geometry: Geometry
@@ -41,6 +43,7 @@ class VideoInfo:
     simulated: bool
     origin_s: float
     time_scale: float
+    exported: bool = False
 
     @property
     def width(self) -> int:
@@ -70,14 +73,15 @@ def probe_video(path: Path, settings: VideoSettings | None = None) -> VideoInfo:
     scale = rate_hz / settings.capture_fps if settings.capture_fps else 1.0
     check_duration(path, (min(duration_s, settings.end_s or duration_s) - (settings.start_s or 0)) * scale)
     simulated = any(SIMULATED_MARK in comment for comment in comments)
-    return VideoInfo(geometry, rate_hz / scale, duration_s * scale, simulated, origin_s, scale)
+    exported = any(EXPORT_MARK in comment for comment in comments)
+    return VideoInfo(geometry, rate_hz / scale, duration_s * scale, simulated, origin_s, scale, exported)
 
 
 def check_duration(path: Path, duration_s: float) -> None:
     if duration_s > MAX_DURATION_S:
         raise InputError(
             f"{path} lasts longer than the limit of {MAX_DURATION_S // 3600} hours. "
-            "Choose a part of it with --start and --end."
+            f"Choose a part of it with {Remedy.START_END}."
         )
 
 
