@@ -38,7 +38,7 @@ def write_visit_report(
         If the visit has no participant or no current result, or the file cannot be written.
     """
     target = spare_inputs(path, study.input_paths())
-    if model is None and study.model_path.is_file():
+    if model is None and study.model_path:
         model = load_model(study.model_path)
     found, visit = patient_result(study, visit_id, model), study.visit(visit_id)
     notes = visit_notes(visit)
