@@ -28,10 +28,10 @@ def load_recording(path: Path, settings: Settings, progress: Progress = no_progr
         return Recording(name, source, content_hash(path), path, simulated=simulated)
 
     # The video libraries load only when there is a video.
-    from gaitvid.pose.track import track_video
+    from gaitvid.fit.video import track_and_fit
     from gaitvid.video.probe import probe_video
 
     simulated = probe_video(path, settings.video).simulated
     sha256 = content_hash(path)
-    tracking = track_video(path, settings.video, settings.pose, progress, sha256)
+    tracking = track_and_fit(path, settings.video, settings.pose, progress, sha256)
     return Recording(name, tracking, sha256, path, is_video=True, simulated=simulated)

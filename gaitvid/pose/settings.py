@@ -22,6 +22,12 @@ class PoseSettings(Section):
         description="The path of another BlazePose landmark network (.tflite or .task), such as the heavy "
         "one. By default, the full network that comes with MediaPipe.",
     )
+    fit_body: bool = Field(
+        default=True,
+        title="Fit a body to the pixels",
+        description="After the network, fit a jointed body to every frame of straight walking. Without it "
+        "tracking is faster, and its error is about three times as large.",
+    )
     workers: int | None = Field(
         default=None,
         ge=1,

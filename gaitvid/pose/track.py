@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 import cv2
@@ -22,6 +21,7 @@ from gaitvid.pose.engine import Engine
 from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.stock import StockEngine
 from gaitvid.pose.tracker import LiteRtEngine
+from gaitvid.pose.versions import litert_loads
 from gaitvid.video.frames import chosen_span_s, read_frames
 from gaitvid.video.planar import PlanarFrame
 from gaitvid.video.probe import VideoInfo, probe_video
@@ -52,7 +52,8 @@ def track_video(
             "recording."
         )
     engine, warnings = _choose_engine(pose)
-    entry = cache_path(sha256 or content_hash(path), video, engine) if pose.use_cache else None
+    method = f"{engine.name} {engine.version}"
+    entry = cache_path(sha256 or content_hash(path), video, method) if pose.use_cache else None
     tracking = recall(entry) if entry else None
     if tracking is None:
         tracking = _track(path, info, video, engine, progress)
@@ -69,7 +70,7 @@ def track_video(
 
 def _choose_engine(pose: PoseSettings) -> tuple[Engine, tuple[str, ...]]:
     """The engine, and a warning if it is not the one asked for."""
-    if pose.engine == "litert" and _litert_loads():
+    if pose.engine == "litert" and litert_loads():
         return LiteRtEngine(Path(pose.network) if pose.network else None, pose.workers), ()
     if pose.network:
         raise UsageError(
@@ -77,14 +78,6 @@ def _choose_engine(pose: PoseSettings) -> tuple[Engine, tuple[str, ...]]:
             "Remove the setting pose.network, or set pose.engine to litert."
         )
     return StockEngine(), (_FALLBACK,) if pose.engine == "litert" else ()
-
-
-def _litert_loads() -> bool:
-    try:
-        import_module("ai_edge_litert.interpreter")
-    except (ImportError, OSError):
-        return False
-    return True
 
 
 def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, progress: Progress) -> Tracking:
@@ -102,7 +95,7 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
             yield frame
 
     with (
-        _opencv_on_one_thread(),
+        opencv_on_one_thread(),
         closing(read_frames(path, video, warnings)) as frames,
         ThreadPoolExecutor(1, "gaitvid-video") as reader,
     ):
@@ -130,7 +123,7 @@ def _read_ahead(frames: Iterator[PlanarFrame], reader: ThreadPoolExecutor) -> It
 
 
 @contextmanager
-def _opencv_on_one_thread() -> Iterator[None]:
+def opencv_on_one_thread() -> Iterator[None]:
     """Every core is busy already, and OpenCV's own threads would spin while they wait."""
     threads = cv2.getNumThreads()
     cv2.setNumThreads(1)

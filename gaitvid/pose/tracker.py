@@ -19,10 +19,8 @@ from gaitvid.pose.network_files import LANDMARKS, bundled_network, read_network
 from gaitvid.pose.person_search import LOOK_AHEAD_S, MAX_MISFIT, STEP_S, PersonSearch, is_convincing
 from gaitvid.pose.region import Region
 from gaitvid.pose.tracklet import Tracklet
+from gaitvid.pose.versions import TRACKER_VERSION
 from gaitvid.video.planar import PlanarFrame
-
-TRACKER_VERSION = 4
-"""Part of the cache's key: raise it with every change that moves a landmark."""
 
 # The search cannot feed more workers than this, and each holds a copy of the network.
 _MAX_WORKERS = 8
@@ -39,7 +37,7 @@ class LiteRtEngine:
         self._content = read_network(network) if network else bundled_network(LANDMARKS)
         self._network_name = str(network or LANDMARKS)
         self._bundled = self._content == bundled_network(LANDMARKS)
-        self._workers = min(workers or _usable_cores(), _MAX_WORKERS)
+        self._workers = worker_count(workers)
         digest = hashlib.sha256(self._content).hexdigest()
         self.name = f"litert (network {digest[:12]})" if network else "litert"
         self.version = f"{TRACKER_VERSION} {digest}"
@@ -66,8 +64,9 @@ class LiteRtEngine:
         return [_landmarks(tracklets, np.array(time_s)) for tracklets in group_by_person(measured)]
 
 
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def worker_count(wanted: int | None) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(wanted or cores, _MAX_WORKERS)
 
 
 def _behind(search: PersonSearch, frames: Iterator[PlanarFrame]) -> Iterator[PlanarFrame]:

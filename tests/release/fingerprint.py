@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import gaitvid
-from gaitvid.pose.track import track_video
-from gaitvid.pose.tracker import TRACKER_VERSION
+from gaitvid.fit.video import track_and_fit
+from gaitvid.pose.versions import TRACKER_VERSION
 
 FOLDER = Path(__file__).parent / "fingerprints"
 WALK = Path(__file__).parent / "0.1.0" / "walk.npz"
@@ -40,8 +40,9 @@ def walk_numbers():
 
 def video_landmarks():
     # Not from the cache, which would answer for the old tracker as long as TRACKER_VERSION stands.
-    tracking = track_video(VIDEO, pose=gaitvid.Settings().changed("pose", use_cache=False).pose)
-    people = [person.xy[::_EVERY_NTH_FRAME].round(2) for person in tracking.people]
+    tracking = track_and_fit(VIDEO, pose=gaitvid.Settings().changed("pose", use_cache=False).pose)
+    points = [found.xy for person in tracking.people for found in (person, person.fit) if found]
+    people = [xy[::_EVERY_NTH_FRAME].round(2) for xy in points]
     return {
         "tracker_version": TRACKER_VERSION,
         "video_sha256": hashlib.sha256(VIDEO.read_bytes()).hexdigest(),

@@ -1,0 +1,1 @@
+"""A jointed body, learnt from the recording and fitted to its pixels."""

@@ -1,0 +1,146 @@
+"""The jointed skeleton, and where the camera sees its joints.
+
+Places are complex numbers on the stage: the straightened picture, mirrored so that the walker faces right,
+with x forward, y down and the camera's axis at 0. Angles are in radians, with the signs of the results.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitvid.core.types import Floats
+
+Places = NDArray[np.complex128]
+
+LEG_PX = 80.0
+"""Thigh plus shank on the stage. A pixel is then about a centimetre, finer than cloth holds still."""
+
+
+class Pose(IntEnum):
+    """What changes from frame to frame. The near hip is `TWIST` ahead of its place and `LIST` below it."""
+
+    X = 0
+    Y = 1
+    LOG_SIZE = 2
+    TRUNK = 3
+    TWIST = 4
+    LIST = 5
+    NEAR_THIGH = 6
+    NEAR_SHANK = 7
+    NEAR_FOOT = 8
+    NEAR_TOES = 9
+    FAR_THIGH = 10
+    FAR_SHANK = 11
+    FAR_FOOT = 12
+    FAR_TOES = 13
+    SHOULDER_X = 14
+    SHOULDER_Y = 15
+    UPPER_ARM = 16
+    FOREARM = 17
+
+
+class Build(IntEnum):
+    """What a person keeps: lengths in stage pixels, the heel's place from the ankle, and the toe-out."""
+
+    THIGH = 0
+    SHANK = 1
+    FOOT = 2
+    HEEL_BACK = 3
+    HEEL_DOWN = 4
+    TRUNK = 5
+    UPPER_ARM = 6
+    FOREARM = 7
+    TOE_OUT = 8
+
+
+class Joint(IntEnum):
+    """`TOE` prolongs the sole as if the foot were stiff; `TIP` is the end of the toes, which bend."""
+
+    PELVIS = 0
+    NECK = 1
+    NEAR_HIP = 2
+    NEAR_KNEE = 3
+    NEAR_ANKLE = 4
+    NEAR_HEEL = 5
+    NEAR_BALL = 6
+    NEAR_TOE = 7
+    NEAR_TIP = 8
+    FAR_HIP = 9
+    FAR_KNEE = 10
+    FAR_ANKLE = 11
+    FAR_HEEL = 12
+    FAR_BALL = 13
+    FAR_TOE = 14
+    FAR_TIP = 15
+    SHOULDER = 16
+    ELBOW = 17
+    WRIST = 18
+
+
+# Distances from the body's midline in leg lengths, for a leg of 0.85 m: hip centres are about 17 cm apart
+# (Harrington et al. 2007), feet land about 12 cm apart, and the arm hangs 20 cm out.
+_HIP_OUT, _KNEE_OUT, _ANKLE_OUT, _ARM_OUT = 0.10, 0.085, 0.07, 0.24
+_BALL_SHARE = 0.78  # the toes' joints lie about three quarters along the foot
+
+
+def joints(pose: Floats, build: Floats, focal_px: float, flat: bool = False) -> Places:
+    """The joints (..., Joint) of poses (..., Pose), seen in perspective.
+
+    With `flat`, each leg is first pressed into the plane of its ankle. Its angles in the picture are then
+    its sagittal angles, free of the parallax of turned-out toes and of thighs that slope inwards.
+    """
+    pose, build = np.moveaxis(pose, -1, 0), np.moveaxis(build, -1, 0)
+    neck = -1j * build[Build.TRUNK] * np.exp(1j * pose[Pose.TRUNK])
+    near_hip = pose[Pose.TWIST] + 1j * pose[Pose.LIST]
+    shoulder = neck + pose[Pose.SHOULDER_X] + 1j * pose[Pose.SHOULDER_Y]
+    elbow = shoulder + build[Build.UPPER_ARM] * _hanging(pose[Pose.UPPER_ARM])
+    wrist = elbow + build[Build.FOREARM] * _hanging(pose[Pose.FOREARM])
+    sagittal = [
+        0.0,
+        neck,
+        *_leg(near_hip, pose[Pose.NEAR_THIGH : Pose.FAR_THIGH], build),
+        *_leg(-near_hip, pose[Pose.FAR_THIGH : Pose.SHOULDER_X], build),
+        *(shoulder, elbow, wrist),
+    ]
+    out = _leg_out(build, flat)
+    towards_camera = [0.0, 0.0, *out, *(-distance for distance in out), *[_ARM_OUT * LEG_PX] * 3]
+    size = np.exp(pose[Pose.LOG_SIZE])
+    pelvis = pose[Pose.X] + 1j * pose[Pose.Y]
+    seen = [
+        (pelvis + size * place) / (1 - size * nearer / focal_px)
+        for place, nearer in zip(sagittal, towards_camera, strict=True)
+    ]
+    return np.stack(np.broadcast_arrays(*seen), axis=-1)
+
+
+def _hanging(angle: Floats) -> Places:
+    return 1j * np.exp(-1j * angle)
+
+
+def _leg(hip: Places, angles: Floats, build: Floats) -> list[Places]:
+    thigh, shank, foot, toes = angles
+    knee = hip + build[Build.THIGH] * _hanging(thigh)
+    ankle = knee + build[Build.SHANK] * _hanging(shank)
+    forward = np.exp(-1j * foot)
+    heel = ankle + (-build[Build.HEEL_BACK] + 1j * build[Build.HEEL_DOWN]) * forward
+    sole = build[Build.FOOT] * forward
+    ball = heel + _BALL_SHARE * sole
+    return [hip, knee, ankle, heel, ball, heel + sole, ball + (1 - _BALL_SHARE) * sole * np.exp(-1j * toes)]
+
+
+def _leg_out(build: Floats, flat: bool) -> list[Floats | float]:
+    ankle = _ANKLE_OUT * LEG_PX
+    if flat:
+        return [ankle] * 7
+    heel = ankle - build[Build.TOE_OUT] * build[Build.HEEL_BACK]
+    sole = build[Build.TOE_OUT] * build[Build.FOOT]
+    return [_HIP_OUT * LEG_PX, _KNEE_OUT * LEG_PX, ankle, heel, heel + _BALL_SHARE * sole, *[heel + sole] * 2]
+
+
+def joint_slopes(pose: Floats, build: Floats, focal_px: float) -> Floats:
+    """How each joint's x and y change with the pose and then the build: (frames, 2 Joint, Pose + Build)."""
+    step = 1e-5
+    nudges = np.vstack([np.zeros(len(Pose) + len(Build)), step * np.eye(len(Pose) + len(Build))])
+    moved = joints(pose[:, None] + nudges[:, : len(Pose)], build + nudges[:, len(Pose) :], focal_px)
+    return ((moved[:, 1:] - moved[:, :1]) / step).view(np.float64).transpose(0, 2, 1)
