@@ -54,6 +54,7 @@ class Chart(Flowable):
     x_range: Range | None = None
     shaded: Sequence[Range] = ()
     x_ticks: Sequence[tuple[float, str]] | None = None
+    y_range: Range | None = None
 
     def __post_init__(self) -> None:
         height = self.height
@@ -61,7 +62,7 @@ class Chart(Flowable):
         self.height = height
         self._x = self.x_range or _limits([line.x for line in self.lines] + [band.x for band in self.bands])
         edges = [edge for band in self.bands for edge in (band.low, band.high)]
-        self._y = _limits([*(line.y for line in self.lines), *edges])
+        self._y = self.y_range or _limits([*(line.y for line in self.lines), *edges])
 
     def wrap(self, width: float, _height: float) -> tuple[float, float]:
         self.width = width
