@@ -55,11 +55,11 @@ InstallDirRegKey HKCU "${KEY}" InstallLocation
   Abort "${message}"
 !macroend
 
-; Every gaitvid process loads this DLL, and a loaded DLL cannot be opened for writing.
-!macro RequireClosed
-  ${DoWhile} ${FileExists} "${RUNTIME}\vcruntime140.dll"
+; A program that is running cannot be opened for writing.
+!macro RequireClosed program
+  ${DoWhile} ${FileExists} "${RUNTIME}\${program}"
     ClearErrors
-    FileOpen $0 "${RUNTIME}\vcruntime140.dll" a
+    FileOpen $0 "${RUNTIME}\${program}" a
     ${IfNot} ${Errors}
       FileClose $0
       ${Break}
@@ -89,7 +89,8 @@ Section
   ${If} $0 > 100
     !insertmacro Fail "The path of this folder is too long for Windows. Choose one of at most 100 characters."
   ${EndIf}
-  !insertmacro RequireClosed
+  !insertmacro RequireClosed python.exe
+  !insertmacro RequireClosed pythonw.exe
   ; Files of an older version must not mix with the new ones.
   RMDir /r "${RUNTIME}"
   SetOutPath $INSTDIR
@@ -125,7 +126,8 @@ Section
 SectionEnd
 
 Section Uninstall
-  !insertmacro RequireClosed
+  !insertmacro RequireClosed python.exe
+  !insertmacro RequireClosed pythonw.exe
   !insertmacro ChangePath remove
   Delete "$SMPROGRAMS\gaitvid.lnk"
   RMDir /r "${RUNTIME}"

@@ -1,18 +1,34 @@
 """The `gaitvid` command: its subcommands, and how errors become messages and exit statuses."""
 
+import glob
 import io
+import os
 import sys
 from pathlib import Path
-from types import TracebackType
 from typing import Annotated
 
 import typer
 
-from gaitvid.cli import analyze, compare, demo, export, series, settings, simulate, stage, study, window
+from gaitvid.cli import (
+    analyze,
+    compare,
+    demo,
+    doctor,
+    export,
+    series,
+    settings,
+    simulate,
+    stage,
+    study,
+    window,
+)
 from gaitvid.cli.console import tell
 from gaitvid.core.error_log import log_unexpected
 from gaitvid.core.errors import GaitvidError, UsageError
 from gaitvid.core.version import __version__
+
+# Their values are patterns of names, never files.
+_PATTERN_OPTIONS = ("--features", "--exclude", "--where", "--pattern")
 
 app = typer.Typer(
     add_completion=False,
@@ -29,6 +45,7 @@ app.add_typer(stage.app, name="stage")
 app.add_typer(study.app, name="study")
 app.command()(settings.settings)
 app.command()(simulate.simulate)
+app.command()(doctor.doctor)
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,20 +75,31 @@ def _with_command(arguments: list[str]) -> list[str]:
     return arguments
 
 
-def _tell_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    tell("Stopped." if isinstance(error, KeyboardInterrupt) else log_unexpected(error))
+def expand_wildcards(arguments: list[str]) -> list[str]:
+    """What other systems' shells do. Brackets stay as they are, since Windows users put them in names."""
+    expanded: list[str] = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        if argument.startswith("~"):
+            argument = os.path.expanduser(argument)  # noqa: PTH111 - this leaves an unknown user alone
+        is_wild = ("*" in argument or "?" in argument) and before not in _PATTERN_OPTIONS
+        matches = glob.glob(argument.replace("[", "[[]"), recursive=True) if is_wild else []  # noqa: PTH207
+        expanded += sorted(matches) or [argument]
+    return expanded
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when all is done, 1 when an input failed, and 2 on wrong usage."""
     if arguments is None:
-        sys.excepthook = _tell_fault
+        arguments = expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
         for stream in (sys.stdout, sys.stderr):
             # A Windows pipe in a legacy code page cannot hold every name.
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
     try:
-        app(_with_command(sys.argv[1:] if arguments is None else arguments), prog_name="gaitvid")
+        app(_with_command(arguments), prog_name="gaitvid")
     except GaitvidError as error:
         tell(str(error))
         raise SystemExit(2 if isinstance(error, UsageError) else 1) from error
+    except Exception as error:  # The last resort. It cannot be sys.excepthook, which Typer replaces.
+        tell(log_unexpected(error))
+        raise SystemExit(1) from error

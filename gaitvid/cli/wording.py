@@ -17,6 +17,8 @@ OPTIONS = {
     Remedy.RATE: "--rate",
     Remedy.SIDE: "--side",
     Remedy.MARKER: "--marker",
+    Remedy.PICTURE_SIZE: "--picture-size",
+    Remedy.LABELLED_EVENTS: "--labelled-events",
     Remedy.ID: "--id",
     Remedy.ORDER: "--order",
     Remedy.WHERE: "--where",

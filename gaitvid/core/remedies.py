@@ -26,6 +26,8 @@ class Remedy(StrEnum):
     RATE = "the setting “frame rate”"
     SIDE = "the setting “side”"
     MARKER = "the setting “markers”"
+    PICTURE_SIZE = "the setting “picture size”"
+    LABELLED_EVENTS = "the setting “labelled events”"
 
     ID = "the setting “column of the person”"
     ORDER = "the setting “groups”"

@@ -5,19 +5,17 @@ They are written as plain loops over slices, which compile quickly and become ve
 
 import math
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitvid.core.types import Floats, Ints
+from gaitvid.dynamics.compiling import compiled
 
 # Unsigned, which spares each look-up the test for a negative index.
 Indices = NDArray[np.uint64]
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compiled
+@compiled
 def add_log_distances(
     points: Floats,
     tangents: Floats,
@@ -55,7 +53,7 @@ def add_log_distances(
                 counts[group, column] += weights[pair]
 
 
-@_compiled
+@compiled
 def count_by_radius(
     axes: Floats,
     rows: Ints,
@@ -99,7 +97,7 @@ def count_by_radius(
             own_counts[other_blocks[other], radius] += 1
 
 
-@_compiled
+@compiled
 def count_matches(
     axes: Floats,
     ends: Ints,

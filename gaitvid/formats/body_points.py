@@ -10,6 +10,7 @@ import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.cells import listed
@@ -56,7 +57,9 @@ _NAMES = {
 _SITE_OF = {name: site for site, names in _NAMES.items() for name in names.split()}
 _CLUSTERS = {
     "thigh_cluster": re.compile(r"(thigh|thi|th)(\d\d?|upper|lower|front|rear|[alp][dp]|[dp][alp])?"),
-    "shank_cluster": re.compile(r"(shank|sha|sh|sk|tib)(\d\d?|upper|lower|front|rear|[alp][dp]|[dp][alp])?"),
+    "shank_cluster": re.compile(
+        r"(shank|sha|sh|sk|tib|tb)(\d\d?|upper|lower|front|rear|[alp][dp]|[dp][alp])?"
+    ),
     "foot_cluster": re.compile(r"midfoot(sup|lat|med)?"),
 }
 MIDLINE = ("sacrum", "nose")
@@ -250,8 +253,7 @@ def no_leg_error(path: Path, markers: Sequence[Marker], given: Mapping[str, str]
         )
     return InputError(
         f"{path} has no point known as a leg's {' or '.join(lacking)}; it has: {listed(labels, 60)}. Say "
-        f"which is which with --marker NAME=left_{lacking[0]} and so on, or under [imports.markers] in the "
-        "settings."
+        f"which is which with {Remedy.MARKER}: NAME=left_{lacking[0]} and so on."
     )
 
 
@@ -282,7 +284,7 @@ def with_side(path: Path, sites: Sites, side: Side | None) -> tuple[Sites, tuple
         side = _near_side(path, leg)
         warnings = (
             f"The points in {path.name} name no side and are taken as the {side} leg, which faces the "
-            "camera. If they are on the other leg or the video is mirrored, give --side.",
+            f"camera. If they are on the other leg or the video is mirrored, give {Remedy.SIDE}.",
         )
     if side is None:
         return sites, warnings
@@ -299,6 +301,6 @@ def _near_side(path: Path, leg: Floats) -> Side:
     if abs(agreement) < 0.9:
         raise InputError(
             f"The points in {path} name no side, and the person does not face one way throughout. Say which "
-            "leg they are on with --side, or as side under [imports] in the settings."
+            f"leg they are on with {Remedy.SIDE}."
         )
     return "right" if agreement > 0 else "left"

@@ -5,12 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from gaitvid.core.errors import InputError
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats
 from gaitvid.formats.limits import MAX_DURATION_S, check_limit
 from gaitvid.formats.settings import ImportSettings
 
 # Far beyond any calendar clock, and far below any sampling step.
 _LATEST_S, _SHORTEST_STEP_S = 1e12, 1e-7
+
+
+class NoRateError(InputError):
+    """The file has no clock, and the settings give no frame rate."""
 
 
 def check_times(path: Path, time_s: Floats, lines: list[int] | None = None) -> None:
@@ -75,8 +80,8 @@ def evenly_sampled(path: Path, time_s: Floats, values: Floats) -> tuple[Floats, 
 def required_rate(path: Path, settings: ImportSettings, what: str) -> float:
     """The frame rate of a file that numbers its frames but does not time them."""
     if settings.rate_hz is None:
-        raise InputError(
+        raise NoRateError(
             f"{path} holds {what}, which do not state their frame rate. Give the rate of the recording with "
-            "--rate, or as rate_hz under [imports] in the settings."
+            f"{Remedy.RATE}."
         )
     return settings.rate_hz

@@ -2,13 +2,18 @@
 
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
+from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import require_input
 from gaitvid.core.records import Source
+from gaitvid.core.remedies import Remedy
+from gaitvid.formats.clock import NoRateError
 from gaitvid.formats.keypoints.deeplabcut import is_deeplabcut, read_deeplabcut
-from gaitvid.formats.keypoints.kinovea import from_drawings, read_angle_plot
+from gaitvid.formats.keypoints.kinovea import from_drawings
+from gaitvid.formats.keypoints.kinovea_angles import read_angle_plot
 from gaitvid.formats.keypoints.kinovea_layouts import (
     csv_drawings,
     is_kinovea_text,
@@ -17,6 +22,7 @@ from gaitvid.formats.keypoints.kinovea_layouts import (
     text_drawings,
 )
 from gaitvid.formats.keypoints.openpose import read_openpose
+from gaitvid.formats.keypoints.point_table import read_point_table
 from gaitvid.formats.mocap.c3d import damaged, is_c3d, read_c3d
 from gaitvid.formats.mocap.opensim import is_mot, is_trc, read_mot, read_trc
 from gaitvid.formats.settings import ImportSettings
@@ -26,6 +32,7 @@ from gaitvid.formats.tables.reader import read_grids, table_from_grids
 from gaitvid.formats.tables.workbook import ZIP_MAGIC, is_workbook
 from gaitvid.formats.text import head_text, read_head, read_json
 
+_SAME_RATE = 0.002
 _HDF5_MAGIC = b"\x89HDF"
 # Videos with a header in plain text.
 _TEXT_VIDEO = re.compile(rb"YUV4MPEG2|--\w+\r?\nContent-")
@@ -35,6 +42,25 @@ def read_input(path: Path | str, settings: ImportSettings) -> Source | None:
     """The content of any input but a video, for which the result is None."""
     path = Path(path)
     require_input(path)
+    source = _read(path, settings)
+    if source is None or not _ignores_rate(path, source, settings):
+        return source
+    warning = f"{path.name} has its own clock, which is used. The frame rate of {settings.rate_hz:g} is not."
+    return replace(source, warnings=(*source.warnings, warning))
+
+
+def _ignores_rate(path: Path, source: Source, settings: ImportSettings) -> bool:
+    """Whether the file's times belie a given rate, and it can be read without one."""
+    if settings.rate_hz is None or abs(frame_interval_s(source.time_s) * settings.rate_hz - 1) < _SAME_RATE:
+        return False
+    try:
+        _read(path, settings.model_copy(update={"rate_hz": None}))
+    except NoRateError:
+        return False
+    return True
+
+
+def _read(path: Path, settings: ImportSettings) -> Source | None:
     if path.is_dir():
         return read_openpose(path, settings)
     head = read_head(path)
@@ -91,7 +117,7 @@ def _from_grids(path: Path, grids: list[Grid], settings: ImportSettings) -> Sour
         raise InputError(
             f"{path} is not a video, and as a table it has no rows of data. Check that it is the right file."
         )
-    for reader in (read_pressure, read_angle_plot, read_angles, read_forces, read_strides):
+    for reader in (read_pressure, read_angle_plot, read_point_table, read_angles, read_forces, read_strides):
         if source := reader(table, settings):
             return source
     has = (
@@ -100,7 +126,7 @@ def _from_grids(path: Path, grids: list[Grid], settings: ImportSettings) -> Sour
         else f"{len(table.columns)} unnamed column(s)"
     )
     raise InputError(
-        f"{path} is not a video, nor a table of angles, forces, stride times or centre of pressure: it "
-        f"has {has}. Name angle columns like time_s and left_knee_deg, or use `gaitvid series` for any "
-        "one signal."
+        f"{path} is not a video, nor a table of angles, points, forces, stride times or centre of "
+        f"pressure: it has {has}. Name angle columns like time_s and left_knee_deg, or use "
+        f"{Remedy.SERIES} for any one signal."
     )

@@ -1,5 +1,6 @@
 """How other tools' files are read."""
 
+import re
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -35,6 +36,17 @@ class ImportSettings(Section):
         title="Side of unnamed points",
         description='The side of points and angles whose names give none, such as "knee".',
     )
+    picture_size: str | None = Field(
+        default=None,
+        title="Picture size",
+        description="The video's width and height as it is shown, such as 1920x1080. It is needed for "
+        "MediaPipe's points, which are shares of both.",
+    )
+    labelled_events: bool = Field(
+        default=False,
+        title="Labelled events",
+        description="Use the heel strikes and toe offs that a C3D file holds, instead of finding them.",
+    )
     least_likelihood: float = Field(
         default=0.6,
         ge=0,
@@ -43,6 +55,21 @@ class ImportSettings(Section):
         description="DeepLabCut places every point in every frame, even one that it does not see. Points "
         "below this likelihood count as unknown.",
     )
+
+    @property
+    def picture_pixels(self) -> tuple[int, int] | None:
+        if self.picture_size is None:
+            return None
+        width, height = self.picture_size.split("x")
+        return int(width), int(height)
+
+    @field_validator("picture_size")
+    @classmethod
+    def _width_by_height(cls, size: str | None) -> str | None:
+        parts = re.fullmatch(r"\s*([1-9]\d{2,4})\s*[xX×*]\s*([1-9]\d{2,4})\s*", size or "")
+        if size is not None and parts is None:
+            raise ValueError("write the width and the height in pixels, such as 1920x1080")
+        return parts and f"{parts[1]}x{parts[2]}"
 
     @field_validator("markers")
     @classmethod

@@ -9,7 +9,8 @@ import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.records import AngleRecord, ForceRecord, PressureRecord, StrideRecord
-from gaitvid.core.types import SIDES, Floats, Ints, Side
+from gaitvid.core.remedies import Remedy
+from gaitvid.core.types import SIDES, Bools, Floats, Ints, Side
 from gaitvid.formats.clock import check_times, evenly_sampled, required_rate, unrounded
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.reader import Table, column_key
@@ -26,8 +27,22 @@ _TIME_NAMES = (
     "temps",
     "tiempo",
     "tempo",
+    "tijd",
+    "tid",
+    "czas",
+)
+_FRAME_NAMES = (
+    "frame",
+    "frame_number",
+    "frame_num",
+    "frame_no",
+    "frame_id",
+    "frame_idx",
+    "frame_index",
+    "sample",
 )
 _LARGEST_VALUE = 1e18
+_NINES = re.compile(r"-?9{2,}(\.9*0*)?")
 _LONGEST_STEP_S = 0.25
 _FORCE_COLUMNS = 19
 _SENSOR_POSITIONS = (0, 0.25, 0.25, 0.5, 0.5, 0.75, 0.75, 1)
@@ -59,14 +74,27 @@ def named_columns(table: Table) -> dict[str, str]:
 
 
 def measured(table: Table, column: str, largest: float = _LARGEST_VALUE) -> Floats:
-    """A column's numbers; a code for "unknown", such as -999 among angles, is refused."""
+    """A column's numbers, with NaN for codes such as -999. A value beyond `largest` is refused."""
     values = table.numbers(column)
     if len(rows := np.flatnonzero(np.abs(values) > largest)):
         raise InputError(
             f"In {table.path}, {values[rows[0]]:g} ({table.place(rows[0])}, column {column}) cannot be a "
             "measurement. Leave the cell empty where the value is unknown."
         )
-    return values
+    return np.where(missing_codes(values), np.nan, values)
+
+
+def missing_codes(values: Floats) -> Bools:
+    """Where a column has a run of nines, such as -999, that lies far outside all its other values."""
+    distinct = np.unique(values[np.isfinite(values)])
+    ends = {*distinct[:3], *distinct[-3:]}
+    nines = [value for value in ends if _NINES.fullmatch(f"{value:f}")]
+    others = distinct[~np.isin(distinct, nines)]
+    if len(others) < 2:
+        return np.zeros(len(values), dtype=bool)
+    # Gaps between real values near the edge of a range are far smaller than this.
+    margin = np.ptp(others) / 2
+    return np.isin(values, [code for code in nines if not others[0] - margin < code < others[-1] + margin])
 
 
 def scaled(
@@ -87,15 +115,21 @@ def time_column(table: Table) -> str | None:
     return next((names[name] for name in _TIME_NAMES if name in names), None)
 
 
-def table_times(table: Table, settings: ImportSettings) -> Floats:
-    """The time of each row: the table's own, or else from the frame rate in the settings."""
+def table_times(table: Table, settings: ImportSettings, rows_count: bool = True) -> Floats:
+    """The time of each row: the table's own, or else from the frame rate in the settings.
+
+    `rows_count` says that rows without a frame number are one frame each.
+    """
     column = time_column(table)
     if column is None:
-        frames = table.get("frame", "frame_number", "sample")
+        frames = table.get(*_FRAME_NAMES)
+        if not (frames or rows_count):
+            raise InputError(f"{table.path} has no column time_s or frame. Add one.")
         counts = measured(table, frames) if frames else np.arange(len(table), dtype=float)
         return counts / required_rate(table.path, settings, "rows without a time_s column")
     time_s = scaled(table, column, SECONDS, "s")
-    if len(time_s) > 2 and (step_s := np.median(np.diff(time_s))) > _LONGEST_STEP_S:
+    steps_s = np.diff(time_s if rows_count else np.unique(time_s))
+    if len(steps_s) > 1 and (step_s := np.median(steps_s)) > _LONGEST_STEP_S:
         raise InputError(
             f"In {table.path}, the rows are {step_s:g} s apart, too far to show movement. If the column "
             f"{column} is in milliseconds, name it time_ms; if it counts frames, name it frame."
@@ -177,7 +211,7 @@ def read_strides(table: Table, settings: ImportSettings) -> StrideRecord | None:
     if not _USUAL_STRIDE_S[0] <= usual <= _USUAL_STRIDE_S[1]:
         raise InputError(
             f"{table.path} has a usual value of {usual:g}, which is no stride time in seconds. If it is in "
-            "milliseconds, head the column stride_time_ms; for any other signal, use `gaitvid series`."
+            f"milliseconds, head the column stride_time_ms; for any other signal, use {Remedy.SERIES}."
         )
     if time_s is None:
         # A stride of unknown length still took time, and only the order of the strides rests on this clock.
@@ -202,8 +236,8 @@ def _named_strides(table: Table) -> _Strides | None:
         return None
     if table.get("recording", "participant", "side"):
         raise InputError(
-            f"{table.path} is a table of results, not a recording. Use `gaitvid compare` on a table of "
-            "features, or `gaitvid series` on one of its columns."
+            f"{table.path} is a table of results, not a recording. Use {Remedy.COMPARE} on a table of "
+            f"features, or {Remedy.SERIES} on one of its columns."
         )
     time = time_column(table)
     return scaled(table, time, SECONDS, "s") if time else None, dict(sorted(columns.items()))

@@ -5,6 +5,7 @@ from scipy.spatial.transform import Rotation
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import Event
+from gaitvid.core.remedies import Remedy
 from gaitvid.formats.body_points import Site, find_site
 from gaitvid.formats.mocap import c3d_worker
 from gaitvid.formats.mocap.c3d import read_capture
@@ -102,7 +103,7 @@ def test_a_lost_marker_is_unknown(trc, lost):
 
 def test_unknown_names_are_listed_and_can_be_mapped(trc):
     markers = {f"M{number}": xyz for number, xyz in enumerate(body(TIME_S).values(), 1)}
-    with pytest.raises(InputError, match=r"M1, M2, M3.*--marker NAME=left_hip"):
+    with pytest.raises(InputError, match=f"M1, M2, M3.*{Remedy.MARKER}: NAME=left_hip"):
         trc(markers)
     person = trc(markers, markers={"m1": "Left hip", "M2": "left_knee", "M3": "left_ankle"}).people[0]
     assert_true_angles(person, "left", joints=("hip", "knee"))
@@ -182,7 +183,10 @@ def test_a_c3d_file_with_more_frames_than_its_header_can_count(tmp_path):
 
 
 def test_a_crash_of_the_c3d_library_becomes_a_message(tmp_path, monkeypatch):
-    monkeypatch.setattr(c3d_worker, "__file__", str(written(tmp_path / "crash.py", "import os; os.abort()")))
+    crash = written(
+        tmp_path / "crash.py", f"import os; print({c3d_worker.LOADED!r}, flush=True); os._exit(9)"
+    )
+    monkeypatch.setattr(c3d_worker, "__file__", str(crash))
     with pytest.raises(InputError, match="damaged C3D file"):
         read(write_c3d(tmp_path / "w.c3d", MARKERS))
 
@@ -241,3 +245,12 @@ def test_joints_from_clusters_agree_with_opensims_inverse_kinematics(shared_data
 def test_the_malformed_c3d_sample_is_refused(shared_data):
     with pytest.raises(InputError, match="parameter section"):
         read(shared_data / "formats" / "c3d" / "bad_parameter_section.c3d")
+
+
+def test_analog_words_that_only_the_header_counts_are_skipped(tmp_path):
+    content = bytearray(write_c3d(tmp_path / "w.c3d", MARKERS, 150).read_bytes())
+    start, width = (int.from_bytes(content[16:18], "little") - 1) * 512, 16 * len(MARKERS)
+    frames = np.frombuffer(bytes(content), np.uint8, len(TIME_S) * width, start).reshape(-1, width)
+    content[4:6], content[18:20] = (6).to_bytes(2, "little"), (1).to_bytes(2, "little")
+    (tmp_path / "w.c3d").write_bytes(content[:start] + np.pad(frames, ((0, 0), (0, 24))).tobytes())
+    assert_true_angles(read(tmp_path / "w.c3d").people[0], "left")

@@ -73,7 +73,10 @@ SAMPLES = {
     "kinovea json": json.dumps({"data": {"timeseries": SERIES}}, indent=0),
     "kinovea xml": xml_sheet(old_kinovea_rows()),
     "kinovea plot": lines(
-        [("Time (ms)", "left hip", "left knee"), *zip(TIME_S * 1000, KNEE, 180 - KNEE, strict=True)]
+        [
+            ("Time (ms)", "left hip angle", "left knee angle"),
+            *zip(TIME_S * 1000, KNEE, 180 - KNEE, strict=True),
+        ]
     ),
 }
 PIECES = st.sampled_from(

@@ -4,6 +4,7 @@ import pytest
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Landmarks, Point, Tracking
 from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.pose.store import save_tracking
 from tests.formats.walker import lines, read, true_angles, written
 
@@ -53,7 +54,7 @@ def test_passes_with_their_own_clocks_are_laid_end_to_end(record):
 
 
 def test_frame_numbers_need_a_rate(record):
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match=Remedy.RATE):
         record("frame,left_knee_deg", range(90), KNEE)
     np.testing.assert_allclose(record("frame,left_knee_deg", range(90), KNEE, rate_hz=30).time_s, TIME_S)
 
@@ -125,7 +126,7 @@ def test_thirteen_columns_of_stride_phases(record):
     [("", 1 + 0.2 * np.sin(np.arange(300) / 20)), ("", STRIDES_S * 1000), ("height", STRIDES_S)],
 )
 def test_other_lone_columns_are_not_strides(record, header, values):
-    with pytest.raises(InputError, match="gaitvid series"):
+    with pytest.raises(InputError, match=Remedy.SERIES):
         record(header, values)
 
 

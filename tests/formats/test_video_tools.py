@@ -8,6 +8,7 @@ import pytest
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
+from gaitvid.core.remedies import Remedy
 from tests.formats.walker import (
     assert_true_angles,
     deeplabcut_text,
@@ -62,7 +63,7 @@ def test_openpose_refusals(tmp_path):
     with pytest.raises(InputError, match="without OpenPose's files"):
         read(tmp_path)
     openpose_folder(tmp_path, [{key: xy / 2000 for key, xy in WALKER.items()}], range(20))
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match=Remedy.RATE):
         read(tmp_path)
     with pytest.raises(InputError, match="keypoint_scale"):
         read(tmp_path, rate_hz=30)
@@ -74,7 +75,7 @@ def test_openpose_refusals(tmp_path):
 
 def test_deeplabcut_with_one_individual(tmp_path):
     path = written(tmp_path / "w.csv", deeplabcut_text({None: NAMED}, first_frame=33))
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match=Remedy.RATE):
         read(path)
     (person,) = read(path, rate_hz=30).people
     assert person.time_s[0] == 1.1
@@ -124,7 +125,7 @@ def test_kinovea_points_without_a_side_go_to_the_near_leg_or_the_given_one(tmp_p
     assert_true_angles(read(path).people[0], "left", facing=-1)
     assert np.isnan(read(path, side="right").people[0].xy[:, Point.LEFT_KNEE]).all()
     both_ways = {part: xy * np.where(TIME_S[:, None] < 1.5, 1, [-1, 1]) for part, xy in tracks.items()}
-    with pytest.raises(InputError, match="--side"):
+    with pytest.raises(InputError, match=Remedy.SIDE):
         read(written(path, kinovea_text(TIME_S, both_ways)))
 
 

@@ -1,6 +1,7 @@
-"""The analysis of inputs that hold no body: foot forces, stride intervals and the centre of pressure."""
+"""The analysis of inputs that hold no walk: foot forces, stride intervals, sway, and a single cycle."""
 
 from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.records.cycle import measure_cycle
 from gaitvid.analysis.records.force import measure_force
 from gaitvid.analysis.records.result import RecordResult
 from gaitvid.analysis.records.strides import measure_stride_record
@@ -8,7 +9,7 @@ from gaitvid.analysis.records.sway import measure_sway
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
-from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
+from gaitvid.core.records import AngleRecord, ForceRecord, PressureRecord, StrideRecord
 from gaitvid.repair.edits import Edits
 
 
@@ -32,6 +33,8 @@ def analyze_record(recording: Recording, settings: Settings) -> Analysis:
 
 def _measure(recording: Recording, settings: Settings) -> RecordResult:
     source, name = recording.source, str(recording.path or recording.name)
+    if isinstance(source, AngleRecord):
+        return measure_cycle(source)
     if isinstance(source, ForceRecord):
         return measure_force(source, name, settings)
     if isinstance(source, StrideRecord):

@@ -1,11 +1,12 @@
 """The compiled LZ76 parser. It is imported on first use, because numba is slow to load."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from gaitvid.dynamics.compiling import compiled
 
-@njit(cache=True, nogil=True)
+
+@compiled
 def count_phrases(text: NDArray[np.int32], separator: int) -> int:
     """Parse in linear time with a suffix automaton that grows one symbol behind the reader.
 

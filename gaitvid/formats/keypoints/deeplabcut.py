@@ -22,6 +22,12 @@ from gaitvid.formats.tables.cells import Grid
 from gaitvid.formats.tables.delimited import number_block
 
 _HEADER_ROWS = 4
+# The model zoo's full_human, whose points are those of the MPII data set: side 1 is the right.
+_FULL_HUMAN = {
+    f"{part}{number}": f"{side}_{part}"
+    for part in ("ankle", "knee", "hip", "wrist", "elbow", "shoulder")
+    for number, side in ((1, "right"), (2, "left"))
+}
 
 
 def is_deeplabcut(grid: Grid) -> bool:
@@ -36,7 +42,9 @@ def read_deeplabcut(grid: Grid, settings: ImportSettings) -> Tracking:
     individuals = _individuals(path, header, values, settings.least_likelihood)
     bodies, warnings = [], grid.warnings
     for tracks in individuals.values():
-        sites, notes = with_side(path, locate(tracks, settings.markers), settings.side)
+        is_full_human = {*_FULL_HUMAN, "chin", "forehead"} <= {track.label.lower() for track in tracks}
+        given = _FULL_HUMAN | settings.markers if is_full_human else settings.markers
+        sites, notes = with_side(path, locate(tracks, given), settings.side)
         if legs := whole_legs(sites):
             bodies.append((body_points(sites), len(legs)))
             warnings += notes

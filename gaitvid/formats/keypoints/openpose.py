@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from gaitvid.core.errors import InputError
-from gaitvid.core.landmarks import Landmarks, Point, Tracking
-from gaitvid.core.types import Floats
-from gaitvid.formats.body_points import LARGEST_COORDINATE, sighted
+from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
+from gaitvid.core.types import SIDES, Floats
+from gaitvid.formats.body_points import LARGEST_COORDINATE, LEG, sighted
 from gaitvid.formats.clock import check_times, required_rate
 from gaitvid.formats.limits import MAX_FRAMES, MAX_PEOPLE_IN_FRAME, MAX_POSES, check_limit
 from gaitvid.formats.settings import ImportSettings
@@ -26,10 +26,17 @@ _VELOCITY_SPAN_S = 0.4
 _COST_PER_LOST_S = 0.3
 
 _FRAME_FILE = re.compile(r"(?!\.)(.*?)(\d{1,15})(?:_keypoints)?\.json", re.IGNORECASE)
-# For the models with 25 (BODY_25) and 18 (COCO) keypoints: the keypoint of each Point; -1 for none.
-_KEYPOINTS = {
-    25: [0, 18, 17, 5, 2, 6, 3, 7, 4, 12, 9, 13, 10, 14, 11, 21, 24, 19, 22],
-    18: [0, 17, 16, 5, 2, 6, 3, 7, 4, 11, 8, 12, 9, 13, 10, -1, -1, -1, -1],
+_COCO_ORDER = [0, *range(3, 17)]
+_BODY_25B = [*_COCO_ORDER, 21, 24, 19, 22]
+# By the number of keypoints, the models that have so many: the keypoint of each Point, or -1 for none.
+_MODELS = {
+    17: [[*_COCO_ORDER, -1, -1, -1, -1]],
+    18: [[0, 17, 16, 5, 2, 6, 3, 7, 4, 11, 8, 12, 9, 13, 10, -1, -1, -1, -1]],  # OpenPose's COCO
+    25: [[0, 18, 17, 5, 2, 6, 3, 7, 4, 12, 9, 13, 10, 14, 11, 21, 24, 19, 22], _BODY_25B],
+    26: [[*_COCO_ORDER, 24, 25, 20, 21]],  # Halpe
+    33: [[0, 7, 8, *range(11, 17), *range(23, 33)]],  # BlazePose
+    133: [[*_COCO_ORDER, 19, 22, 17, 20]],  # COCO WholeBody
+    135: [_BODY_25B],
 }
 _FEWEST_POINTS = 3
 _SHORTEST_SIGHTING_S = 0.2
@@ -117,6 +124,7 @@ def read_openpose(folder: Path, settings: ImportSettings) -> Tracking:
     time_s = np.arange(first, last + 1) / rate_hz
     check_times(folder, time_s)
     sightings, unreadable = _sightings(folder, files)
+    sightings = _as_poses(folder, sightings)
     tracklets = link_people(sightings, rate_hz)
     tracklets = [tracklet for tracklet in tracklets if len(tracklet.frames) >= _SHORTEST_SIGHTING_S * rate_hz]
     if not tracklets:
@@ -162,7 +170,7 @@ def _sightings(folder: Path, files: dict[int, Path]) -> tuple[list[tuple[int, li
         try:
             if file.is_file() and not file.stat().st_size:
                 raise DamagedJsonError(f"{file} is empty. Run OpenPose again.")
-            sightings.append((frame, _poses(file, read_json(file))))
+            sightings.append((frame, _keypoints(file, read_json(file))))
         except DamagedJsonError:
             unreadable.append(file.name)
             if len(unreadable) > len(files) / 10:
@@ -173,7 +181,7 @@ def _sightings(folder: Path, files: dict[int, Path]) -> tuple[list[tuple[int, li
     return sightings, unreadable
 
 
-def _poses(file: Path, content: Any) -> list[Floats]:
+def _keypoints(file: Path, content: Any) -> list[Floats]:
     try:
         check_limit(file, len(content["people"]), MAX_PEOPLE_IN_FRAME, "people")
         lists = [
@@ -185,18 +193,46 @@ def _poses(file: Path, content: Any) -> list[Floats]:
         raise DamagedJsonError(
             f"{file} holds no OpenPose keypoints. Check that it is the right folder."
         ) from error
-    poses = [_pose(file, values) for values in keypoints]
-    return [pose for pose in poses if np.isfinite(pose[:, 0]).sum() >= _FEWEST_POINTS]
-
-
-def _pose(file: Path, keypoints: Floats) -> Floats:
-    if len(keypoints) not in _KEYPOINTS:
-        raise InputError(
-            f"{file} has {len(keypoints)} keypoints a person. Run OpenPose with its BODY_25 model."
+    for values in keypoints:
+        found = (
+            (values[:, 2] > 0) & values[:, :2].any(axis=1) & (np.abs(values) < LARGEST_COORDINATE).all(axis=1)
         )
-    pose = np.vstack([keypoints, np.zeros(3)])[_KEYPOINTS[len(keypoints)]]
-    found = (pose[:, 2] > 0) & pose[:, :2].any(axis=1) & (np.abs(pose) < LARGEST_COORDINATE).all(axis=1)
-    return np.where(found[:, None], pose, np.nan)
+        values[~found] = np.nan
+    return keypoints
+
+
+def _as_poses(folder: Path, sightings: list[tuple[int, list[Floats]]]) -> list[tuple[int, list[Floats]]]:
+    """No file names its model. Of two with as many keypoints, it is the one by which legs hang from hips."""
+    everyone = [keypoints for _, people in sightings for keypoints in people]
+    counts = sorted({len(keypoints) for keypoints in everyone})
+    if not counts:
+        return sightings
+    if len(counts) > 1 or counts[0] not in _MODELS:
+        raise InputError(
+            f"{folder} has {' or '.join(map(str, counts))} keypoints a person, which fits no model that "
+            "gaitvid knows. Run OpenPose with its BODY_25 model."
+        )
+    sample = everyone[:: 1 + len(everyone) // 1000]
+    model = max(
+        _MODELS[counts[0]], key=lambda order: _whole_legs(np.stack([_pose(k, order) for k in sample]))
+    )
+    poses = ((frame, [_pose(keypoints, model) for keypoints in people]) for frame, people in sightings)
+    return [
+        (frame, [pose for pose in people if np.isfinite(pose[:, 0]).sum() >= _FEWEST_POINTS])
+        for frame, people in poses
+    ]
+
+
+def _pose(keypoints: Floats, order: list[int]) -> Floats:
+    return np.vstack([keypoints, np.full(3, np.nan)])[order]
+
+
+def _whole_legs(poses: Floats) -> int:
+    """How many legs have a thigh and a shank of like length that both point down."""
+    hips, knees, ankles = (poses[:, [point(side, part) for side in SIDES], :2] for part in LEG)
+    thigh, shank = np.linalg.norm(knees - hips, axis=2), np.linalg.norm(ankles - knees, axis=2)
+    hanging = (hips[..., 1] < knees[..., 1]) & (knees[..., 1] < ankles[..., 1])
+    return int((hanging & (thigh < 1.5 * shank) & (shank < 1.5 * thigh)).sum())
 
 
 def _landmarks(tracklet: Tracklet, time_s: Floats, first_frame: int) -> Landmarks:

@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitvid.core.errors import InputError
+from gaitvid.core.error_log import load_failure
+from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.records import Event, EventKind
 from gaitvid.core.types import Floats, Side
@@ -34,6 +35,7 @@ _INTEL, _DEC, _MIPS = 84, 85, 86
 
 _MOST_COUNTED = 0xFFFF
 _BASE_SECONDS = 60
+_SAME_EVENT_S = 0.1
 _BYTES_PER_SECOND = 500_000
 # Model outputs are stored as points too; these parameters list them.
 _NOT_POSITIONS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
@@ -51,6 +53,8 @@ class Storage:
     frame_bytes: int
     room: int
     stated: int
+    point_bytes: int
+    word_bytes: int
 
 
 def is_c3d(head: bytes) -> bool:
@@ -82,10 +86,11 @@ def check_structure(path: Path, content: bytes) -> Storage:
         raise InputError(f"{path} has no markers. Export it with the labelled marker trajectories.")
     # A negative scale marks floating-point data; the two processors keep its sign in different bytes.
     is_float = content[15 if content[start + 3] == _INTEL else 13] >= 0x80
-    frame_bytes = (4 * points + analog) * (4 if is_float else 2)
+    word_bytes = 4 if is_float else 2
+    frame_bytes = (4 * points + analog) * word_bytes
     room = (len(content) - data_start) // frame_bytes
     check_limit(path, room, MAX_FRAMES, "frames")
-    return Storage(data_start, frame_bytes, room, last - first + 1)
+    return Storage(data_start, frame_bytes, room, last - first + 1, 4 * points * word_bytes, word_bytes)
 
 
 def _walk_parameters(section: bytes) -> None:
@@ -155,12 +160,29 @@ def _texts(facts: dict[str, Any], name: str) -> list[str]:
 def _all_frames(path: Path, content: bytes, storage: Storage) -> tuple[Floats, dict[str, Any]]:
     """ezc3d stops where the header's count does, so a longer capture is handed to it in parts."""
     points, facts = _decode(path, content)
+    expected_bytes = storage.point_bytes + facts["analog_words"] * storage.word_bytes
+    if expected_bytes != storage.frame_bytes and storage.room >= storage.stated:
+        check_limit(path, storage.room * expected_bytes, MAX_C3D_BYTES, "bytes")
+        content = _with_frames_of(expected_bytes, content, storage)
+        storage = replace(storage, frame_bytes=expected_bytes)
+        points, facts = _decode(path, content)
     is_count_full = facts["first_frame"] + len(points) >= _MOST_COUNTED and len(points) > _MOST_COUNTED / 2
     while is_count_full and len(points) < storage.room:
         rest = content[storage.start + len(points) * storage.frame_bytes :]
         part = _decode(path, content[: storage.start] + rest)[0]
         points, is_count_full = np.concatenate([points, part]), len(part) > _MOST_COUNTED / 2
     return points[: storage.room], facts
+
+
+def _with_frames_of(frame_bytes: int, content: bytes, storage: Storage) -> bytes:
+    """The file with as many analog words in a frame as its parameters count, which ezc3d goes by.
+
+    BTS stores analog words and counts them in the header, while ANALOG:USED says that there are none.
+    """
+    stored = np.frombuffer(content, np.uint8, storage.room * storage.frame_bytes, storage.start)
+    frames = np.zeros((storage.room, frame_bytes), np.uint8)
+    frames[:, : storage.point_bytes] = stored.reshape(storage.room, -1)[:, : storage.point_bytes]
+    return content[: storage.start] + frames.tobytes()
 
 
 def _decode(path: Path, content: bytes) -> tuple[Floats, dict[str, Any]]:
@@ -175,10 +197,14 @@ def _decode(path: Path, content: bytes) -> tuple[Floats, dict[str, Any]]:
                 capture_output=True,
                 timeout=_BASE_SECONDS + len(content) / _BYTES_PER_SECOND,
                 check=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
             with np.load(Path(folder, "output.npz")) as output:
                 return output["points"], json.loads(str(output["facts"]))
-    except subprocess.SubprocessError as error:
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
+        if c3d_worker.LOADED.encode() not in (error.stdout or b""):
+            cause = (error.stderr or b"").decode(errors="replace")
+            raise GaitvidError(f"{path} is not read. {load_failure('ezc3d', cause)}") from error
         raise damaged(path, "the C3D library cannot read it") from error
     except OSError as error:
         raise InputError(
@@ -194,12 +220,21 @@ def _events(facts: dict[str, Any]) -> tuple[Event, ...]:
     if not times:
         labels, contexts, times = _texts(facts, "events_label"), [], facts.get("events_time", [])
     listed = zip(times, labels, contexts + [""] * len(labels), strict=False)
-    return tuple(sorted(event for fields in listed if (event := _event(*fields))))
+    found = sorted(event for fields in listed if (event := _event(*fields)))
+    # A force plate and a person may each have labelled the same event.
+    latest_s: dict[tuple[Side, EventKind], float] = {}
+    events = []
+    for event in found:
+        if event.time_s - latest_s.get((event.side, event.kind), -math.inf) > _SAME_EVENT_S:
+            events.append(event)
+            latest_s[event.side, event.kind] = event.time_s
+    return tuple(events)
 
 
 def _event(time_s: float, label: str, context: str) -> Event | None:
+    """Some files leave the label empty, and put all of `RHS` in the context."""
     for kind, form in _EVENT_NAMES.items():
-        if parts := form.fullmatch(re.sub(r"[\W_]", "", label.lower())):
+        if parts := form.fullmatch(re.sub(r"[\W_]", "", (label or context).lower())):
             sides: dict[str, Side] = {"l": "left", "r": "right"}
             side = sides.get((parts[1] or context.lower())[:1])
             return Event(time_s, side, kind) if side else None

@@ -11,6 +11,8 @@ from typing import Any
 _BASE_MEMORY_BYTES = 4 * 2**30
 _MEMORY_PER_FILE_BYTE = 100
 _GROUPS = ("POINT", "EVENT")
+LOADED = "libraries loaded"
+"""Printed before the file is touched: a failure without it is the installation's fault."""
 
 
 def _cap_memory(file_bytes: int) -> None:
@@ -28,9 +30,12 @@ def _convert() -> None:
     import ezc3d
     import numpy as np
 
+    print(LOADED, flush=True)
     _cap_memory(Path("input.c3d").stat().st_size)
     content = ezc3d.c3d("input.c3d", ignore_bad_formatting=True)
     facts: dict[str, Any] = {**content["header"]["points"], **content["header"]["events"]}
+    channels, samples = content["data"]["analogs"].shape[1:]
+    facts["analog_words"] = channels * samples // max(content["data"]["points"].shape[2], 1)
     for group in _GROUPS:
         for name, parameter in content["parameters"].get(group, {}).items():
             if "value" in parameter:

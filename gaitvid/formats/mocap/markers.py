@@ -3,14 +3,16 @@
 Positions have shape (frames, 3) and are in metres. Misplaced markers are reported, never corrected.
 """
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.formats.body_points import (
     LEG_LENGTH_M,
@@ -44,6 +46,8 @@ _LEG_DIFFERENCE = 0.07
 _FLAT_FOOT_WITHIN_DEG = 5
 _STILLEST_PERCENT = 25
 
+# Pose networks have these points, and marker sets do not.
+_NETWORK_POINT = re.compile(r"big.?toe|foot.?index|(^|:)(neck|nose|mid.?hip|chip)$", re.IGNORECASE)
 _METRES_PER_UNIT = 0.001
 _BODY_SIZE_M = (0.3, 2.6)
 
@@ -203,7 +207,8 @@ def from_markers(
     ]
     if (flat := _flat_axis(markers)) is not None:
         tracks = [Marker(marker.label, np.delete(marker.values, flat, axis=1)) for marker in markers]
-        return from_tracks(path, engine, time_s, tracks, standard_unit(unit), settings)
+        tracking = from_tracks(path, engine, time_s, tracks, standard_unit(unit), settings)
+        return _as_pose_points(path, tracking, one_camera=True)
     subjects: dict[str, list[Marker]] = {}
     for marker in markers:
         subjects.setdefault(marker.label.rpartition(":")[0], []).append(marker)
@@ -214,7 +219,7 @@ def from_markers(
     ]
     if not any(people):
         raise no_leg_error(path, markers, settings.markers)
-    return Tracking(
+    tracking = Tracking(
         time_s,
         tuple(person for person in people if person),
         engine,
@@ -222,6 +227,24 @@ def from_markers(
         labelled_legs=True,
         warnings=tuple(f"In {path.name}, {note}." for note in dict.fromkeys(notes)),
     )
+    if not any(_NETWORK_POINT.search(marker.label) for marker in markers):
+        return tracking
+    # Sports2D gives each point of its one camera a fixed depth.
+    depths = [marker.values[np.isfinite(marker.values).all(axis=1), 2] for marker in markers]
+    return _as_pose_points(path, tracking, one_camera=all(np.ptp(z) == 0 for z in depths if len(z)))
+
+
+def _as_pose_points(path: Path, tracking: Tracking, one_camera: bool) -> Tracking:
+    """Points from video, unlike markers, can change legs. A single leg has no other to change with."""
+    ankles = [Point.LEFT_ANKLE, Point.RIGHT_ANKLE]
+    two_legs = any(np.isfinite(person.xy[:, ankles]).all(axis=(1, 2)).any() for person in tracking.people)
+    warnings = tracking.warnings
+    if one_camera and tracking.metres_per_unit:
+        warnings += (
+            f"{path.name} holds points from one camera. Its lengths and speed are only as right as the "
+            "height or distance from which the other program took its scale.",
+        )
+    return replace(tracking, labelled_legs=not two_legs, warnings=warnings)
 
 
 def _flat_axis(markers: Sequence[Marker]) -> int | None:
@@ -247,7 +270,9 @@ def _person(
         _add_functional_joints(sites, side, notes)
     legs = whole_legs(sites)
     if not legs and leg_of(sites, None) is not None:
-        raise InputError(f"The markers in {path} do not say which leg they are on. Give it with --side.")
+        raise InputError(
+            f"The markers in {path} do not say which leg they are on. Give it with {Remedy.SIDE}."
+        )
     if not legs:
         return None
     _check_legs(path, legs)
@@ -313,6 +338,8 @@ def _add_functional_joints(sites: Sites, side: Side, notes: list[str]) -> None:
 
     thigh, shank = cluster("thigh_cluster"), cluster("shank_cluster")
     foot = cluster("heel", "foot_cluster", "toe_medial", "toe_lateral")
+    if len(foot) < 3:  # The toe bends against the foot, so it serves only to make up the number.
+        foot += cluster("toe")
     for part, upper, lower in (("knee", thigh, shank), ("ankle", shank, foot)):
         if (
             best_position(sites, side, part) is None

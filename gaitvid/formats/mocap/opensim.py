@@ -14,6 +14,7 @@ from gaitvid.core.records import AngleRecord
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.formats.body_points import Marker
 from gaitvid.formats.clock import check_times, unrounded
+from gaitvid.formats.keypoints import sports2d
 from gaitvid.formats.mocap.markers import from_markers
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.cells import Grid, listed, looks_numeric
@@ -43,11 +44,12 @@ def read_trc(path: Path, settings: ImportSettings) -> Tracking:
         raise InputError(
             f"{path} lacks a TRC file's line of marker names (Frame#, Time, ...). Export it again."
         )
-    facts = {key.strip().lower(): value for key, value in zip(*grid.rows[header - 2 : header], strict=False)}
-    labels = _marker_labels(grid, header)
+    facts = _trc_facts(*grid.rows[header - 2 : header])
     start = next(
         (at for at in range(header, len(grid.rows)) if looks_numeric(grid.rows[at][0])), len(grid.rows)
     )
+    grid = _without_doubled_tabs(grid, header, start)
+    labels = _marker_labels(grid, header, start)
     width = 2 + 3 * len(labels)
     stop, cut = _complete_rows(grid, start, width, facts.get("numframes", ""), text)
     values = number_block(grid, slice(start, stop), width)
@@ -57,14 +59,39 @@ def read_trc(path: Path, settings: ImportSettings) -> Tracking:
     return replace(tracking, warnings=warnings + cut + tracking.warnings)
 
 
-def _marker_labels(grid: Grid, header: int) -> list[str]:
+def _trc_facts(keys: list[str], values: list[str]) -> dict[str, str]:
+    """Some programs pad these two lines with further tabs."""
+    filled = [[cell.strip() for cell in row if cell.strip()] for row in (keys, values)]
+    if len(filled[0]) == len(filled[1]):
+        keys, values = filled
+    return {key.strip().lower(): value for key, value in zip(keys, values, strict=False)}
+
+
+def _without_doubled_tabs(grid: Grid, header: int, start: int) -> Grid:
+    """An empty cell is a lost marker, but no marker can stand before the time."""
+    body = grid.rows[start:]
+    if not body or any("".join(row[1:2]).strip() for row in body):
+        return grid
+    if any("".join(row[1::2]).strip() for row in body):
+        body = [row[:1] + row[2:] for row in body]
+    else:
+        body = [row[::2] for row in body]
+    names = [cell for cell in grid.rows[header] if cell.strip()]
+    return replace(grid, rows=[*grid.rows[:header], names, *grid.rows[header + 1 : start], *body])
+
+
+def _marker_labels(grid: Grid, header: int, start: int) -> list[str]:
     """A name heads three columns, and may be blank; some programs leave out the empty cells between names."""
     cells = [cell.strip() for cell in grid.rows[header][2:]]
     if any(cells[1::3]) or any(cells[2::3]):
         return [cell for cell in cells if cell]
-    return [
-        label or f"unnamed {at}" for at, label in enumerate(cells[::3], 1) if label or any(cells[3 * at :])
-    ]
+    named = max((at for at, label in enumerate(cells[::3], 1) if label), default=0)
+    # Unlabelled markers follow the named ones, with or without headings. One long row is damage.
+    widths = sorted(len("\t".join(row).rstrip().split("\t")) for row in grid.rows[start:])
+    headed = max((sum(map(bool, map(str.strip, row))) for row in grid.rows[header + 1 : start]), default=0)
+    is_ragged = any((width - 2) % 3 for width in widths if width > 2 + 3 * named)
+    count = max(named, headed // 3, 0 if is_ragged or not widths else (widths[-1] - 2) // 3)
+    return [("".join(cells[3 * at : 3 * at + 1]) or f"unnamed {at + 1}") for at in range(count)]
 
 
 def _complete_rows(grid: Grid, start: int, width: int, stated: str, text: str) -> tuple[int, tuple[str, ...]]:
@@ -109,7 +136,7 @@ def read_mot(path: Path) -> AngleRecord:
     # States files name a coordinate by its path: /jointset/knee_r/knee_angle_r/value.
     names = [label.lower().removesuffix("/value").rpartition("/")[2] for label in labels]
     wanted = {f"{side}_{joint}": f"{name}_{side[0]}" for side in SIDES for joint, name in COORDINATES.items()}
-    if "time" not in names or not set(wanted.values()) & set(names):
+    if "time" not in names or not {*wanted.values(), *sports2d.NAMES} & set(names):
         raise InputError(
             f"{path} lacks time or joint angles such as knee_angle_r; it has: {listed(labels)}. Use the "
             "result of inverse kinematics."
@@ -118,6 +145,10 @@ def read_mot(path: Path) -> AngleRecord:
     stop, cut = _complete_rows(grid, 1, len(names), stated[1] if stated else "", text)
     columns = dict(zip(names, number_block(grid, slice(1, stop), len(names)).T, strict=True))
     check_times(path, columns["time"], grid.lines[1:stop])
+    if not set(wanted.values()) & set(names):
+        angles, notes = sports2d.sports2d_angles(path, columns)
+        angles = {name: _flexion_positive(name, values) for name, values in angles.items()}
+        return AngleRecord(unrounded(columns["time"]), angles, warnings=warnings + cut + notes)
     angles = {
         ours: columns[name] for ours, name in wanted.items() if np.isfinite(columns.get(name, np.nan)).any()
     }

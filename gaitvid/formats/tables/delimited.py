@@ -60,6 +60,7 @@ def split_text(path: Path, text: str, separator: str | None = None, warnings: tu
             f"{path} cannot be split into cells at line {line + 1}: a quotation mark is unmatched or a "
             "cell is far too long. Correct that line."
         ) from error
+    check_table_size(path, len(rows), width)
     return Grid(path, rows, lines, separator, warnings=warnings)
 
 

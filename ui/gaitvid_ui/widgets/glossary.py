@@ -14,6 +14,8 @@ CONTROLS = {
     Remedy.RATE: "“Frame rate” in Settings, under Other tools’ files",
     Remedy.SIDE: "“Side” in Settings, under Other tools’ files",
     Remedy.MARKER: "the marker names in Settings, under Other tools’ files",
+    Remedy.PICTURE_SIZE: "“Picture size” in Settings, under Other tools’ files",
+    Remedy.LABELLED_EVENTS: "“Labelled events” in Settings, under Other tools’ files",
     Remedy.ID: "“Column of the person” in Options",
     Remedy.ORDER: "“Groups” in Options",
     Remedy.WHERE: "a condition in the list of visits",
