@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitvid.core.types import Floats, Ints
-from gaitvid.dynamics.compiling import compiled
+from gaitvid.core.compiling import compiled
 
 # Unsigned, which spares each look-up the test for a negative index.
 Indices = NDArray[np.uint64]

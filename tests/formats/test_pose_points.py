@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import gaitvid
-from gaitvid.analysis.pipeline import analyze_recording, load_recording
+from gaitvid.analysis.inputs import load_recording
+from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.remedies import Remedy

@@ -92,7 +92,7 @@ def test_wildcards_are_expanded_as_a_shell_would(tmp_path, monkeypatch):
 def test_compiled_code_goes_to_the_users_cache_when_the_program_folder_is_closed(tmp_path):
     import runpy
 
-    from gaitvid.dynamics.compiling import compiled
+    from gaitvid.core.compiling import compiled
 
     (tmp_path / "__pycache__").touch()
     (tmp_path / "loop.py").write_text("def double(value):\n    return 2 * value\n")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitvid.dynamics.compiling import compiled
+from gaitvid.core.compiling import compiled
 
 
 @compiled

@@ -10,10 +10,11 @@ import numba
 from gaitvid.core.files import cache_folder
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """The machine code is kept beside the source, else in the user's cache, else not at all.
 
     numba would find that out itself, but on Windows it retries a forbidden folder almost for ever.
+    `options` go to `numba.njit`.
     """
     chosen = numba.config.CACHE_DIR
     keeps = _writable(Path(chosen or Path(function.__code__.co_filename).parent / "__pycache__"))
@@ -21,7 +22,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         numba.config.CACHE_DIR = str(cache_folder() / "compiled")
         keeps = _writable(Path(numba.config.CACHE_DIR))
     try:
-        return numba.njit(cache=keeps, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=keeps, nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = chosen
 
