@@ -140,7 +140,7 @@ def share(
 def check(folder: shared.Folder) -> None:
     """Verify the database and every stored landmark file, as after copying a study."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study.study import check_study
+    from gaitvid.study import check_study
 
     with progress_bar("Checking") as progress:
         problems = check_study(shared.open_study(folder), progress)

@@ -31,6 +31,9 @@ OPTIONS = {
     Remedy.UNPAIRED: "--unpaired",
     Remedy.PLOT: "--plot",
     Remedy.COLUMN: "--column",
+    Remedy.DATES: "--dates dmy or mdy",
+    Remedy.SITES: "--sites apart or together",
+    Remedy.NEW_DATES: "--new-dates correct or add",
     Remedy.DROP_EDITS: "--drop-edits",
     Remedy.SEND_FILES: "--send-files",
     Remedy.ANALYZE: "`gaitvid analyze`",
@@ -41,6 +44,8 @@ OPTIONS = {
     Remedy.CREATE_STUDY: "`gaitvid study create`",
     Remedy.RUN_STUDY: "`gaitvid study run`",
     Remedy.REDO_STUDY: "`gaitvid study run --redo`",
+    Remedy.RETRACK: "`gaitvid study run --retrack`",
+    Remedy.CLEAN_STUDY: "`gaitvid study check --clean`",
     Remedy.RELINK: "`gaitvid study relink`",
 }
 

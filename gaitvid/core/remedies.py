@@ -42,6 +42,9 @@ class Remedy(StrEnum):
     PLOT = "the setting “plots”"
 
     COLUMN = "the setting “columns of the sheet”"
+    DATES = "the setting “order of day and month”"
+    SITES = "the setting “codes of different sites”"
+    NEW_DATES = "the setting “a changed date”"
     DROP_EDITS = "the setting “drop corrections”"
     SEND_FILES = "the setting “send files”"
 
@@ -53,6 +56,8 @@ class Remedy(StrEnum):
     CREATE_STUDY = "the job “new study”"
     RUN_STUDY = "the job “process the study”"
     REDO_STUDY = "the job “track again”"
+    RETRACK = "the job “track with today’s tracker”"
+    CLEAN_STUDY = "the job “delete orphan files”"
     RELINK = "the job “find the files”"
 
 

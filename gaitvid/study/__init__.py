@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from gaitvid.study.intake.files import AddReport as AddReport
     from gaitvid.study.intake.files import RelinkReport as RelinkReport
     from gaitvid.study.intake.files import add_files, relink
+    from gaitvid.study.intake.files import assign_all as assign_all
     from gaitvid.study.intake.files import missing_files as missing_files
     from gaitvid.study.intake.sheet import SheetReport as SheetReport
     from gaitvid.study.intake.sheet import import_sheet
@@ -38,12 +39,14 @@ if TYPE_CHECKING:
     from gaitvid.study.processing.batch import BatchReport as BatchReport
     from gaitvid.study.processing.batch import BatchState as BatchState
     from gaitvid.study.processing.batch import run_batch
+    from gaitvid.study.processing.retracking import tracked_by_another as tracked_by_another
     from gaitvid.study.processing.tasks import analyze_visit
     from gaitvid.study.processing.tasks import open_recording as open_recording
     from gaitvid.study.processing.tasks import pooled_ids as pooled_ids
     from gaitvid.study.sharing import ShareReport as ShareReport
     from gaitvid.study.sharing import share_study
     from gaitvid.study.storage.recordings import fitting_edits as fitting_edits
+    from gaitvid.study.storage.recordings import without_height as without_height
     from gaitvid.study.storage.rows import Clip as Clip
     from gaitvid.study.storage.rows import Label as Label
     from gaitvid.study.storage.rows import Participant as Participant
@@ -51,11 +54,16 @@ if TYPE_CHECKING:
     from gaitvid.study.storage.tables import comparable as comparable
     from gaitvid.study.storage.tables import counted as counted
     from gaitvid.study.storage.tables import label_text as label_text
+    from gaitvid.study.storage.tables import other_heights as other_heights
     from gaitvid.study.storage.tables import some_of as some_of
     from gaitvid.study.storage.tables import visit_details as visit_details
     from gaitvid.study.study import MODEL_FILE as MODEL_FILE
-    from gaitvid.study.study import Study, check_study
+    from gaitvid.study.study import Study
     from gaitvid.study.study import is_study as is_study
+    from gaitvid.study.upkeep import Withdrawal as Withdrawal
+    from gaitvid.study.upkeep import check_study, withdraw
+    from gaitvid.study.upkeep import delete_orphans as delete_orphans
+    from gaitvid.study.upkeep import orphans as orphans
 
 __all__ = [
     "Study",
@@ -67,6 +75,7 @@ __all__ = [
     "relink",
     "run_batch",
     "share_study",
+    "withdraw",
 ]
 
 # Names outside `__all__` serve gaitvid's own command line and window, and may change.
@@ -74,16 +83,18 @@ _HOMES = {
     "gaitvid.formats.tables.codes": "fold",
     ".demo": "build_demo_study",
     ".export": "export_study",
-    ".intake.files": "add_files relink AddReport RelinkReport missing_files",
+    ".intake.files": "add_files relink AddReport RelinkReport missing_files assign_all",
     ".intake.sheet": "import_sheet SheetReport",
     ".patient": "PatientResult patient_result",
     ".processing.batch": "run_batch BatchReport BatchState",
+    ".processing.retracking": "tracked_by_another",
     ".processing.tasks": "analyze_visit open_recording pooled_ids",
     ".sharing": "share_study ShareReport",
-    ".storage.recordings": "fitting_edits",
+    ".storage.recordings": "fitting_edits without_height",
     ".storage.rows": "Clip Label Participant Visit",
-    ".storage.tables": "comparable counted label_text some_of visit_details",
-    ".study": "Study check_study MODEL_FILE is_study",
+    ".storage.tables": "comparable counted label_text some_of visit_details other_heights",
+    ".study": "Study MODEL_FILE is_study",
+    ".upkeep": "check_study withdraw Withdrawal delete_orphans orphans",
 }
 
 

@@ -19,7 +19,7 @@ from gaitvid.study.study import Study
 
 _VALUE_COLUMNS = (
     *("participant", "visit", "feature", "value", "unit"),
-    *("interval_low", "interval_high", "tier", "noise", "surrogate_p", "reason"),
+    *("interval_low", "interval_high", "tier", "noise", "surrogate_p", "reason", "limit"),
 )
 _CLIP_COLUMNS = (
     "participant",
@@ -51,7 +51,10 @@ def study_tables(study: Study, skip_stale: bool = False) -> dict[str, pd.DataFra
             for participant in study.participants()
         ]
         features = tables.feature_table(connection, done)
-        details = tables.visit_table(connection, [visit for visit in visits if visit.participant is not None])
+        assigned = [visit for visit in visits if visit.participant is not None]
+        details = tables.visit_table(connection, assigned)
+        if any(visit.comment for visit in assigned):
+            details["report_comment"] = [visit.comment for visit in assigned]
         stored = [(visit, results.fetch_result(connection, visit.id)) for visit in done]
     found = [(visit, results.decode_result(row)) for visit, row in stored if row]
     values = [line for visit, result in found for line in _value_rows(visit, result)]
@@ -68,11 +71,16 @@ def study_tables(study: Study, skip_stale: bool = False) -> dict[str, pd.DataFra
 
 def recording_table(states: Sequence[VisitState]) -> pd.DataFrame:
     rows = [
-        [clip.name, *(getattr(clip, name) for name in _CLIP_COLUMNS), *map(clip.video.get, PER_RECORDING)]
+        [
+            clip.name,
+            *(getattr(clip, name) for name in _CLIP_COLUMNS),
+            *map(clip.video.get, PER_RECORDING),
+            clip.tracker,
+        ]
         for state in states
         for clip in state.clips
     ]
-    return pd.DataFrame(rows, columns=["recording", *_CLIP_COLUMNS, *PER_RECORDING])
+    return pd.DataFrame(rows, columns=["recording", *_CLIP_COLUMNS, *PER_RECORDING, "tracker"])
 
 
 def export_study(study: Study, target: Path | str, skip_stale: bool = False) -> list[Path]:
@@ -115,7 +123,14 @@ def export_study(study: Study, target: Path | str, skip_stale: bool = False) -> 
 def _value_rows(visit: Visit, result: Result) -> Iterator[tuple[Any, ...]]:
     for name, item in result.values.items():
         unit = CATALOGUE[name].unit if name in CATALOGUE else None
-        beside = (*(item.interval or (None, None)), item.tier, item.noise, item.surrogate_p, item.reason)
+        beside = (
+            *(item.interval or (None, None)),
+            item.tier,
+            item.noise,
+            item.surrogate_p,
+            item.reason,
+            item.limit,
+        )
         yield (visit.participant, visit.name, name, item.value, unit, *beside)
 
 

@@ -9,19 +9,30 @@ from gaitvid.cohort.staging.prediction import Prediction, predict
 from gaitvid.cohort.statistics.follow_up import FollowUp, follow_up
 from gaitvid.cohort.tables.data import Cohort
 from gaitvid.core.errors import InputError
+from gaitvid.repair.edits import Edits
 from gaitvid.study.processing.tasks import analyze_visit
 from gaitvid.study.storage import tables
+from gaitvid.study.storage.recordings import without_height
+from gaitvid.study.storage.rows import Result, Visit
 from gaitvid.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class PatientResult:
-    """The arguments of `report.patient_report.write_patient_report`. Nothing in them names another person."""
+    """Nothing in it names another person.
+
+    `corrections` has each recording that was corrected by hand, by name. `previous` is the visit to measure
+    change from: the latest earlier one with a usable result, in the same medication state if there is one.
+    """
 
     analysis: Analysis
     details: tuple[tuple[str, str], ...]
     prediction: Prediction | None
     follow_up: FollowUp | None
+    visit: Visit
+    corrections: tuple[tuple[str, Edits], ...]
+    previous: Visit | None
+    previous_result: Result | None
 
 
 def patient_result(study: Study, visit_id: int, model: StagingModel | None = None) -> PatientResult:
@@ -41,12 +52,30 @@ def patient_result(study: Study, visit_id: int, model: StagingModel | None = Non
         cohort = Cohort(table, study.name, background, spectra, study.settings, study.simulated)
     usable = [state for state in own if state.visit.quality in ("good", "usable")]
     noted = replace(cohort, warnings=tuple(tables.left_out(own)))
+    previous = _previous(visit, [state.visit for state in own])
+    clips = next(state.clips for state in own if state.visit.id == visit_id)
+    edits = [(clip.name, without_height(study.edits(clip.id))) for clip in clips if clip.included]
     return PatientResult(
         analyze_visit(study, visit_id),
         tables.visit_details(visit),
         predict(model, _one_row(cohort, ids.index(visit_id))) if model else None,
         follow_up(noted, visit.participant) if len(usable) > 1 else None,
+        visit,
+        tuple((name, made) for name, made in edits if made != Edits()),
+        previous,
+        previous and study.result(previous.id),
     )
+
+
+def _previous(visit: Visit, theirs: list[Visit]) -> Visit | None:
+    """`theirs` is in order of date. A visit without one cannot be placed among those that have one."""
+    earlier = [
+        other
+        for other in theirs[: theirs.index(visit)]
+        if other.quality in ("good", "usable") and bool(other.date) == bool(visit.date)
+    ]
+    alike = [other for other in earlier if other.medication == visit.medication]
+    return next(reversed(alike or earlier), None)
 
 
 def _one_row(cohort: Cohort, row: int) -> Cohort:

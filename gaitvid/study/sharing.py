@@ -6,7 +6,7 @@ It is built anew from a list of what may be kept, so that nothing else can linge
 import datetime
 import hashlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path, PureWindowsPath
@@ -27,7 +27,10 @@ from gaitvid.study.storage.status import FIXED, VisitState
 from gaitvid.study.study import Study, building_study
 
 DAYS_COLUMN = "days_since_first_visit"
-_KEPT_DETAILS = ("group", "stage", "updrs", "medication", "height_m")
+_KEPT_NUMBERS = ("stage", "updrs", "height_m")
+# Any other text may hold a name or a date.
+_PLAIN_SEX, _PLAIN_MEDICATION = re.compile(r"[MF\d]"), re.compile("on|off")
+_PLAIN_GROUP = re.compile(r"\d|pd|parkinson(['’]?s)?( disease)?|patients?|placebo|treatment|intervention")
 # Ages above this are rare enough to single a person out.
 _OLDEST_SHOWN = 90
 
@@ -86,18 +89,20 @@ def share_study(
         raise InputError(f"{study.folder} has no participant with a result yet. Process the study first.")
     states = [state for state in states if state.visit.id in shown]
     codes = _new_codes(states, keep_codes)
+    groups = _new_groups(states, "group" in map(fold, keep_columns))
     # A network's path tells of the lab's computers, and the landmarks are there already.
     with building_study(folder, study.settings.changed("pose", network=None)) as copy:
-        _fill(study, copy, states, codes, kept, progress)
+        _fill(study, copy, states, codes, groups, kept, progress)
     export_study(Study.open(folder), Path(folder, "tables"))
     if key:
         write_csv(pd.DataFrame(codes.items(), columns=["participant", "shared_as"]), key)
     dropped = tuple(name for name in study.label_names() if name not in kept)
-    return ShareReport(codes, len(states), dropped, tuple(study.left_out()))
+    return ShareReport(codes, len(states), dropped, (*study.left_out(), *_text_notes(states, groups)))
 
 
 def _chosen_columns(study: Study, wanted: Sequence[str]) -> list[str]:
     names = {fold(name): name for name in study.label_names()}
+    wanted = [name for name in wanted if fold(name) != "group"]
     if unknown := [name for name in wanted if fold(name) not in names]:
         has = ", ".join(names.values()) or "none"
         raise UsageError(f"The study has no column of yours named {unknown[0]}. It has: {has}.")
@@ -112,11 +117,32 @@ def _new_codes(states: Sequence[VisitState], keep_codes: bool) -> dict[str, str]
     return {code: code if keep_codes else f"S{n:0{digits}}" for n, code in enumerate(ranked, 1)}
 
 
+def _new_groups(states: Sequence[VisitState], as_written: bool) -> dict[str, str]:
+    """A group keeps a name such as "PD" or "control". Any other is numbered, so it can still be compared."""
+    names = sorted({state.visit.group for state in states if state.visit.group})
+    plain = [n for n in names if as_written or people.is_control(n) or _PLAIN_GROUP.fullmatch(fold(n))]
+    others = [name for name in names if name not in plain]
+    return {name: name for name in plain} | {name: f"group {n}" for n, name in enumerate(others, 1)}
+
+
+def _plain(text: str | None, allowed: re.Pattern[str]) -> str | None:
+    return text if text and allowed.fullmatch(text) else None
+
+
+def _text_notes(states: Sequence[VisitState], groups: dict[str, str]) -> Iterator[str]:
+    yield from (f"The group “{old}” is “{new}” in the copy." for old, new in groups.items() if old != new)
+    for name, allowed in (("medication", _PLAIN_MEDICATION), ("sex", _PLAIN_SEX)):
+        texts = [getattr(state.visit, name) for state in states]
+        if number := sum(text != _plain(text, allowed) for text in texts):
+            yield f"The {name} of {tables.counted(number, 'visit')} is free text, and is left empty."
+
+
 def _fill(
     study: Study,
     copy: Study,
     states: list[VisitState],
     codes: dict[str, str],
+    groups: dict[str, str],
     kept: list[str],
     progress: Progress,
 ) -> None:
@@ -126,9 +152,11 @@ def _fill(
             progress("Copying", index / len(codes))
             theirs = list(grouped)
             first = theirs[0].visit
-            person = copy.add_participant(code, age=_age(first), sex=first.sex)
+            person = copy.add_participant(code, age=_age(first), sex=_plain(first.sex, _PLAIN_SEX))
             for state in theirs:
-                details = {name: getattr(state.visit, name) for name in _KEPT_DETAILS}
+                details = {name: getattr(state.visit, name) for name in _KEPT_NUMBERS}
+                details["group"] = groups.get(state.visit.group or "")
+                details["medication"] = _plain(state.visit.medication, _PLAIN_MEDICATION)
                 visit_id = copy.add_visit(person, age=_age(state.visit), **details)
                 labels = {name: state.visit.labels.get(name) for name in kept}
                 people.set_labels(connection, visit_id, labels | _days(state.visit, first))
@@ -174,7 +202,7 @@ def _copy_clip(study: Study, clip: Clip, copy: Study, visit_id: int, name: str, 
         "landmarks": sources.store(copy.folder, content),
         "landmarks_key": FIXED,
         "remark": scrub(row["remark"] or ""),
-        **{column: row[column] for column in ("video", "is_video", "simulated", "quality")},
+        **{column: row[column] for column in ("video", "is_video", "simulated", "quality", "tracker")},
     }
     with copy.database.writing() as connection:
         recordings.save_edits(
@@ -205,7 +233,11 @@ def _scrubber(state: VisitState, names: dict[int, str], title: str) -> _Scrub:
 def _scrubbed(result: Result, scrub: _Scrub) -> Result:
     return replace(
         result,
-        values={n: replace(v, reason=v.reason and scrub(v.reason)) for n, v in result.values.items()},
+        values={
+            n: replace(v, reason=v.reason and scrub(v.reason), limit=v.limit and scrub(v.limit))
+            for n, v in result.values.items()
+        },
+        usable=result.usable and scrub(result.usable),
         remarks=tuple(replace(remark, message=scrub(remark.message)) for remark in result.remarks),
         settings={**result.settings, "pose": {**result.settings["pose"], "network": None}},
     )

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+import filelock
 from pydantic import ValidationError
 
 from gaitvid.analysis.results import Recording
@@ -16,9 +17,9 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.settings import describe_invalid
-from gaitvid.core.types import Floats, Progress, no_progress
+from gaitvid.core.types import Floats
 from gaitvid.repair.edits import Edits
-from gaitvid.study.storage import people, recordings, results, sources, tables
+from gaitvid.study.storage import consent, history, people, recordings, results, sources, tables
 from gaitvid.study.storage.database import DATABASE_NAME, Database, fetch, update
 from gaitvid.study.storage.rows import Clip, Participant, Result, Visit
 from gaitvid.study.storage.status import FIXED, PER_RECORDING, VisitState, visit_states
@@ -28,6 +29,10 @@ if TYPE_CHECKING:
 
 MODEL_FILE = "staging-model.json"
 """Where, in its folder, a study keeps a model that was trained on it."""
+
+
+class BusyError(GaitvidError):
+    """A batch is working on the study."""
 
 
 def is_study(path: Path | str) -> bool:
@@ -134,7 +139,7 @@ class Study:
 
     def participants(self) -> list[Participant]:
         with self.database.reading() as connection:
-            query = "SELECT id, code, age, sex, height_m FROM participants ORDER BY folded_code"
+            query = "SELECT id, code, age, sex, height_m, birth_date FROM participants ORDER BY folded_code"
             return [Participant(*row) for row in connection.execute(query)]
 
     def states(self, visit_id: int | None = None) -> list[VisitState]:
@@ -166,8 +171,9 @@ class Study:
     # Participants and visits
 
     def add_participant(self, code: str, **details: object) -> int:
-        """The details are `age`, `sex` and `height_m`."""
+        """The details are `age`, `birth_date`, `sex` and `height_m`. Someone who withdrew may return so."""
         with self.database.writing() as connection:
+            consent.lift(connection, code)
             return people.save_participant(connection, None, {"code": code, **details})
 
     def update_participant(self, participant_id: int, **details: object) -> None:
@@ -175,7 +181,7 @@ class Study:
             people.save_participant(connection, participant_id, details)
 
     def add_visit(self, participant_id: int, name: str | None = None, **details: object) -> int:
-        """The details are `date`, `group`, `stage`, `updrs`, `medication`, `age` and `height_m`."""
+        """The details are `date`, `group`, `stage`, `updrs`, `medication`, `age`, `height_m` and `comment`."""
         with self.database.writing() as connection:
             visit_id = people.add_visit(connection, participant_id, name)
             people.update_visit(connection, visit_id, details)
@@ -196,6 +202,7 @@ class Study:
         """Delete these, with all that belongs to them, corrections too. The user's files are not touched."""
         participants, visits, clips = set(participants), set(visits), set(clips)
         with self.database.writing() as connection:
+            history.forget(connection)  # it may hold what is to go
             doomed = [v for v in self.visits() if v.id in visits or v.participant_id in participants]
             clips.update(recording_id for visit in doomed for recording_id in visit.recording_ids)
             landmarks = [recordings.remove(connection, recording_id) for recording_id in clips]
@@ -204,6 +211,37 @@ class Study:
                 "DELETE FROM participants WHERE id = ?", [(participant,) for participant in participants]
             )
         self.discard_landmarks(landmarks)
+
+    # Undo
+
+    @contextmanager
+    def undoable(self, title: str = "") -> Iterator[history.Step]:
+        """Changes of details and assignments inside this block are saved together, as one step for `undo`."""
+        with self.database.writing() as connection, history.recorded(connection, title) as step:
+            yield step
+
+    def next_steps(self) -> tuple[str | None, str | None]:
+        """What `undo` and `redo` would change."""
+        with self.database.reading() as connection:
+            return history.next_title(connection, redo=False), history.next_title(connection, redo=True)
+
+    def undo(self) -> str:
+        """Take back the latest step, and return its title."""
+        return self._take_step(redo=False)
+
+    def redo(self) -> str:
+        return self._take_step(redo=True)
+
+    def _take_step(self, redo: bool) -> str:
+        verb = "redo" if redo else "undo"
+        with self.database.writing() as connection:
+            if (title := history.next_title(connection, redo)) is None:
+                raise InputError(f"The study has nothing to {verb}.")
+            if history.take(connection, redo):
+                return title
+        raise recordings.ConflictError(
+            f"Cannot {verb} “{title}”: later changes rest on it. Nothing is changed; correct it by hand."
+        )
 
     # Recordings
 
@@ -218,6 +256,7 @@ class Study:
                 "simulated": recording.simulated,
                 "landmarks": sources.store(self.folder, content),
                 "landmarks_key": FIXED,
+                "tracker": sources.tracker_of(recording.source),
             }
             return recordings.add_recording(connection, visit_id, values)
 
@@ -257,11 +296,12 @@ class Study:
     def input_paths(self) -> list[Path]:
         """The recordings' files and the imported sheets, which no output may overwrite."""
         with self.database.reading() as connection:
-            sheets = [
-                Path(os.fsdecode(row[0])) for row in connection.execute("SELECT path FROM imported_sheets")
-            ]
             rows = connection.execute("SELECT * FROM recordings").fetchall()
-        return [*sheets, *filter(None, (recordings.locate(row, self.folder) for row in rows))]
+        return [*self.sheet_paths(), *filter(None, (recordings.locate(row, self.folder) for row in rows))]
+
+    def sheet_paths(self) -> list[Path]:
+        with self.database.reading() as connection:
+            return [Path(os.fsdecode(row[0])) for row in connection.execute("SELECT * FROM imported_sheets")]
 
     def load_recording(self, recording_id: int) -> Recording:
         """The stored landmarks; `path` is None if the file is not there."""
@@ -283,8 +323,17 @@ class Study:
             return recordings.load_edits(connection, recording_id)
 
     def save_edits(self, recording_id: int, edits: Edits, replacing: Edits | None = None) -> None:
-        """With `replacing`, raises ConflictError rather than overwrite another window's corrections."""
+        """With `replacing`, raises ConflictError rather than overwrite another window's corrections.
+
+        A new height among them becomes the height of the whole visit.
+        """
         with self.database.writing() as connection:
+            stored = recordings.load_edits(connection, recording_id)
+            if edits.height_m not in (None, (replacing or stored).height_m):
+                with self.undoable():
+                    people.set_height(connection, self.recording(recording_id).visit_id, edits.height_m)
+            elif replacing and edits.height_m == replacing.height_m:
+                edits = edits.model_copy(update={"height_m": stored.height_m})
             recordings.save_edits(connection, recording_id, edits, replacing)
 
     def discard_landmarks(self, names: Iterable[str | None]) -> None:
@@ -294,6 +343,30 @@ class Study:
                 unused -= {row[0] for row in connection.execute("SELECT landmarks FROM recordings")}
                 for name in unused:
                     sources.discard(self.folder, name)
+
+    @contextmanager
+    def only_batch(self, wait_s: float = 0) -> Iterator[None]:
+        """Keep other batches away. The system releases the lock when its process ends, however it ends."""
+        lock = filelock.FileLock(self.folder / "batch.lock")
+        try:
+            lock.acquire(timeout=wait_s)
+        except filelock.Timeout as error:
+            raise BusyError(
+                f"{self.folder} is being processed by another gaitvid, which also takes up what is added or "
+                "changed meanwhile. Wait for it to finish."
+            ) from error
+        except OSError as error:
+            raise GaitvidError(
+                f"Cannot write to {self.folder}: {error.strerror}. Check that the disk has room and that you "
+                "may write there."
+            ) from error
+        try:
+            with self.database.writing():  # no landmarks are being written now
+                for leftover in (self.folder / sources.LANDMARKS_FOLDER).glob(".partial-*"):
+                    leftover.unlink(missing_ok=True)
+            yield
+        finally:
+            lock.release()
 
     # Results
 
@@ -349,34 +422,3 @@ def building_study(folder: Path | str, settings: Settings | None = None) -> Iter
         raise GaitvidError(f"Cannot write {folder}: {error.strerror}. Choose another folder.") from error
     finally:
         shutil.rmtree(partial, ignore_errors=True)
-
-
-def check_study(study: Study, progress: Progress = no_progress) -> list[str]:
-    """Verify the database, and each recording's landmarks and corrections.
-
-    Parameters
-    ----------
-    study : Study
-    progress : callable, optional
-        Called with a step's name and the share done, from 0 to 1.
-
-    Returns
-    -------
-    list of str
-        A sentence for each problem; empty if the study is whole.
-    """
-    with study.database.reading() as connection:
-        sound = connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
-        if not sound or connection.execute("PRAGMA foreign_key_check").fetchone():
-            return [f"{study.database.path} is damaged. Restore the folder from a backup."]
-        rows = connection.execute("SELECT id, name, landmarks FROM recordings ORDER BY name").fetchall()
-    problems = []
-    for index, (recording_id, name, landmarks) in enumerate(rows):
-        progress("Checking", index / len(rows))
-        if landmarks and sources.fetch(study.folder, landmarks) is None:
-            problems.append(str(sources.LandmarksLostError(recording_id, name)))
-        try:
-            study.edits(recording_id)
-        except InputError as error:
-            problems.append(str(error))
-    return problems

@@ -8,9 +8,9 @@ from gaitvid.core.errors import Cancelled, GaitvidError
 from gaitvid.repair.edits import Edits
 from gaitvid.study.intake.files import add_files
 from gaitvid.study.processing import cluster, tasks, workers
-from gaitvid.study.processing.batch import BusyError, run_batch
+from gaitvid.study.processing.batch import run_batch
 from gaitvid.study.processing.jobs import LoadJob
-from gaitvid.study.study import Study
+from gaitvid.study.study import BusyError, Study
 from tests.study.making import FaultyLoad, HangingLoad, WaitingLoad, statuses, stride_file, with_people
 
 

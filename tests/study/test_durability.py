@@ -13,7 +13,8 @@ from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.repair.edits import Edits, Span
 from gaitvid.study.processing.batch import run_batch
 from gaitvid.study.storage import database
-from gaitvid.study.study import Study, check_study
+from gaitvid.study.study import Study
+from gaitvid.study.upkeep import check_study
 from tests.study.making import statuses, with_people
 from validation.study_durability import survive_kills
 

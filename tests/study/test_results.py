@@ -15,7 +15,8 @@ from gaitvid.study.intake.files import add_files
 from gaitvid.study.processing.batch import run_batch
 from gaitvid.study.storage import results, sources
 from gaitvid.study.storage.tables import StaleError
-from gaitvid.study.study import Study, check_study
+from gaitvid.study.study import Study
+from gaitvid.study.upkeep import check_study
 from tests.study.making import dummy_videos, short_walk, statuses, stride_file, walk_file
 
 OTHER_SETTINGS = Settings().changed("kinematics", rate_hz=60)

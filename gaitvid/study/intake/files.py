@@ -17,9 +17,10 @@ from gaitvid.formats.tables.codes import tidy
 from gaitvid.repair.edits import Edits, edits_path, load_edits
 from gaitvid.study.intake import matching
 from gaitvid.study.intake.matching import Match
-from gaitvid.study.intake.names import Pattern
+from gaitvid.study.intake.names import Pattern, is_called
 from gaitvid.study.storage import people, recordings
-from gaitvid.study.storage.database import fetch, update
+from gaitvid.study.storage.consent import Withdrawn
+from gaitvid.study.storage.database import BACKUP_PREFIX, fetch, update
 from gaitvid.study.storage.sources import LANDMARKS_FOLDER
 from gaitvid.study.study import Study, is_study
 
@@ -28,7 +29,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".xml", ".js
 _MOTION_SUFFIXES = (".c3d", ".trc", ".mot", ".sto", ".npz")
 # Notes and participant sheets are smaller; a larger table is taken for a recording unread.
 _SHEET_BYTES = 500_000
-_STUDY_FILES = ("study.sqlite", "study-format-", "batch.lock")
+_STUDY_FILES = ("study.sqlite", BACKUP_PREFIX, "batch.lock")
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,17 @@ def _from(folder: Path, path: Path) -> str:
     return path.relative_to(root.parent).as_posix()
 
 
+def _holds_results(folder: Path) -> bool:
+    """Whether `gaitvid analyze` wrote it: its angles would pass for a recording, and the walk count twice."""
+    return (folder / "result.json").is_file() and (folder / "angles.csv").is_file()
+
+
 def _walk(root: Path) -> Iterator[Path]:
     for folder, subfolders, files in os.walk(root):
         here = Path(folder)
+        if here != root and _holds_results(here):
+            subfolders.clear()
+            continue
         if is_openpose_folder(here):
             subfolders.clear()
             yield here
@@ -82,6 +91,7 @@ class AddReport:
 
     `known` are in the study already. `copies` equal another file and are added as excluded: show these.
     `skipped` lie in a folder and are no recordings. `failed` should have been added and were not.
+    `withdrawn` are of people who have withdrawn consent.
     """
 
     added: tuple[Match, ...]
@@ -89,6 +99,7 @@ class AddReport:
     copies: tuple[str, ...]
     skipped: tuple[str, ...]
     failed: tuple[str, ...]
+    withdrawn: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -131,8 +142,8 @@ def add_files(
     Returns
     -------
     AddReport
-        Where each went (`added`), and sentences on the files that were `known`, `copies`, `skipped` or
-        `failed`.
+        Where each went (`added`), and sentences on the files that were `known`, `copies`, `skipped`,
+        `failed`, or of someone who has `withdrawn`.
     """
     if participant and pattern:
         raise UsageError("Give a participant or a pattern, not both.")
@@ -140,7 +151,9 @@ def add_files(
     files, skipped, failed = _inspect_all(study, find_files(paths), progress)
     with study.database.writing(keep=not dry_run) as connection:
         ids, known, copies = [], [], []
-        for file in files:
+        withdrawn = Withdrawn(connection)
+        barred = [f for f in files if withdrawn.has_file(f.values["sha256"], f.values["found_as"])]
+        for file in (file for file in files if file not in barred):
             values = {**file.values, "video": video_text}
             twins = _twins(connection, values)
             if same := _recognised(connection, twins, Path(values["path"]), study.folder):
@@ -165,7 +178,8 @@ def add_files(
                 template,
                 visit,
             )
-    return AddReport(tuple(added), tuple(known), tuple(copies), tuple(skipped), tuple(failed))
+    passed_over = [f"{file.values['path']} is of someone who has withdrawn consent." for file in barred]
+    return AddReport(tuple(added), *map(tuple, (known, copies, skipped, failed, passed_over)))
 
 
 def match_unassigned(
@@ -176,7 +190,7 @@ def match_unassigned(
     visit: str | None = None,
 ) -> list[Match]:
     """Try again to place the recordings that have no participant, or those with the given ids."""
-    with study.database.writing(keep=not dry_run) as connection:
+    with study.database.writing(keep=not dry_run) as connection, study.undoable():
         rows = (
             matching.unassigned(connection)
             if ids is None
@@ -188,8 +202,12 @@ def match_unassigned(
 def assign_all(
     study: Study, ids: Sequence[int], participant: str | None, visit: str | None, dry_run: bool = False
 ) -> list[Match]:
-    """`Study.assign` for several recordings in one step."""
-    with study.database.writing(keep=not dry_run) as connection:
+    """`Study.assign` for several recordings, in one step that can be undone."""
+    with study.database.writing(keep=not dry_run) as connection, study.undoable():
+        if participant and visit:  # "v2" is the visit "2", not a new one
+            names = [row["name"] for row in matching.visits_of(connection, participant)]
+            meant = [name for name in names if is_called(name, visit)]
+            visit = meant[0] if len(meant) == 1 else visit
         for recording_id in ids:
             study.assign(recording_id, participant, visit)
         return [matching.describe(connection, recording_id) for recording_id in ids]

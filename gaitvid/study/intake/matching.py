@@ -168,7 +168,8 @@ def visits_of(connection: Connection, code: str) -> list[Row]:
     query = """SELECT v.*, EXISTS (SELECT 1 FROM recordings WHERE visit_id = v.id) AS has_recordings,
             EXISTS (SELECT 1 FROM listed_files WHERE visit_id = v.id) AS has_list
         FROM visits v WHERE participant_id = ?"""
-    return connection.execute(query, (people.find_participant(connection, code),)).fetchall()
+    participant_id = people.find_participant(connection, people.known_code(connection, code))
+    return connection.execute(query, (participant_id,)).fetchall()
 
 
 def _only_code(codes: Codes, row: Row) -> str:

@@ -2,33 +2,27 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from itertools import count
 from typing import Literal, NamedTuple
 
-import filelock
-
-from gaitvid.core.errors import GaitvidError, UsageError
+from gaitvid.core.errors import UsageError
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.study.processing import tasks
 from gaitvid.study.processing.jobs import Analysed, Failure, Outcome
 from gaitvid.study.processing.workers import InProcess, LocalWorkers, Runner, Step, core_count
 from gaitvid.study.storage.database import RemovedError
 from gaitvid.study.storage.rows import Clip
-from gaitvid.study.storage.sources import LANDMARKS_FOLDER, LandmarksLostError, Packed
+from gaitvid.study.storage.sources import LandmarksLostError, Packed
 from gaitvid.study.storage.status import VisitState
 from gaitvid.study.study import Study
 
 _TICK_S = 0.1
 # Only for the progress bar: tracking a video takes far longer than analysing a visit.
 _WEIGHT = {"load": 4.0, "visit": 1.0}
-
-
-class BusyError(GaitvidError):
-    """Another batch is working on the study."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +55,7 @@ def run_batch(
     recordings: Iterable[int] | None = None,
     retry_failed: bool = True,
     redo: bool = False,
+    retrack: Iterable[int] = (),
     workers: int | None = None,
     scheduler: str | None = None,
     send_files: bool = False,
@@ -82,6 +77,8 @@ def run_batch(
         Try failed recordings again.
     redo : bool
         Analyse current visits again too.
+    retrack : iterable of int
+        Read or track these recordings again. Their corrections stay, and so do their landmarks if it fails.
     workers : int, optional
         The number of cores, all by default; 0 works in this process.
     scheduler : str, optional
@@ -98,15 +95,22 @@ def run_batch(
     """
     cores = core_count() if workers is None else workers
     batch = _Batch(study, None if recordings is None else set(recordings), max(cores, 1), progress, watch)
-    with _only_batch(study):
+    with study.only_batch():
         runner: Runner
         if scheduler is not None:
             runner = _cluster(scheduler, send_files)
         else:
             runner = LocalWorkers(cores) if cores else InProcess(batch.note_step)
         with closing(runner):
-            batch.run(runner, retry_failed, redo)
-    failed = [clip for state in batch.states() for clip in _failed_clips(state)]
+            batch.run(runner, retry_failed, redo, set(retrack))
+    states = batch.states()
+    failed = [clip for state in states for clip in _failed_clips(state)]
+    failed += [
+        replace(clip, message=f"{clip.name} keeps its landmarks. {batch.unread[clip.id]}")
+        for state in states
+        for clip in state.clips
+        if clip.loaded and clip.id in batch.unread
+    ]
     return BatchReport(batch.loaded, batch.analysed, tuple(failed))
 
 
@@ -122,31 +126,6 @@ def _failed_clips(state: VisitState) -> list[Clip]:
     if state.visit.status == "done" and state.visit.message:
         return [replace(clip, message=state.visit.message) for clip in state.clips if clip.included]
     return [clip for clip in state.clips if clip.status == "failed"]
-
-
-@contextmanager
-def _only_batch(study: Study) -> Iterator[None]:
-    """The system releases the lock when its process ends, however it ends."""
-    lock = filelock.FileLock(study.folder / "batch.lock")
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout as error:
-        raise BusyError(
-            f"{study.folder} is being processed by another gaitvid, which also takes up what is added or "
-            "changed meanwhile. Wait for it to finish."
-        ) from error
-    except OSError as error:
-        raise GaitvidError(
-            f"Cannot write to {study.folder}: {error.strerror}. Check that the disk has room and that you "
-            "may write there."
-        ) from error
-    try:
-        with study.database.writing():  # no landmarks are being written now
-            for leftover in (study.folder / LANDMARKS_FOLDER).glob(".partial-*"):
-                leftover.unlink(missing_ok=True)
-        yield
-    finally:
-        lock.release()
 
 
 class _Item(NamedTuple):
@@ -170,6 +149,7 @@ class _Batch:
         self.running: dict[int, tuple[_Item, tasks.LoadTask | tasks.VisitTask]] = {}
         self.steps: dict[int, Step] = {}
         self.lost: set[int] = set()
+        self.unread: dict[int, str] = {}
         self.tickets = count()
         self.loaded = self.analysed = self.finished = self.total = 0
         self.weight_done = self.weight = 0.0
@@ -182,8 +162,8 @@ class _Batch:
             s for s in self.study.states() if chosen is None or chosen.intersection(s.visit.recording_ids)
         ]
 
-    def run(self, runner: Runner, retry_failed: bool, redo: bool) -> None:
-        self._plan(retry_failed, redo)
+    def run(self, runner: Runner, retry_failed: bool, redo: bool, retrack: set[int]) -> None:
+        self._plan(retry_failed, redo, retrack)
         while self.queue or self.running:
             self._announce()
             for _ in range(runner.slots - len(self.running)):
@@ -196,19 +176,20 @@ class _Batch:
                     self.steps.pop(ticket, None)
                     self._finish(*self.running.pop(ticket), news)
             if not self.queue and not self.running:
-                self._plan(retry_failed=False, redo=False)
+                self._plan(retry_failed=False, redo=False, retrack=set())
         self._announce()
 
     def note_step(self, ticket: int, step: Step) -> None:
         self.steps[ticket] = step
         self._announce()
 
-    def _plan(self, retry_failed: bool, redo: bool) -> None:
+    def _plan(self, retry_failed: bool, redo: bool, retrack: set[int]) -> None:
         due = {"waiting", "stale", *["failed"] * retry_failed, *["done"] * redo}
         items = []
         for state in self.states():
             unloaded = [clip for clip in state.clips if clip.included and not clip.loaded]
             loads = [clip.id for clip in unloaded if retry_failed or not clip.load_failed]
+            loads += [clip.id for clip in state.clips if clip.loaded and clip.id in retrack]
             if loads or state.visit.status in due or (retry_failed and state.visit.message):
                 items += [_Item("load", state.visit.id, recording_id) for recording_id in loads]
                 items.append(_Item("visit", state.visit.id))
@@ -248,6 +229,8 @@ class _Batch:
     def _finish(self, item: _Item, task: tasks.LoadTask | tasks.VisitTask, outcome: Outcome) -> None:
         with suppress(RemovedError):
             task.save(self.study, outcome)
+        if item.kind == "load" and isinstance(outcome, Failure):
+            self.unread[item.recording_id] = outcome.message
         self.loaded += isinstance(outcome, Packed)
         self.analysed += isinstance(outcome, Analysed)
         self._tick_off(item)

@@ -10,17 +10,20 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from gaitvid.analysis.results import Analysis, Quality, Recording, Remark, Verdict
+from gaitvid.analysis.results import Analysis, Recording, Remark, Verdict
 from gaitvid.analysis.settings import Settings
 from gaitvid.core import version
 from gaitvid.core.error_log import log_unexpected
 from gaitvid.core.errors import Cancelled, GaitvidError, InputError
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.records import ForceRecord, PressureRecord, StrideRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Progress
 from gaitvid.repair.edits import Edits
 from gaitvid.study.storage.rows import Result
-from gaitvid.study.storage.sources import Packed, pack, unpack
+from gaitvid.study.storage.sources import Packed, pack, tracker_of, unpack
+
+_WEAKEST_FIRST = ("limited", "exploratory", "adequate", None)
 
 ClipVerdict = tuple[Verdict | None, str]
 """A recording's own quality and its warnings; or None and why it gave no usable walking."""
@@ -73,8 +76,10 @@ def _median(items: Sequence[FeatureValue]) -> FeatureValue:
     known = [item.value for item in items if item.value is not None]
     if not known:
         return items[0]
-    exploratory = any(item.tier == "exploratory" for item in items)
-    return FeatureValue(float(np.median(known)), tier="exploratory" if exploratory else items[0].tier)
+    weakest = min(
+        (item for item in items if item.value is not None), key=lambda item: _WEAKEST_FIRST.index(item.tier)
+    )
+    return FeatureValue(float(np.median(known)), tier=weakest.tier, limit=weakest.limit)
 
 
 @dataclass(frozen=True)
@@ -116,7 +121,9 @@ class LoadJob:
                 f"{self.path} is no longer the file that was added to the study. Relink the original, or "
                 "remove the recording and add this file."
             )
-        return Packed(pack(recording.source), recording.is_video, recording.simulated)
+        return Packed(
+            pack(recording.source), recording.is_video, recording.simulated, tracker_of(recording.source)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +155,10 @@ class VisitJob:
     def run(self, progress: Progress) -> Analysed:
         progress("Analysing", 0.0)
         analysis, verdicts = self.analyze()
+        trackers = {tracker_of(recording.source) for recording in analysis.recordings}
         result = Result(
+            tracker=";".join(sorted(filter(None, trackers))) or None,
+            usable=analysis.usable_line,
             values=analysis.values,
             quality=analysis.quality.verdict,
             remarks=analysis.quality.remarks,
@@ -174,10 +184,11 @@ class VisitJob:
             pairs = [(loaded[clip], clip.edits) for clip in alone]
             analysis = analyze_pooled(self.name, pairs, self.settings, self.height_m)
         missed = [left_out(clip.name, why) for clip, why in refused.items()]
-        quality = replace(analysis.quality, remarks=(*self.remarks, *missed, *analysis.quality.remarks))
+        remarks = (*self.remarks, *missed, *_mixed_trackers(analysis), *analysis.quality.remarks)
+        quality = replace(analysis.quality, remarks=remarks)
         verdicts: dict[int, ClipVerdict] = {clip.id: (None, why) for clip, why in refused.items()}
         for clip, own in alone.items():
-            verdicts[clip.id] = _verdict(own.quality, pooled=len(alone) > 1)
+            verdicts[clip.id] = own.quality.verdict, " ".join(own.warnings)
         return replace(analysis, quality=quality), verdicts
 
     def _each_alone(
@@ -218,7 +229,7 @@ def perform(job: Job, progress: Progress) -> Outcome:
         return Failure(f"{job.name}: {log_unexpected(error)}")
 
 
-def _verdict(quality: Quality, pooled: bool) -> ClipVerdict:
-    """That a clip has few strides is no fault where others add theirs."""
-    remarks = tuple(remark for remark in quality.remarks if not (pooled and remark.code == "few_strides"))
-    return Quality(remarks).verdict, " ".join(remark.message for remark in remarks)
+def _mixed_trackers(analysis: Analysis) -> list[Remark]:
+    trackers = {tracker_of(recording.source) for recording in analysis.recordings if recording.is_video}
+    message = f"Different trackers made this visit's landmarks. Use {Remedy.RETRACK} with its videos at hand."
+    return [Remark("mixed_trackers", message, "usable")] * (len(trackers) > 1)

@@ -1,12 +1,14 @@
 """Between the study and its jobs: what a job is given, and how its outcome is saved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaitvid.analysis.results import Analysis, Recording, Remark
 from gaitvid.core.errors import InputError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Progress, no_progress
+from gaitvid.repair.edits import Edits
 from gaitvid.study.processing.jobs import Analysed, Failure, LoadJob, Outcome, StoredClip, VisitJob, left_out
+from gaitvid.study.processing.retracking import carried_over, depends_on_tracking
 from gaitvid.study.processing.workers import core_count
 from gaitvid.study.storage import recordings, results, sources
 from gaitvid.study.storage.database import fetch, update
@@ -38,6 +40,8 @@ class LoadTask:
             self._save_landmarks(study, outcome)
 
     def _save_landmarks(self, study: Study, packed: Packed) -> None:
+        edits = study.edits(self.recording_id)
+        carried = self._carried(study, edits, packed) if depends_on_tracking(edits) else None
         # The file is complete before the database names it, and the old one goes only afterwards.
         with study.database.writing() as connection:
             replaced = fetch(connection, "recordings", self.recording_id)["landmarks"]
@@ -46,10 +50,30 @@ class LoadTask:
                 "landmarks_key": self.keys.landmarks(self.video, packed.is_video),
                 "is_video": packed.is_video,
                 "simulated": packed.simulated,
+                "tracker": packed.tracker,
                 "failure": None,
             }
             update(connection, "recordings", self.recording_id, values)
+            if carried and study.edits(self.recording_id) == edits:
+                # Saved afresh, so that the person's number counts as chosen in these landmarks.
+                for saved in (Edits(), carried):
+                    recordings.save_edits(connection, self.recording_id, saved)
         study.discard_landmarks([replaced])
+
+    def _carried(self, study: Study, edits: Edits, packed: Packed) -> Edits | None:
+        """The corrections for the new landmarks; None if there are no earlier ones to go by."""
+        with study.database.reading() as connection:
+            row, settings = fetch(connection, "recordings", self.recording_id), study.settings
+        earlier = row["landmarks"] and sources.fetch(study.folder, row["landmarks"])
+        if not earlier or earlier == packed.content:
+            return None
+        old, new = (
+            Recording(row["name"], sources.unpack(content), "") for content in (earlier, packed.content)
+        )
+        try:
+            return carried_over(edits, old, new, settings)
+        except InputError:  # they did not fit the earlier landmarks either; the analysis will say why
+            return None
 
 
 @dataclass(frozen=True)
@@ -169,6 +193,8 @@ def _visit_job(study: Study, state: VisitState) -> VisitJob | Failure:
     remarks = [left_out(clip.name, clip.message) for clip in failed]
     remarks += [_renumbered(clip) for clip in loaded if _person_is_doubtful(study, clip)]
     stored = tuple(_stored(study, clip) for clip in loaded)
+    remarks += [remark for clip in stored for remark in _height_not_used(clip, state.visit.height_m)]
+    stored = tuple(replace(clip, edits=recordings.without_height(clip.edits)) for clip in stored)
     return VisitJob(state.visit.title, stored, study.settings, state.visit.height_m, tuple(remarks))
 
 
@@ -182,6 +208,16 @@ def _stored(study: Study, clip: Clip) -> StoredClip:
     return StoredClip(
         clip.id, clip.name, clip.sha256, packed, study.edits(clip.id), study.settings_for(clip.id)
     )
+
+
+def _height_not_used(clip: StoredClip, height_m: float | None) -> list[Remark]:
+    if clip.edits.height_m in (None, height_m):
+        return []
+    message = (
+        f"{clip.name} was once given a height of {clip.edits.height_m:g} m. The visit's height, "
+        f"{height_m:g} m, is used for all its recordings."
+    )
+    return [Remark("own_height_not_used", message, "good")]
 
 
 def _person_is_doubtful(study: Study, clip: Clip) -> bool:

@@ -78,10 +78,27 @@ _FORMAT_1 = (
         spectra BLOB NOT NULL)""",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_FORMAT_1,)
+_FORMAT_2 = (
+    "ALTER TABLE participants ADD COLUMN birth_date TEXT",
+    "ALTER TABLE visits ADD COLUMN comment TEXT",
+    # A video without a tracker's name was tracked by release 0.1.0.
+    "ALTER TABLE recordings ADD COLUMN tracker TEXT",
+    "ALTER TABLE results ADD COLUMN tracker TEXT",
+    "ALTER TABLE results ADD COLUMN usable TEXT",
+    "ALTER TABLE results ADD COLUMN limited_by_tracking TEXT",
+    """CREATE TABLE history (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        title TEXT NOT NULL,
+        undone INTEGER NOT NULL DEFAULT 0,
+        changes TEXT NOT NULL)""",
+    "CREATE TABLE withdrawn (digest TEXT PRIMARY KEY, person TEXT NOT NULL)",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_FORMAT_1, _FORMAT_2)
 """The statements of step n turn a study of format n - 1 into one of format n."""
 
 DATABASE_NAME = "study.sqlite"
+BACKUP_PREFIX = "study-format-"
 _BUSY_TIMEOUT_S = 30.0
 
 _DAMAGED = "is damaged or is not a gaitvid study. Restore the folder from a backup."
@@ -125,10 +142,15 @@ class Database:
             connection.execute("BEGIN IMMEDIATE")
             found = self._format(connection)
             if found < len(MIGRATIONS):
-                with atomic_path(self.folder / f"study-format-{found}.backup") as partial:
+                with atomic_path(self.folder / f"{BACKUP_PREFIX}{found}.backup") as partial:
                     _copy_database(self.path, partial)
                 _migrate(connection, found)
             connection.execute("COMMIT")
+
+    def compact(self) -> None:
+        """Write the file anew, so that no trace of a deleted row stays in it."""
+        with self._connect(self.path) as connection:
+            connection.execute("VACUUM")
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         """One consistent view of the study."""

@@ -14,23 +14,30 @@ from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.quantities import height_in_metres
 from gaitvid.formats.tables.cells import Refusal, is_missing_number, parse_dates, parse_stage
-from gaitvid.formats.tables.codes import fold, tidy
+from gaitvid.formats.tables.codes import fold, tidy, unpadded
 from gaitvid.formats.tables.reader import column_key
+from gaitvid.study.storage.consent import Withdrawn
 from gaitvid.study.storage.database import fetch, insert, update
 from gaitvid.study.storage.rows import Label
 
-PARTICIPANT_FIELDS = ("code", "age", "sex", "height_m")
-VISIT_FIELDS = ("name", "date", "group", "stage", "updrs", "medication", "age", "height_m")
+PARTICIPANT_FIELDS = ("code", "age", "sex", "height_m", "birth_date")
+VISIT_FIELDS = ("name", "date", "group", "stage", "updrs", "medication", "age", "height_m", "comment")
 TABLE_COLUMNS = (
     *("participant", "visit", "date", "age", "sex", "height_m"),
     *("group", "stage", "updrs", "medication"),
 )
 """The columns that describe a visit in every table, before the user's own."""
+RESULT_COLUMNS = ("quality", "verdict", "usable", "tracker", "limited_by_tracking")
+"""The columns that describe a visit's result, before its features. `quality` repeats `verdict`."""
+DETAIL_WORDS = {"height_m": "height", "birth_date": "date of birth", "updrs": "UPDRS"}
 
 _MAX_AGE_YEARS = 125
 _MAX_UPDRS = 272
 _YEARS = range(1900, 2200)
 _SEXES = {"m": "M", "male": "M", "man": "M", "f": "F", "female": "F", "woman": "F"}
+_CONTROL = re.compile(r"(healthy )?(controls?|ctrl|ctl)|healthy|hc|co|no pd")
+# REDCap's labels describe the stage after its number. "2 - 3" and "II to III" are no such labels.
+_DESCRIPTION = re.compile(r"(?<=[\dIV])\s*[-–:=,.(]\s*(?=[^\W\d]{4})\D*$")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?", re.I)
 
 
@@ -58,6 +65,8 @@ def check(field: str, value: object) -> Any:
                 f"The {field} cannot be empty. Type one, such as {'P001' if field == 'code' else 1}."
             )
         return tidy(value)
+    if field == "comment":
+        return "\n".join(map(tidy, str(value or "").splitlines())).strip() or None
     return None if is_blank(value) else _CHECKS[field](tidy(value))
 
 
@@ -86,7 +95,7 @@ def label_name(name: str) -> str:
 
 
 def is_reserved(name: str) -> bool:
-    return column_key(name) in (*TABLE_COLUMNS, "quality", "recording") or column_key(name) in CATALOGUE
+    return column_key(name) in (*TABLE_COLUMNS, *RESULT_COLUMNS, "recording") or column_key(name) in CATALOGUE
 
 
 def label_value(value: object) -> Label | None:
@@ -105,6 +114,15 @@ def _number(text: str, what: str) -> float:
     return float(text.replace(",", "."))
 
 
+def is_control(text: str) -> bool:
+    return _CONTROL.fullmatch(keyword(text)) is not None
+
+
+def _stage(text: str) -> float | None:
+    """A control has no signs of the disease, which is stage 0."""
+    return 0.0 if is_control(text) else parse_stage(_DESCRIPTION.sub("", text))
+
+
 def _up_to(limit: float, what: str) -> Callable[[str], float]:
     def parse(text: str) -> float:
         number = _number(text, what)
@@ -120,8 +138,9 @@ _CHECKS: dict[str, Callable[[str], Any]] = {
     "sex": lambda text: _SEXES.get(keyword(text), text),
     "height_m": parse_height,
     "date": parse_date,
+    "birth_date": parse_date,
     "group": str,
-    "stage": parse_stage,
+    "stage": _stage,
     "updrs": _up_to(_MAX_UPDRS, "UPDRS score"),
     "medication": lambda text: keyword(text) if keyword(text) in ("on", "off") else text,
 }
@@ -131,6 +150,16 @@ def find_participant(connection: Connection, code: str) -> int | None:
     """Codes match in any letter case."""
     row = connection.execute("SELECT id FROM participants WHERE folded_code = ?", (fold(code),)).fetchone()
     return row and row["id"]
+
+
+def known_code(connection: Connection, code: str) -> str:
+    """The study's spelling of a code. Excel makes 1 of 001, so either stands for the other."""
+    if code.isdecimal() and find_participant(connection, code) is None:
+        query = "SELECT code FROM participants WHERE ltrim(folded_code, '0') = ltrim(?, '0')"
+        alike = [row[0] for row in connection.execute(query, (fold(code),))]
+        if len(alike) == 1 and unpadded(code) in (fold(code), fold(alike[0])):
+            return str(alike[0])
+    return code
 
 
 def find_visit(connection: Connection, participant_id: int, name: str) -> int | None:
@@ -147,9 +176,30 @@ def save_participant(connection: Connection, participant_id: int | None, fields:
         values["folded_code"] = fold(values["code"])
     if participant_id is None:
         return insert(connection, "participants", values)
-    fetch(connection, "participants", participant_id)
+    before = fetch(connection, "participants", participant_id)
     update(connection, "participants", participant_id, values)
+    if values.get("height_m") is not None:
+        # A visit keeps its own height only where that was set apart from the person's other visits.
+        connection.execute(
+            """UPDATE visits SET height_m = NULL WHERE participant_id = :id
+                AND (height_m = :before OR (SELECT count(*) FROM visits WHERE participant_id = :id) = 1)""",
+            {"id": participant_id, "before": before["height_m"]},
+        )
     return participant_id
+
+
+def set_height(connection: Connection, visit_id: int, height_m: float) -> None:
+    """Give a visit its height: as the participant's, unless that would change their other visits."""
+    query = """SELECT p.id, p.height_m IS NULL OR count(*) = 1 FROM visits v
+        JOIN participants p ON p.id = v.participant_id JOIN visits other ON other.participant_id = p.id
+        WHERE v.id = ?"""
+    participant_id, is_theirs = connection.execute(query, (visit_id,)).fetchone()
+    if participant_id and is_theirs:
+        update(connection, "participants", participant_id, {"height_m": height_m})
+    # A recording without a participant keeps the height among its corrections, and takes it along.
+    update(
+        connection, "visits", visit_id, {"height_m": height_m if participant_id and not is_theirs else None}
+    )
 
 
 def add_visit(connection: Connection, participant_id: int, name: str | None) -> int:
@@ -203,7 +253,13 @@ def label_names(connection: Connection) -> list[str]:
 
 
 def ensure_participant(connection: Connection, code: str) -> int:
-    return find_participant(connection, code) or save_participant(connection, None, {"code": code})
+    if found := find_participant(connection, known_code(connection, code)):
+        return found
+    if Withdrawn(connection).has_code(code):
+        raise InputError(
+            f"{code} has withdrawn consent. If they consent again, add them as a new participant."
+        )
+    return save_participant(connection, None, {"code": code})
 
 
 def ensure_visit(connection: Connection, code: str, name: str | None) -> int:

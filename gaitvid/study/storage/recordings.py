@@ -148,7 +148,7 @@ def save_edits(
 ) -> None:
     recording = fetch(connection, "recordings", recording_id)
     stored = load_edits(connection, recording_id)
-    if replacing is not None and stored not in (replacing, edits):
+    if replacing is not None and without_height(stored) not in map(without_height, (replacing, edits)):
         raise ConflictError(
             f"The corrections of {recording['name']} were changed in another window. Open the recording "
             "again to see them, then repeat this correction."
@@ -163,6 +163,11 @@ def save_edits(
             "content": edits.model_dump_json(),
         }
         insert(connection, "edits", row)
+
+
+def without_height(edits: Edits) -> Edits:
+    """In a study, the visit's height holds for all its recordings."""
+    return edits.model_copy(update={"height_m": None})
 
 
 def person_chosen_in(connection: Connection, recording_id: int) -> str | None:

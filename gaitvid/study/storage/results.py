@@ -39,6 +39,11 @@ def save_result(connection: Connection, visit_id: int, basis: str, result: Resul
         "numbers": np.array(numbers, _NUMBER).tobytes(),
         "details": zlib.compress(to_json(details).encode("utf-8", "replace")),
         "spectra": _packed(result.spectra),
+        "tracker": result.tracker,
+        "usable": result.usable,
+        "limited_by_tracking": ";".join(
+            name for name, item in result.values.items() if item.tier == "limited"
+        ),
     }
     insert(connection, "results", row)
 
@@ -61,6 +66,8 @@ def decode_result(row: Row) -> Result:
         settings=details["settings"],
         version=details["version"],
         spectra=_spectra(row["spectra"]),
+        tracker=row["tracker"],
+        usable=row["usable"],
     )
 
 

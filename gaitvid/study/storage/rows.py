@@ -20,14 +20,17 @@ class Participant:
     age: float | None = None
     sex: str | None = None
     height_m: float | None = None
+    birth_date: str | None = None
 
 
 @dataclass(frozen=True)
 class Visit:
     """`age` and `height_m` are the visit's own where it has them, otherwise the participant's.
 
+    A date of birth gives the age on the visit's date. The height holds for all of the visit's recordings.
     `date` is year-month-day. `labels` holds the user's columns. `quality` is known for a current result
-    only. `message` says why the visit failed or is stale. A recording whose person is not known yet is
+    only, as is `usable`, the line on which numbers can be used. `message` says why the visit failed or is
+    stale. `comment` is the clinician's, for the report. A recording whose person is not known yet is
     analysed on its own, in a visit whose `participant` is None.
     """
 
@@ -48,6 +51,8 @@ class Visit:
     status: Status
     quality: Verdict | None
     message: str
+    comment: str | None = None
+    usable: str | None = None
 
     @property
     def title(self) -> str:
@@ -60,7 +65,8 @@ class Clip:
 
     `path` is where the file was last seen; `Study.locate` finds it now. `video` holds the recording's own
     video settings. `loaded` says that its landmarks are stored and current, so that it opens at once;
-    `load_failed` that tracking or reading it has failed.
+    `load_failed` that tracking or reading it has failed. `tracker` made its landmarks; release 0.1.0 did
+    not say. `quality` is the verdict on it alone, as the Review view gives it.
     """
 
     id: int
@@ -79,11 +85,13 @@ class Clip:
     status: Status
     quality: Verdict | None
     message: str
+    is_video: bool = False
+    tracker: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The stored analysis of one visit, with the settings and the release that made it."""
+    """The stored analysis of one visit, with the settings, the release and the tracker that made it."""
 
     values: dict[str, FeatureValue]
     quality: Verdict
@@ -91,3 +99,5 @@ class Result:
     settings: dict[str, Any]
     version: str
     spectra: dict[str, Floats] = field(default_factory=dict)
+    tracker: str | None = None
+    usable: str | None = None

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import io
 import json
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,7 @@ class Packed:
     content: bytes
     is_video: bool
     simulated: bool
+    tracker: str | None = None
 
 
 class LandmarksLostError(InputError):
@@ -46,6 +48,10 @@ class LandmarksLostError(InputError):
             f"or use {Remedy.REDO_STUDY} with the recording's file at hand."
         )
         self.recording_id = recording_id
+
+
+def tracker_of(source: Source) -> str | None:
+    return source.made_by if isinstance(source, Tracking) else None
 
 
 def pack(source: Source) -> bytes:
@@ -87,6 +93,12 @@ def fetch(study_folder: Path, name: str) -> bytes | None:
             f"Cannot read {path}: {error.strerror}. Check that its disk is connected."
         ) from error
     return content if _name(content) == name else None
+
+
+def stored_files(study_folder: Path) -> list[Path]:
+    """The files that `store` wrote or began; the user may keep others in a folder of that name."""
+    own = re.compile(r"[0-9a-f]{32}\.npz|\.partial-.*")
+    return sorted(path for path in (study_folder / LANDMARKS_FOLDER).glob("*") if own.fullmatch(path.name))
 
 
 def discard(study_folder: Path, name: str) -> None:

@@ -3,6 +3,7 @@
 Status is derived on each read, so it cannot fall behind.
 """
 
+import datetime
 import hashlib
 import json
 import sqlite3
@@ -26,20 +27,22 @@ _SPEED_ONLY = {"pose": {"workers", "use_cache"}}
 
 _VISITS = """
     SELECT v.id, v.participant_id, p.code AS participant, v.name, v.date, p.sex,
-        coalesce(v.age, p.age) AS age,
+        v.age, p.age AS usual_age, p.birth_date, v.comment,
         coalesce(v.height_m, p.height_m) AS height_m, v."group", v.stage, v.updrs, v.medication,
-        v.failure, v.failure_basis, r.basis, r.quality
+        v.failure, v.failure_basis, r.basis, r.quality, r.usable
     FROM visits v LEFT JOIN participants p ON p.id = v.participant_id
         LEFT JOIN results r ON r.visit_id = v.id
     WHERE v.id BETWEEN ? AND ?
     ORDER BY p.id IS NULL, p.folded_code, v.date IS NULL, v.date, v.id"""
 _RECORDINGS = """
-    SELECT c.*, e.fingerprint AS edits FROM recordings c LEFT JOIN edits e ON e.recording_id = c.id
+    SELECT c.*, e.fingerprint AS edits,
+        CASE WHEN json_valid(e.content) THEN json_extract(e.content, '$.height_m') END AS height_m
+    FROM recordings c LEFT JOIN edits e ON e.recording_id = c.id
     WHERE c.visit_id BETWEEN ? AND ? ORDER BY c.name, c.id"""
 _LABELS = "SELECT visit_id, name, value FROM labels WHERE visit_id BETWEEN ? AND ? ORDER BY rowid"
 
 _DETAILS = (
-    *("id", "participant_id", "participant", "name", "date", "age", "sex", "height_m"),
+    *("id", "participant_id", "participant", "name", "date", "sex", "comment"),
     *("group", "stage", "updrs", "medication"),
 )
 _Loading = Literal["loaded", "failed", "waiting"]
@@ -132,14 +135,19 @@ def _state(
         for recording, state in zip(recordings, loading, strict=True)
         if recording["included"]
     ]
+    # A height among a recording's corrections serves only a visit that has none.
+    height_m = row["height_m"] or next((clip["height_m"] for clip in recordings if clip["height_m"]), None)
     basis = keys.basis(
-        row["height_m"],
+        height_m,
         [recording["landmarks"] if state == "loaded" else state for recording, state in used],
         [f"{place}:{recording['edits']}" for place, (recording, _) in enumerate(used) if recording["edits"]],
     )
     status, message = _visit_status(row, basis) if used else ("empty", "")
     visit = Visit(
         **{name: row[name] for name in _DETAILS},
+        age=_age(row),
+        height_m=height_m,
+        usable=row["usable"] if status == "done" else None,
         labels=labels,
         recording_ids=tuple(recording["id"] for recording in recordings),
         status=status,
@@ -149,6 +157,14 @@ def _state(
     return VisitState(
         visit, tuple(_clip(*pair, visit) for pair in zip(recordings, loading, strict=True)), basis
     )
+
+
+def _age(row: sqlite3.Row) -> float | None:
+    if row["age"] is None and row["birth_date"] and row["date"] and row["birth_date"] <= row["date"]:
+        born, day = map(datetime.date.fromisoformat, (row["birth_date"], row["date"]))
+        return float(day.year - born.year - ((day.month, day.day) < (born.month, born.day)))
+    age: float | None = row["usual_age"] if row["age"] is None else row["age"]
+    return age
 
 
 def _loading(row: sqlite3.Row, keys: Keys) -> _Loading:
@@ -199,6 +215,8 @@ def _clip(row: sqlite3.Row, loading: _Loading, visit: Visit) -> Clip:
         load_failed=loading == "failed",
         edited=row["edits"] is not None,
         simulated=bool(row["simulated"]),
+        is_video=bool(row["is_video"]),
+        tracker=row["tracker"],
         status=status,
         quality=row["quality"] if status == "done" else None,
         message=message,

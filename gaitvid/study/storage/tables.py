@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.errors import GaitvidError
 from gaitvid.core.remedies import Remedy
-from gaitvid.study.storage.people import TABLE_COLUMNS, label_names
+from gaitvid.formats.tables.reader import column_key
+from gaitvid.study.storage.people import RESULT_COLUMNS, TABLE_COLUMNS, label_names
 from gaitvid.study.storage.recordings import overlap
 from gaitvid.study.storage.results import load_numbers
-from gaitvid.study.storage.rows import Clip, Label, Visit
+from gaitvid.study.storage.rows import Clip, Label, Participant, Visit
 from gaitvid.study.storage.status import VisitState
 
 if TYPE_CHECKING:
@@ -110,10 +111,12 @@ def visit_table(connection: Connection, visits: Sequence[Visit]) -> "pd.DataFram
         columns[name] = pd.Series(values, dtype=float if name in _NUMERIC else object)
     for name in label_names(connection):
         labels = [visit.labels.get(name) for visit in visits]
+        # Release 0.1.0 allowed the user names that are gaitvid's now.
+        header = f"{name} (yours)" if column_key(name) in RESULT_COLUMNS else name
         if any(isinstance(label, str) for label in labels):
-            columns[name] = pd.Series([label_text(label) or None for label in labels], dtype=object)
+            columns[header] = pd.Series([label_text(label) or None for label in labels], dtype=object)
         else:
-            columns[name] = pd.Series(labels, dtype=float)
+            columns[header] = pd.Series(labels, dtype=float)
     return pd.DataFrame(columns)
 
 
@@ -124,8 +127,16 @@ def feature_table(connection: Connection, visits: Sequence[Visit]) -> "pd.DataFr
     known = set(names)
     order = dict.fromkeys([*_FIRST_FEATURES, *(name for name in CATALOGUE if name in known), *names])
     features = pd.DataFrame(numbers, columns=names).reindex(columns=list(order))
-    details = visit_table(connection, visits).assign(quality=[visit.quality for visit in visits])
-    return pd.concat([details, features], axis=1)
+    query = "SELECT visit_id, quality, quality, usable, tracker, limited_by_tracking FROM results"
+    described = {row[0]: [text or None for text in row[1:]] for row in connection.execute(query)}
+    verdicts = pd.DataFrame([described[visit.id] for visit in visits], columns=RESULT_COLUMNS, dtype=object)
+    return pd.concat([visit_table(connection, visits), verdicts, features], axis=1)
+
+
+def other_heights(participant: Participant, visits: Sequence[Visit]) -> str:
+    """Which of a participant's visits their height does not hold for; empty if it holds for all."""
+    own = [f"{v.height_m:g} m at visit {v.name}" for v in visits if v.height_m != participant.height_m]
+    return f"The height is {' and '.join(own)}." if own else ""
 
 
 def label_text(label: Label | None) -> str:

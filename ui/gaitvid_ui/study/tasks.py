@@ -34,7 +34,8 @@ def load_clip(folder: Path, recording_id: int, progress: Reporter) -> Inputs:
     recording = studies.open_recording(study, recording_id, progress)
     height_m = study.visit(study.recording(recording_id).visit_id).height_m
     video = recording.path if recording.is_video else None
-    return Inputs(recording, study.settings_for(recording_id), study.edits(recording_id), height_m, video)
+    edits = studies.without_height(study.edits(recording_id))
+    return Inputs(recording, study.settings_for(recording_id), edits, height_m, video)
 
 
 def process(folder: Path, options: dict[str, Any], progress: Reporter) -> "BatchReport":

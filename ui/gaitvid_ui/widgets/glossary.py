@@ -33,6 +33,11 @@ CONTROLS = {
     Remedy.CREATE_STUDY: "“New study”",
     Remedy.RUN_STUDY: "“Process” in the Study view",
     Remedy.REDO_STUDY: "“Process” in the Study view",
+    Remedy.RETRACK: "“Track again” in the Study view",
+    Remedy.CLEAN_STUDY: "“Delete orphan files”",
+    Remedy.DATES: "“01/02/2024 means”",
+    Remedy.SITES: "“One code at two sites”",
+    Remedy.NEW_DATES: "“A changed date”",
     Remedy.RELINK: "“Find the files” in the Study view",
     Remedy.SERIES: "the command `gaitvid series`",
 }
