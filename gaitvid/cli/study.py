@@ -62,7 +62,7 @@ def add(
     show_added(report, dry_run)
     if report.failed:
         raise typer.Exit(1)
-    if not report.added and not report.known:
+    if not (report.added or report.known or report.withdrawn):
         raise InputError(f"There is no recording in {', '.join(map(str, inputs))}. Check the folder.")
 
 
@@ -113,7 +113,7 @@ def run(
     ] = False,
     redo: Annotated[bool, typer.Option("--redo", help="Analyse current results again too.")] = False,
     retrack: Annotated[
-        bool, typer.Option("--retrack", help="Track again every file that is at hand.")
+        bool, typer.Option("--retrack", help="Renew what another tracker or release read. Corrections stay.")
     ] = False,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -124,10 +124,7 @@ def run(
 ) -> None:
     """Track and analyse whatever is new or stale. Stop it at any time; it resumes where it was."""
     from gaitvid.cli.study_text import say, show_added, show_summary, summary
-    from gaitvid.study.intake.files import add_files
-    from gaitvid.study.processing.batch import run_batch
-    from gaitvid.study.processing.tasks import track_again
-    from gaitvid.study.storage.tables import counted
+    from gaitvid.study import add_files, counted, run_batch, to_track_again
 
     if send_files and not scheduler:
         raise UsageError("--send-files is for a cluster. Give its address with --scheduler.")
@@ -139,12 +136,13 @@ def run(
         not_added = bool(added.failed)
     if not study.recordings():
         raise InputError(f"The study {folder} has no recordings. Add some with `gaitvid study add`.")
-    for clip in study.recordings() if retrack else ():
-        if not track_again(study, clip.id):
-            tell(f"Warning: {clip.name} keeps its landmarks, as its file is not at hand.")
+    again, away = to_track_again(study, other_files=True) if retrack else ([], [])
+    for clip in away:
+        tell(f"Warning: {clip.name} keeps its landmarks, as its file is not at hand.")
+    ids = [clip.id for clip in again]
     where = shared.given(workers=workers, scheduler=scheduler, send_files=send_files)
     with progress_bar("Processing") as progress:
-        report = run_batch(study, progress, retry_failed=not skip_failed, redo=redo, **where)
+        report = run_batch(study, progress, retry_failed=not skip_failed, redo=redo, retrack=ids, **where)
     say(f"Read {counted(report.loaded, 'recording')} and analysed {counted(report.analysed, 'visit')}.")
     show_summary(summary(study))
     for clip in report.failed:
@@ -164,4 +162,7 @@ app.command()(study_changes.recording)
 app.command()(study_changes.settings)
 app.command()(study_changes.relink)
 app.command()(study_changes.remove)
+app.command()(study_changes.withdraw)
+app.command()(study_changes.undo)
+app.command()(study_changes.redo)
 app.command()(study_outputs.check)

@@ -24,6 +24,7 @@ def assign(
 ) -> None:
     """Give recordings to a participant and visit, by name or by a pattern."""
     from gaitvid.cli.study_text import say, show_matches
+    from gaitvid.study import some_of
     from gaitvid.study.intake import files
 
     ways = bool(participant) + bool(pattern) + nobody
@@ -31,10 +32,13 @@ def assign(
         raise UsageError("Name recordings and --participant (or --nobody), or give a --pattern.")
     study = shared.open_study(folder)
     ids = [clip.id for clip in shared.find_recordings(study, recordings)] if recordings else None
+    before = {state.id for state in study.visits()}
     if participant or nobody:
         matches = files.assign_all(study, ids or (), participant, visit, dry_run)
     else:
         matches = files.match_unassigned(study, pattern, dry_run, ids, visit)
+    if new := [state.title for state in study.visits() if state.participant and state.id not in before]:
+        say(f"New: {some_of(new)}. `gaitvid study undo` takes this back.")
     say(*["Every recording has a participant."] * (not matches), *["Nothing is changed."] * dry_run)
     show_matches(matches, dry_run)
 
@@ -46,8 +50,8 @@ def set_details(
         list[str],
         typer.Argument(
             metavar="NAME=VALUE...",
-            help="code, age, sex, height; name, date, group, stage, updrs, medication; or a column of yours. "
-            "An empty value clears it.",
+            help="code, age, birth_date, sex, height; name, date, group, stage, updrs, medication, "
+            "report_comment; or a column of yours. An empty value clears it.",
         ),
     ],
     visit: shared.VisitOption = None,
@@ -56,17 +60,20 @@ def set_details(
     """Set details of a participant, or of one of their visits."""
     from gaitvid.cli.study_text import say
     from gaitvid.formats.tables.codes import fold
+    from gaitvid.study import other_heights
     from gaitvid.study.storage import people
 
     study, typed = shared.open_study(folder), shared.pairs(values, "stage=2.5")
-    fields = {{"height": "height_m"}.get(name.lower(), name.lower()): value for name, value in typed.items()}
+    # "comment" alone may be a column of the user's.
+    named = {name: name for name in (*people.VISIT_FIELDS, *people.PARTICIPANT_FIELDS) if name != "comment"}
+    named |= {"height": "height_m", "report_comment": "comment"}
+    fields = {named[name.lower()]: value for name, value in typed.items() if name.lower() in named}
+    labels = {name: value for name, value in typed.items() if name.lower() not in named}
     of_visit = {name: value for name, value in fields.items() if name in people.VISIT_FIELDS}
     of_person = {name: value for name, value in fields.items() if name in people.PARTICIPANT_FIELDS}
     for name in ("age", "height_m"):
         (of_visit if visit is None else of_person).pop(name, None)
-    standard = {"height", *people.VISIT_FIELDS, *people.PARTICIPANT_FIELDS}
-    labels = {name: value for name, value in typed.items() if name.lower() not in standard}
-    with study.database.writing() as connection:
+    with study.undoable() as step, study.database.writing() as connection:
         if not new:
             shared.find_visits(study, code, visit)
             known = set(map(fold, study.label_names()))
@@ -74,12 +81,30 @@ def set_details(
                 raise UsageError(
                     f"The study has no column {unknown[0]}. Check the name, or add --new to make it."
                 )
+        person = people.find_participant(connection, code) or study.add_participant(code)
         if new or of_visit or labels:
             visit_id = people.ensure_visit(connection, code, visit)
             study.update_visit(visit_id, **of_visit)
             study.set_labels(visit_id, labels)
-        study.update_participant(shared.find_participant(study, code).id, **of_person)
-    say("Saved.")
+        study.update_participant(person, **of_person)
+    say(f"Saved. {step.title}." if step.title else "Saved. Nothing has changed.")
+    if "height_m" in of_person:
+        (participant,) = (found for found in study.participants() if found.id == person)
+        say(*filter(None, [other_heights(participant, shared.find_visits(study, participant.code, None))]))
+
+
+def undo(folder: shared.Folder) -> None:
+    """Take back the latest change of details, assignment or sheet import, also one made in the window."""
+    from gaitvid.cli.study_text import say
+
+    say(f"Undone: {shared.open_study(folder).undo()}.")
+
+
+def redo(folder: shared.Folder) -> None:
+    """Make the change again that `undo` took back."""
+    from gaitvid.cli.study_text import say
+
+    say(f"Done again: {shared.open_study(folder).redo()}.")
 
 
 def recording(
@@ -119,8 +144,10 @@ def recording(
                 study.set_video(recording_id, drop_edits=drop_edits, **video)
             if edits:
                 study.save_edits(recording_id, load_edits(edits))
-            if include is not None:
-                study.set_included(recording_id, include)
+        if include is not None:
+            with study.undoable():
+                for recording_id in ids:
+                    study.set_included(recording_id, include)
     for clip in map(study.recording, ids):
         owner = f"{clip.participant}, visit {clip.visit}" if clip.participant else "no participant"
         say(f"{clip.name} (id:{clip.id}): {owner}; {clip.status}. {clip.message}".strip())
@@ -159,6 +186,25 @@ def remove(
         )
     study.remove(participants=whole, visits=[state.id for state in visits], clips=clips)
     say(f"Removed {what}.")
+
+
+def withdraw(
+    folder: shared.Folder,
+    code: shared.Code,
+    yes: Annotated[bool, typer.Option("--yes", help="Go ahead; without it, nothing is erased.")] = False,
+) -> None:
+    """Erase someone who has withdrawn consent, also from backups and the cache, and keep their files out."""
+    from gaitvid import study as studies
+    from gaitvid.cli.study_text import say
+
+    found = studies.withdraw(shared.open_study(folder), code, dry_run=not yes)
+    what = f"{studies.counted(found.visits, 'visit')} and {studies.counted(found.recordings, 'recording')}"
+    say(f"{'Erased' if yes else 'This erases'} {code}, with {what}.", *found.notes)
+    say("Exports, reports and copies of the study that you made are yours to delete or edit.")
+    if found.own_files:
+        say("So are these:", *(f"  {path}" for path in found.own_files))
+    if not yes:
+        raise UsageError("Nothing is erased yet, and it cannot be undone. Add --yes to go ahead.")
 
 
 def relink(

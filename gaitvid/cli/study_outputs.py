@@ -64,26 +64,32 @@ def report(
         str | None, typer.Option("--visit", metavar="NAME", help="By default the latest.")
     ] = None,
     model: Annotated[
-        Path | None, typer.Option("--model", metavar="MODEL.json", help="Add this staging model's estimate.")
+        Path | None,
+        typer.Option("--model", metavar="MODEL.json", help="The staging model; by default the study's own."),
+    ] = None,
+    comment: Annotated[
+        str | None, typer.Option("--comment", metavar="TEXT", help="Your comment; it is kept with the visit.")
     ] = None,
 ) -> None:
     """Write the report on a participant's visit, with follow-up and, given a model, a stage estimate."""
+    from gaitvid import write_visit_report
     from gaitvid.cli.study_text import say
-    from gaitvid.cohort.staging.model import load_model
+    from gaitvid.cohort import load_model
     from gaitvid.core.files import spare_inputs
-    from gaitvid.report.patient.report import write_patient_report
-    from gaitvid.study.patient import patient_result
 
     study = shared.open_study(folder)
     recorded = [state for state in shared.find_visits(study, code, visit) if state.status != "empty"]
     if not recorded:
         raise InputError(f"{code} has no recording there. Add one with `gaitvid study add`.")
-    found = patient_result(study, recorded[-1].id, load_model(model) if model else None)
+    chosen = recorded[-1]
     if out.suffix.lower() != ".pdf":
-        out /= re.sub(r"[^\w-]+", "_", f"report-{recorded[-1].participant}-{recorded[-1].name}") + ".pdf"
-    target = spare_inputs(out, [*study.input_paths(), *filter(None, [model])])
-    write_patient_report(found.analysis, target, found.details, found.prediction, found.follow_up)
-    say(f"The report on {recorded[-1].title} is {target}.")
+        out /= re.sub(r"[^\w-]+", "_", f"report-{chosen.participant}-{chosen.name}") + ".pdf"
+    if comment is not None:
+        with study.undoable():
+            study.update_visit(chosen.id, comment=comment)
+    target = spare_inputs(out, [model] if model else [])
+    write_visit_report(study, chosen.id, target, load_model(model) if model else None, comment)
+    say(f"The report on {chosen.title} is {target}.")
 
 
 def export(
@@ -114,14 +120,16 @@ def share(
     keep_codes: Annotated[bool, typer.Option("--keep-codes", help="Keep the participants' codes.")] = False,
     keep_columns: Annotated[
         list[str] | None,
-        typer.Option("--keep-column", metavar="NAME", help="Keep a column of yours. Repeatable."),
+        typer.Option(
+            "--keep-column", metavar="NAME", help="Copy a column of yours, or group, as written. Repeatable."
+        ),
     ] = None,
     key: Annotated[
         Path | None,
         typer.Option("--key", metavar="FILE.csv", help="Write who has which new code, for yourself."),
     ] = None,
 ) -> None:
-    """Export a copy of the study, and its tables, without images, file names or dates."""
+    """Export a copy of the study, and its tables, without images, file names, dates or free text."""
     from gaitvid.cli.study_text import say
     from gaitvid.study import counted, share_study
 
@@ -137,13 +145,21 @@ def share(
     )
 
 
-def check(folder: shared.Folder) -> None:
-    """Verify the database and every stored landmark file, as after copying a study."""
+def check(
+    folder: shared.Folder,
+    clean: Annotated[
+        bool, typer.Option("--clean", help="Delete landmark files that no recording uses.")
+    ] = False,
+) -> None:
+    """Verify the database and every stored landmark file, and look for orphan files."""
     from gaitvid.cli.study_text import say
-    from gaitvid.study import check_study
+    from gaitvid.study import check_study, counted, delete_orphans
 
+    study = shared.open_study(folder)
+    if clean:
+        say(f"Deleted {counted(delete_orphans(study), 'orphan file')}.")
     with progress_bar("Checking") as progress:
-        problems = check_study(shared.open_study(folder), progress)
+        problems = check_study(study, progress)
     for problem in problems:
         tell(problem)
     if problems:

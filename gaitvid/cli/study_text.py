@@ -12,6 +12,7 @@ from gaitvid.core.files import to_json
 from gaitvid.study.intake.files import AddReport, missing_files
 from gaitvid.study.intake.matching import Match
 from gaitvid.study.intake.sheet import SheetReport
+from gaitvid.study.processing.retracking import tracked_by_another
 from gaitvid.study.storage.tables import counted, label_text
 from gaitvid.study.study import Study
 
@@ -20,7 +21,7 @@ _STATUSES = ("done", "stale", "waiting", "failed", "excluded", "empty")
 LIST_COLUMNS = {
     "recordings": ("id", "name", "participant", "visit", "status", "quality", "message"),
     "visits": ("participant", "name", "date", "group", "stage", "medication", "status", "quality", "message"),
-    "participants": ("code", "age", "sex", "height_m"),
+    "participants": ("code", "age", "sex", "height_m", "birth_date"),
 }
 
 
@@ -68,6 +69,7 @@ def show_added(report: AddReport, dry_run: bool) -> None:
     for title, lines in (
         ("In the study already", report.known),
         ("Not recordings, and skipped", report.skipped),
+        ("Consent withdrawn, and skipped", report.withdrawn),
     ):
         if lines:
             say(f"{title}: {len(lines)}.")
@@ -103,6 +105,7 @@ def summary(study: Study) -> dict[str, Any]:
         "recordings": _counts(clip.status for state in states for clip in state.clips),
         "quality": dict(Counter(visit.quality for visit in visits if visit.quality)),
         "missing_files": len(missing_files(study)),
+        "tracked_by_another": len(tracked_by_another(study)),
         "notes": study.left_out(),
     }
 
@@ -115,6 +118,11 @@ def show_summary(found: dict[str, Any]) -> None:
         say(f"{name.capitalize()}: {parts or 'none'}")
     if found["missing_files"]:
         say(f"Files not found: {found['missing_files']}. Their landmarks serve; see `gaitvid study relink`.")
+    if older := found["tracked_by_another"]:
+        say(
+            f"Tracked by another tracker than today's: {counted(older, 'video')}. "
+            "`gaitvid study run --retrack` tracks them again, and keeps your corrections."
+        )
     if found["notes"]:
         say("In a comparison:")
         show_some(found["notes"], everything=True)

@@ -25,6 +25,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gaitvid.formats.tables.codes import fold as fold
+    from gaitvid.study.cohorts import cohort_with_visits as cohort_with_visits
+    from gaitvid.study.cohorts import open_cohort as open_cohort
     from gaitvid.study.demo import build_demo_study as build_demo_study
     from gaitvid.study.export import export_study
     from gaitvid.study.intake.files import AddReport as AddReport
@@ -39,13 +41,13 @@ if TYPE_CHECKING:
     from gaitvid.study.processing.batch import BatchReport as BatchReport
     from gaitvid.study.processing.batch import BatchState as BatchState
     from gaitvid.study.processing.batch import run_batch
+    from gaitvid.study.processing.retracking import to_track_again as to_track_again
     from gaitvid.study.processing.retracking import tracked_by_another as tracked_by_another
     from gaitvid.study.processing.tasks import analyze_visit
     from gaitvid.study.processing.tasks import open_recording as open_recording
     from gaitvid.study.processing.tasks import pooled_ids as pooled_ids
     from gaitvid.study.sharing import ShareReport as ShareReport
     from gaitvid.study.sharing import share_study
-    from gaitvid.study.storage.recordings import fitting_edits as fitting_edits
     from gaitvid.study.storage.recordings import without_height as without_height
     from gaitvid.study.storage.rows import Clip as Clip
     from gaitvid.study.storage.rows import Label as Label
@@ -81,16 +83,17 @@ __all__ = [
 # Names outside `__all__` serve gaitvid's own command line and window, and may change.
 _HOMES = {
     "gaitvid.formats.tables.codes": "fold",
+    ".cohorts": "cohort_with_visits open_cohort",
     ".demo": "build_demo_study",
     ".export": "export_study",
     ".intake.files": "add_files relink AddReport RelinkReport missing_files assign_all",
     ".intake.sheet": "import_sheet SheetReport",
     ".patient": "PatientResult patient_result",
     ".processing.batch": "run_batch BatchReport BatchState",
-    ".processing.retracking": "tracked_by_another",
+    ".processing.retracking": "tracked_by_another to_track_again",
     ".processing.tasks": "analyze_visit open_recording pooled_ids",
     ".sharing": "share_study ShareReport",
-    ".storage.recordings": "fitting_edits without_height",
+    ".storage.recordings": "without_height",
     ".storage.rows": "Clip Label Participant Visit",
     ".storage.tables": "comparable counted label_text some_of visit_details other_heights",
     ".study": "Study MODEL_FILE is_study",

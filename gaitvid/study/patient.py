@@ -9,10 +9,8 @@ from gaitvid.cohort.staging.prediction import Prediction, predict
 from gaitvid.cohort.statistics.follow_up import FollowUp, follow_up
 from gaitvid.cohort.tables.data import Cohort
 from gaitvid.core.errors import InputError
-from gaitvid.repair.edits import Edits
 from gaitvid.study.processing.tasks import analyze_visit
 from gaitvid.study.storage import tables
-from gaitvid.study.storage.recordings import without_height
 from gaitvid.study.storage.rows import Result, Visit
 from gaitvid.study.study import Study
 
@@ -21,8 +19,8 @@ from gaitvid.study.study import Study
 class PatientResult:
     """Nothing in it names another person.
 
-    `corrections` has each recording that was corrected by hand, by name. `previous` is the visit to measure
-    change from: the latest earlier one with a usable result, in the same medication state if there is one.
+    `previous` is the visit to measure change from: the latest earlier one with a usable result, in the same
+    medication state if there is one.
     """
 
     analysis: Analysis
@@ -30,7 +28,6 @@ class PatientResult:
     prediction: Prediction | None
     follow_up: FollowUp | None
     visit: Visit
-    corrections: tuple[tuple[str, Edits], ...]
     previous: Visit | None
     previous_result: Result | None
 
@@ -53,15 +50,12 @@ def patient_result(study: Study, visit_id: int, model: StagingModel | None = Non
     usable = [state for state in own if state.visit.quality in ("good", "usable")]
     noted = replace(cohort, warnings=tuple(tables.left_out(own)))
     previous = _previous(visit, [state.visit for state in own])
-    clips = next(state.clips for state in own if state.visit.id == visit_id)
-    edits = [(clip.name, without_height(study.edits(clip.id))) for clip in clips if clip.included]
     return PatientResult(
         analyze_visit(study, visit_id),
         tables.visit_details(visit),
-        predict(model, _one_row(cohort, ids.index(visit_id))) if model else None,
+        predict(model, cohort, rows=[ids.index(visit_id)]) if model else None,
         follow_up(noted, visit.participant) if len(usable) > 1 else None,
         visit,
-        tuple((name, made) for name, made in edits if made != Edits()),
         previous,
         previous and study.result(previous.id),
     )
@@ -76,8 +70,3 @@ def _previous(visit: Visit, theirs: list[Visit]) -> Visit | None:
     ]
     alike = [other for other in earlier if other.medication == visit.medication]
     return next(reversed(alike or earlier), None)
-
-
-def _one_row(cohort: Cohort, row: int) -> Cohort:
-    spectra = {name: rows[[row]] for name, rows in cohort.spectra.items()}
-    return replace(cohort, table=cohort.table.iloc[[row]].reset_index(drop=True), spectra=spectra)

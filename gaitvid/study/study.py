@@ -171,7 +171,7 @@ class Study:
     # Participants and visits
 
     def add_participant(self, code: str, **details: object) -> int:
-        """The details are `age`, `birth_date`, `sex` and `height_m`. Someone who withdrew may return so."""
+        """The details are `age`, `birth_date`, `sex` and `height_m`. This lifts a withdrawal."""
         with self.database.writing() as connection:
             consent.lift(connection, code)
             return people.save_participant(connection, None, {"code": code, **details})
@@ -181,7 +181,7 @@ class Study:
             people.save_participant(connection, participant_id, details)
 
     def add_visit(self, participant_id: int, name: str | None = None, **details: object) -> int:
-        """The details are `date`, `group`, `stage`, `updrs`, `medication`, `age`, `height_m` and `comment`."""
+        """Details: `date`, `group`, `stage`, `updrs`, `medication`, `age`, `height_m`, `comment`."""
         with self.database.writing() as connection:
             visit_id = people.add_visit(connection, participant_id, name)
             people.update_visit(connection, visit_id, details)

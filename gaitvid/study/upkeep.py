@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection
 
+from gaitvid.analysis import saved
 from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.core.files import cache_folder
 from gaitvid.core.remedies import Remedy
@@ -193,6 +194,8 @@ def _erase(study: Study, connection: Connection, plan: _Plan) -> None:
 
 def _forget_cached(hashes: set[str]) -> None:
     _delete(list((cache_folder() / "landmarks").glob("*")))
+    for sha256 in hashes:
+        saved.forget(sha256)
 
 
 def _delete(paths: list[Path]) -> None:

@@ -5,6 +5,7 @@ import psutil
 import pytest
 
 from gaitvid.core.errors import Cancelled, GaitvidError
+from gaitvid.core.remedies import Remedy
 from gaitvid.repair.edits import Edits
 from gaitvid.study.intake.files import add_files
 from gaitvid.study.processing import cluster, tasks, workers
@@ -154,7 +155,7 @@ def test_a_worker_without_the_disk_says_so_or_is_sent_the_file(
     monkeypatch.setattr(cluster.Cluster, "submit", submit_out_of_sight)
     first = [waiting.recordings()[0].id]
     report = run_batch(waiting, recordings=first, scheduler=loopback.scheduler_address, send_files=send_files)
-    assert ["--send-files" in clip.message for clip in report.failed] == ([] if send_files else [True])
+    assert [Remedy.SEND_FILES in clip.message for clip in report.failed] == ([] if send_files else [True])
     assert stride_times(waiting) == ([1.01] if send_files else [])
 
 

@@ -36,7 +36,7 @@ def test_a_stored_result_is_what_the_pipeline_gives(study, tmp_path):
 
 CHANGES = {
     "the settings": lambda study, clip: study.set_settings(OTHER_SETTINGS),
-    "the corrections": lambda study, clip: study.save_edits(clip.id, Edits(height_m=1.6)),
+    "the corrections": lambda study, clip: study.save_edits(clip.id, Edits(person=1)),
     "the height": lambda study, clip: study.update_participant(study.participants()[0].id, height_m=1.6),
     "the recordings": lambda study, clip: study.assign(study.recordings()[1].id, "P1"),
 }
@@ -80,7 +80,8 @@ def test_clips_of_a_visit_pool_and_a_bad_one_is_named(study, tmp_path):
     result = study.result(study.visits()[0].id)
     assert result.values["cadence_steps_per_min"].value == pytest.approx(120 / 1.1, abs=4)
     assert [remark.message.split()[0] for remark in result.remarks[:2]] == ["broken", "standing"]
-    assert [clip.quality for clip in study.recordings()] == [None, "good", "good", None]
+    alone = [analyze(tmp_path / "clips" / f"{name}.npz").quality.verdict for name in ("quick", "slow")]
+    assert [clip.quality for clip in study.recordings()] == [None, *alone, None]
     assert "broken; standing" in study.left_out()[0]
     study.set_included(study.recordings()[1].id, False)
     run_batch(study, workers=0)

@@ -234,10 +234,22 @@ def _inspect_all(
         try:
             if not surely and suffix not in _TABLE_SUFFIXES:
                 raise InputError(f"{found_file.path} is not a kind of file that holds a recording.")
+            if suffix in VIDEO_SUFFIXES and _is_overlay(found_file.path):
+                skipped.append(f"{found_file.path} is a video that gaitvid exported, not a recording.")
+                continue
             files.append(_inspect(found_file, study.folder, settings, hashes))
         except InputError as error:
             (failed if surely else skipped).append(str(error))
     return files, skipped, failed
+
+
+def _is_overlay(path: Path) -> bool:
+    from gaitvid.video.probe import probe_video
+
+    try:
+        return probe_video(path).exported
+    except InputError:  # a damaged video is added, and fails where the study lists it with the reason
+        return False
 
 
 def _inspect(found: Found, study_folder: Path, settings: Settings, hashes: set[str]) -> _File:

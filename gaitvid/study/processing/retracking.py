@@ -28,6 +28,15 @@ def tracked_by_another(study: Study, clips: list[Clip] | None = None) -> list[Cl
     return [clip for clip in videos if clip.tracker is None]
 
 
+def to_track_again(study: Study, other_files: bool = False) -> tuple[list[Clip], list[Clip]]:
+    """Those of `tracked_by_another` whose file is at hand, and the others. `other_files` adds non-videos."""
+    clips = study.recordings()
+    due = tracked_by_another(study, clips)
+    due += [clip for clip in clips if other_files and clip.loaded and clip.path and not clip.is_video]
+    away = [clip for clip in due if study.locate(clip.id) is None]
+    return [clip for clip in due if clip not in away], away
+
+
 def depends_on_tracking(edits: Edits) -> bool:
     return bool(edits.model_dump(exclude_defaults=True, exclude=_NOT_ON_THE_BODY))
 

@@ -107,9 +107,7 @@ def _differences(first: _Reading, second: _Reading) -> Iterator[_Change]:
             old, new = first[table].get(key), second[table].get(key)
             if old != new:
                 differing = [n for n in range(len(names)) if not (old and new) or old[n] != new[n]]
-                before, after = (
-                    (row and {names[n]: row[n] for n in differing}) or None for row in (old, new)
-                )
+                before, after = ({names[n]: row[n] for n in differing} if row else None for row in (old, new))
                 yield _Change(table, dict(zip(key_names, key, strict=True)), before, after)
 
 

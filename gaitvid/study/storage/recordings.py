@@ -11,19 +11,10 @@ from typing import Any
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import GaitvidError, InputError, UsageError
 from gaitvid.core.remedies import Remedy
-from gaitvid.repair.edits import Edits, parse_edits
+from gaitvid.repair.edits import Edits, fitting_edits, parse_edits
 from gaitvid.study.storage.database import fetch, insert, update
 from gaitvid.study.storage.status import FIXED, PER_RECORDING
 from gaitvid.video.settings import VideoSettings
-
-# The corrections that a video setting invalidates: it renumbers the people, or moves the clock or pixels.
-_TIMED = ("swapped_legs", "moved_points", "wrong_points", "added_events", "deleted_events", "excluded")
-_INVALIDATED_BY = {
-    "start_s": ("person",),
-    "end_s": ("person",),
-    "rotate_deg": ("person", "known_distance", "moved_points", "swapped_legs", "wrong_points"),
-    "capture_fps": ("person", *_TIMED),
-}
 
 
 class ConflictError(GaitvidError):
@@ -106,13 +97,6 @@ def overlap(video: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     return bool(
         max(edits.get("start_s", 0) for edits in both) < min(edits.get("end_s", math.inf) for edits in both)
     )
-
-
-def fitting_edits(edits: Edits, before: VideoSettings, after: VideoSettings) -> Edits:
-    """The corrections that still mean the same after a change of video settings."""
-    changed = [name for name in PER_RECORDING if getattr(before, name) != getattr(after, name)]
-    lost = {kind for name in changed for kind in _INVALIDATED_BY[name]}
-    return Edits.model_validate(edits.model_dump(exclude=lost))
 
 
 def set_video(
