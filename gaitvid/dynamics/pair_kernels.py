@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitvid.core.types import Floats, Ints
 from gaitvid.core.compiling import compiled
+from gaitvid.core.types import Floats, Ints
 
 # Unsigned, which spares each look-up the test for a negative index.
 Indices = NDArray[np.uint64]

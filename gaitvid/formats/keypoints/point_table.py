@@ -87,7 +87,8 @@ def _markers(points: _Points, *channels: str) -> list[Marker]:
     markers = []
     for name, own in points.items():
         values = np.column_stack([own.get(channel, np.ones(len(own["x"]))) for channel in channels])
-        values[(own["x"] == own["y"]) & np.isin(own["x"], (0, -1))] = np.nan
+        is_blank = (own["x"] == own["y"]) & np.isin(own["x"], (0, -1))
+        values[is_blank & (own.get("z", own["x"]) == own["x"])] = np.nan
         markers.append(Marker(name, values))
     return markers
 
