@@ -1,6 +1,7 @@
 """The analysis of inputs that hold no walk: foot forces, stride intervals, sway, and a single cycle."""
 
 from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.complexity.result import ComplexityResult
 from gaitvid.analysis.records.cycle import measure_cycle
 from gaitvid.analysis.records.force import measure_force
 from gaitvid.analysis.records.result import RecordResult
@@ -34,7 +35,8 @@ def analyze_record(recording: Recording, settings: Settings) -> Analysis:
 def _measure(recording: Recording, settings: Settings) -> RecordResult:
     source, name = recording.source, str(recording.path or recording.name)
     if isinstance(source, AngleRecord):
-        return measure_cycle(source)
+        values, remark = measure_cycle(source)
+        return RecordResult(values, ComplexityResult(), [remark])
     if isinstance(source, ForceRecord):
         return measure_force(source, name, settings)
     if isinstance(source, StrideRecord):

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from gaitvid.analysis.complexity.result import ComplexityResult
-from gaitvid.analysis.records.result import RecordResult
 from gaitvid.analysis.results import Remark
 from gaitvid.core.features import FeatureValue, unavailable
 from gaitvid.core.records import AngleRecord, Source
@@ -43,7 +41,8 @@ def _swings_once(angle: Floats) -> bool:
     return int((high & ~np.roll(high, 1)).sum()) == 1
 
 
-def measure_cycle(record: AngleRecord) -> RecordResult:
+def measure_cycle(record: AngleRecord) -> tuple[dict[str, FeatureValue], Remark]:
+    """The joints' ranges, and the remark that says why there is no more."""
     values = dict.fromkeys(("cadence_steps_per_min", "speed_m_per_s"), unavailable(_NO_TIMING))
     for joint in JOINTS:
         for side in SIDES:
@@ -57,4 +56,4 @@ def measure_cycle(record: AngleRecord) -> RecordResult:
             *(values[f"{side}_{joint}_rom_deg"] for side in SIDES)
         )
     message = f"The file holds a single gait cycle, so it gives only the joints' ranges. {_NO_TIMING}"
-    return RecordResult(values, ComplexityResult(), [Remark("one_cycle", message, "usable")])
+    return values, Remark("one_cycle", message, "usable")
