@@ -155,7 +155,7 @@ def test_wide_tables_of_mediapipes_points(tmp_path, form):
 
 
 def test_pixels_and_world_landmarks_need_no_picture_size(tmp_path):
-    world = {key: (xy - WALKER["left", "hip"]) / 200 for key, xy in WALKER.items()}
+    world = {key: (xy - WALKER["left", "hip"]) / 200 + 0.01 for key, xy in WALKER.items()}
     for points in (WALKER, world):
         tracking = read(table(tmp_path / "w.csv", wide("{NAME}_{c}", points)), rate_hz=30)
         assert_true_angles(tracking.people[0], "right")
