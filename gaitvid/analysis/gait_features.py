@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from gaitvid.analysis.mobility_features import NO_POSITIONS, NO_SCALE, mobility_features
 from gaitvid.core.body import known_median
-from gaitvid.core.features import FeatureValue, unavailable, value_or
+from gaitvid.core.features import FeatureValue, unavailable
 from gaitvid.core.types import JOINTS, SIDES, Floats, Side
 from gaitvid.kinematics.cycles import stride_curve, stride_curves
+from gaitvid.kinematics.strides import why_no_strides
 from gaitvid.kinematics.timing import asymmetry, mean_of, summarise, timing_features, values_of
 from gaitvid.kinematics.walk import Walk
 
-_NO_SCALE = "Lengths need the person's height or a known distance on the floor. Give one (--height METRES)."
-_NO_POSITIONS = "The input has angles but no positions, so it gives no lengths."
 _RUNNING = "This is running; the event method used here times foot contact only in walking."
 _ONE_SIDE = (
     "One leg is the far one throughout, which biases its ranges against the other's. Film both directions."
@@ -30,7 +30,9 @@ def gait_features(walk: Walk, far_arm_hidden: bool) -> Features:
     features |= _lengths(walk) | _joint_ranges(walk) | _upper_body(walk, far_arm_hidden)
     if far_arm_hidden and seen_from_one_side(walk):
         features |= {f"{joint}_rom_asymmetry_percent": unavailable(_ONE_SIDE) for joint in JOINTS}
-    return features | _interruptions(walk)
+    if cause := why_no_strides(walk):
+        features |= {name: unavailable(cause) for name, item in features.items() if item.value is None}
+    return features | mobility_features(walk)
 
 
 def seen_from_one_side(walk: Walk) -> bool:
@@ -59,11 +61,11 @@ def _lengths(walk: Walk) -> Features:
     }
     for kind in ("stride", "step"):
         lengths = {side: metres * values_of(used, f"{kind}_length", side) for side in SIDES}
-        features |= summarise(f"{kind}_length", "m", lengths, f"{kind} length")
+        features |= summarise(f"{kind}_length", "m", lengths, f"{kind} length", used)
     if all(pass_.points is None for pass_ in walk.passes):
-        return dict.fromkeys(features | relative, unavailable(_NO_POSITIONS))
+        return dict.fromkeys(features | relative, unavailable(NO_POSITIONS))
     if walk.leg_length_m is None:
-        features |= {name: unavailable(_NO_SCALE) for name in features if name.endswith(("_m", "_m_per_s"))}
+        features |= {name: unavailable(NO_SCALE) for name in features if name.endswith(("_m", "_m_per_s"))}
     return features | relative
 
 
@@ -102,13 +104,3 @@ def _arm_swing(walk: Walk, side: Side, far_arm_hidden: bool) -> FeatureValue:
     curves = [stride_curve(walk, stride, f"{side}_shoulder") for stride in in_view]
     ranges: Floats = np.array([np.ptp(curve) for curve in curves if curve is not None])
     return mean_of(ranges, f"{side} arm swing")
-
-
-def _interruptions(walk: Walk) -> Features:
-    walking_s = sum(len(pass_.time_s) for pass_ in walk.passes) / walk.rate_hz
-    halted_s = sum(item.end_s - item.start_s for item in walk.hesitations)
-    return {
-        "pass_count": FeatureValue(float(len(walk.passes))),
-        "hesitation_count": FeatureValue(float(len(walk.hesitations))),
-        "hesitation_time_percent": value_or(100 * halted_s / walking_s if walking_s else None, "No walking."),
-    }

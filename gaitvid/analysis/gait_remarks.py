@@ -1,20 +1,35 @@
 """Remarks on what kind of movement a recording shows, and how much of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
+from gaitvid.core.remedies import Remedy
+from gaitvid.core.types import JOINTS, SIDES
+from gaitvid.kinematics.progress import distance_walked
 from gaitvid.kinematics.scene import Scene
-from gaitvid.kinematics.walk import Walk
+from gaitvid.kinematics.strides import UNSOUND, why_no_strides
+from gaitvid.kinematics.walk import Activity, Hesitation, Walk
 
 _FEW_STRIDES = 8
-# Even the slowest walkers take short strides at such times; a full stride this slow defies gravity.
-_SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S = 1.9, 1.15, 3.3
-_FASTEST_STRIDE_S = 0.5
-_SHUFFLING_LEG_LENGTHS = 0.45
+_LISTED = 5
+# A walker who takes long strides slowly keeps both feet down for long. Slow motion leaves the share of
+# stance at the 60 to 66 % of usual walking, with a swing that gravity does not allow.
+_SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S, _SLOW_WALKING_STANCE = 1.9, 1.15, 3.3, 0.7
+# Festination reaches 300 steps a minute, but only in short steps.
+_QUICK_STRIDE_S, _FASTEST_STRIDE_S = 0.5, 0.36
+_SHUFFLING_LEG_LENGTHS = 0.45  # a stride in which the feet never quite part
+_OTHER_PACE = 1.1  # one person's passes at one pace agree within about 5 %
+_ACROSS_A_ROOM = 1.0  # leg lengths
+_OF_EACH_FOOT = (
+    *(f"*{name}*" for name in ("stance", "swing_time", "swing_percent", "double_support")),
+    *(f"{side}_step_{name}*" for side in SIDES for name in ("time", "length")),
+    "st*_asymmetry_percent",
+    *(f"*{joint}_{name}_*" for joint in JOINTS for name in ("rom", "max", "min")),
+)
 
 
 def gait_remarks(walk: Walk) -> Iterator[Remark]:
@@ -36,12 +51,15 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
         message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
         yield Remark("treadmill", message, "good")
     if walk.hesitations:
-        listed = "; ".join(
-            f"{hesitation.kind} at {hesitation.start_s:.1f} to {hesitation.end_s:.1f} s"
-            for hesitation in walk.hesitations
-        )
-        yield Remark("hesitations", f"Left out of the stride averages: {listed}.", "good")
+        yield Remark("hesitations", f"Left out of the stride averages: {_listed(walk.hesitations)}.", "good")
+    if others := [item for item in walk.activities if item.kind not in ("turn", "waiting")]:
+        yield Remark("not_walking", f"Not level walking, and left out of it: {_listed(others)}.", "good")
     yield from _clock_remarks(walk)
+
+
+def _listed(items: Sequence[Hesitation | Activity]) -> str:
+    spans = [f"{item.kind} at {item.start_s:.1f} to {item.end_s:.1f} s" for item in items[:_LISTED]]
+    return "; ".join(spans) + (f"; and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
 
 
 def _usual_stride_length(walk: Walk) -> float:
@@ -49,30 +67,49 @@ def _usual_stride_length(walk: Walk) -> float:
 
 
 def _clock_remarks(walk: Walk) -> Iterator[Remark]:
-    stride_s = known_median(np.array([stride.stride_time_s for stride in walk.strides]))
-    length = _usual_stride_length(walk)
-    if stride_s > _IMPOSSIBLE_STRIDE_S or (stride_s > _SLOW_STRIDE_S and length > _FULL_STRIDE_LEG_LENGTHS):
+    strides = [stride for stride in walk.strides if stride.exclusion not in UNSOUND]
+    stride_s = known_median(np.array([stride.stride_time_s for stride in strides]))
+    stance_s = known_median(np.array([stride.stance_time_s for stride in strides], dtype=float))
+    long_strides = _usual_stride_length(walk) > _FULL_STRIDE_LEG_LENGTHS
+    slow = stride_s > (_SLOW_STRIDE_S if long_strides else _IMPOSSIBLE_STRIDE_S)
+    if slow and not stance_s > _SLOW_WALKING_STANCE * stride_s:
         message = (
             f"A cadence of {120 / stride_s:.0f} steps a minute is too slow for these steps: this looks like "
-            "slow motion. Give the rate at which it was filmed (--capture-fps), such as 120 or 240."
+            f"slow motion. Give the rate at which it was filmed, such as 120 or 240, in {Remedy.CAPTURE_FPS}."
         )
         yield Remark("slow_motion", message, "poor")
-    elif stride_s < _FASTEST_STRIDE_S:
+    elif stride_s < (_QUICK_STRIDE_S if long_strides else _FASTEST_STRIDE_S):
         message = (
-            f"A cadence of {120 / stride_s:.0f} steps a minute is too fast for walking. Check the frame "
-            "rate (--capture-fps for a video, --rate for other files)."
+            f"A cadence of {120 / stride_s:.0f} steps a minute is too fast for these steps. Check "
+            f"{Remedy.CAPTURE_FPS} for a video, or {Remedy.RATE} for other files."
         )
         yield Remark("fast_motion", message, "poor")
 
 
 def short_step_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
-    length = _usual_stride_length(walk)
-    if any(pass_.merged_feet for pass_ in walk.passes) or (scene.view and length < _SHUFFLING_LEG_LENGTHS):
+    if any(walk.pass_of(stride).merged_feet for stride in walk.used_strides()):
+        message = (
+            "The steps are so short that the two legs cannot be told apart. Cadence, speed and stride length "
+            "come from both feet together; what needs each leg on its own is not given. Film closer."
+        )
+        yield Remark("overlapping_legs", message, "usable", withholds=_OF_EACH_FOOT)
+    elif scene.view and walk.used_strides() and _usual_stride_length(walk) < _SHUFFLING_LEG_LENGTHS:
         message = (
             "The steps are so short that the legs overlap in the picture. Cadence and speed hold; ranges of "
             "motion, stance times and left-right differences are less sure."
         )
         yield Remark("overlapping_legs", message, "usable")
+
+
+def _pace_remarks(walk: Walk) -> Iterator[Remark]:
+    by_pass = [[s for s in walk.used_strides() if s.pass_number == pass_.number] for pass_ in walk.passes]
+    cadences = [120 / np.mean([s.stride_time_s for s in strides]) for strides in by_pass if len(strides) > 1]
+    if cadences and max(cadences) > _OTHER_PACE * min(cadences):
+        message = (
+            f"The passes differ in pace, from {min(cadences):.0f} to {max(cadences):.0f} steps a minute. The "
+            "averages mix them; variability is within passes. Analyse paces apart if they were asked for."
+        )
+        yield Remark("paces_differ", message, "good")
 
 
 def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:
@@ -83,7 +120,11 @@ def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:
         )
         yield Remark("one_direction", message, "good")
     count = len(walk.used_strides())
-    if not count:
+    yield from _pace_remarks(walk)
+    if not count and (cause := why_no_strides(walk)) and distance_walked(walk) >= _ACROSS_A_ROOM:
+        message = f"{cause} Distance, time, mean speed and time stuck can be used."
+        yield Remark("strides_not_told", message, "usable")
+    elif not count:
         message = "No complete, usable stride was found. Film a longer stretch of straight walking."
         yield Remark("no_strides", message, "poor")
     elif count < _FEW_STRIDES:

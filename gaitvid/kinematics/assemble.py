@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from gaitvid.core.body import known_median
-from gaitvid.core.filters import savitzky_golay
+from gaitvid.core.filters import low_pass, savitzky_golay
 from gaitvid.core.types import Floats
 from gaitvid.kinematics.event_edits import with_event_edits
 from gaitvid.kinematics.hesitations import find_hesitations, steady_samples
 from gaitvid.kinematics.running import is_running
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.strides import build_strides
-from gaitvid.kinematics.walk import Hesitation, Pass, Stride, Walk
+from gaitvid.kinematics.walk import Activity, Hesitation, Pass, Stride, Walk
 from gaitvid.repair.edits import Edits
+
+_ANGLE_CUTOFF_HZ = 8.0
 
 
 def smoothed(angles: dict[str, Floats], settings: KinematicsSettings) -> dict[str, Floats]:
@@ -24,18 +26,27 @@ def smoothed(angles: dict[str, Floats], settings: KinematicsSettings) -> dict[st
     }
 
 
+def filtered(angles: dict[str, Floats], settings: KinematicsSettings) -> dict[str, Floats]:
+    cutoff_hz = min(_ANGLE_CUTOFF_HZ, 0.4 * settings.rate_hz)
+    return {name: low_pass(values, settings.rate_hz, cutoff_hz) for name, values in angles.items()}
+
+
+def knee_noise_deg(noise_deg: dict[str, float]) -> float:
+    return max((noise for name, noise in noise_deg.items() if name.endswith("knee")), default=0.0)
+
+
 def assemble_walk(
     passes: Sequence[Pass], noise_deg: dict[str, float], settings: KinematicsSettings, edits: Edits
 ) -> Walk:
     """Backward passes among forward ones are kept for show, but count for nothing."""
-    knee_noise_deg = max((noise for name, noise in noise_deg.items() if name.endswith("knee")), default=0.0)
     any_forward = any(not pass_.backward for pass_ in passes)
     finished = []
     hesitations: list[Hesitation] = []
     for pass_ in (with_event_edits(pass_, edits) for pass_ in passes):
-        found = find_hesitations(pass_, settings.rate_hz, knee_noise_deg)
+        found = find_hesitations(pass_, settings.rate_hz, knee_noise_deg(noise_deg))
         counts = not (pass_.backward and any_forward)
-        finished.append(replace(pass_, steady=steady_samples(pass_, found) & counts))
+        steady = steady_samples(pass_, found) & counts
+        finished.append(replace(pass_, steady=steady, filtered=filtered(pass_.unsmoothed, settings)))
         hesitations += found
     strides = build_strides(finished, settings)
     return Walk(
@@ -53,11 +64,13 @@ def pool_walks(walks: Sequence[Walk]) -> Walk:
     passes: list[Pass] = []
     strides: list[Stride] = []
     hesitations: list[Hesitation] = []
+    activities: list[Activity] = []
     for clip, walk in enumerate(walks):
         number = {pass_.number: len(passes) + 1 + index for index, pass_ in enumerate(walk.passes)}
         passes += [replace(pass_, number=number[pass_.number], clip=clip) for pass_ in walk.passes]
         strides += [replace(item, pass_number=number[item.pass_number]) for item in walk.strides]
         hesitations += [replace(item, pass_number=number[item.pass_number]) for item in walk.hesitations]
+        activities += [replace(item, clip=clip) for item in walk.activities]
     names = sorted({name for walk in walks for name in walk.noise_deg})
     noise = {
         name: known_median(np.array([walk.noise_deg.get(name, np.nan) for walk in walks])) for name in names
@@ -71,4 +84,5 @@ def pool_walks(walks: Sequence[Walk]) -> Walk:
         leg_length_m=leg_length_m if np.isfinite(leg_length_m) else None,
         noise_deg=noise,
         running=any(walk.running for walk in walks),
+        activities=tuple(activities),
     )

@@ -23,9 +23,10 @@ class Cycle:
 def stride_curve(walk: Walk, stride: Stride, name: str) -> Floats | None:
     """One angle at each percent of a stride, or None if any part of it is unknown."""
     pass_ = walk.pass_of(stride)
-    if name not in pass_.angles:
+    angles = pass_.filtered or pass_.angles
+    if name not in angles:
         return None
-    curve = np.interp(stride.start_s + PERCENT / 100 * stride.stride_time_s, pass_.time_s, pass_.angles[name])
+    curve = np.interp(stride.start_s + PERCENT / 100 * stride.stride_time_s, pass_.time_s, angles[name])
     return curve if np.isfinite(curve).all() else None
 
 

@@ -19,7 +19,11 @@ def with_event_edits(pass_: Pass, edits: Edits) -> Pass:
         for edit in edits.added_events
         if pass_.time_s[0] <= edit.time_s <= pass_.time_s[-1]
     }
-    return replace(pass_, events=tuple(sorted([*kept, *added])))
+    astray = pass_.astray
+    if astray is not None and added:
+        # Between the events that a user has marked, they have judged the steps themselves.
+        astray = astray & ((pass_.time_s < min(added).time_s) | (pass_.time_s > max(added).time_s))
+    return replace(pass_, events=tuple(sorted([*kept, *added])), astray=astray)
 
 
 def _same(event: Event, edit: EventEdit) -> bool:

@@ -23,21 +23,22 @@ _LANDED_SHARE = 0.75
 _LONGEST_DELAY_S = 0.06
 
 
-def foot_events(time_s: Floats, points: Floats, backward: bool, at_landing: bool) -> tuple[Event, ...]:
+def foot_events(time_s: Floats, points: Floats, backward: bool) -> tuple[Event, ...]:
     """The events of one pass, from evenly sampled points in leg lengths with x forward.
 
-    The ankle stands in for a heel or toe that the input mostly lacks.
+    Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
     """
-    pelvis = centre(points, "hip")[:, 0]
     events: list[Event] = []
-    landing = {}
     for side in SIDES:
-        heel, toe = (foot_x(points, side, part) - pelvis for part in ("heel", "toe"))
-        # Walking backwards, the foot lands toe first behind the body and leaves heel last in front of it.
-        landing[side], leaving = (-toe, -heel) if backward else (heel, toe)
-        events += leg_events(time_s, landing[side], leaving, side)
-    events = _without_false_ends(sorted(events))
-    return tuple(moved_to_landing(time_s, landing, events) if at_landing else events)
+        leaving = -landing_part(points, side, not backward)
+        events += leg_events(time_s, landing_part(points, side, backward), leaving, side)
+    return tuple(_without_false_ends(sorted(events)))
+
+
+def landing_part(points: Floats, side: Side, backward: bool) -> Floats:
+    """How far the part of the foot that lands first is beyond the pelvis, the way that the person goes."""
+    pelvis = centre(points, "hip")[:, 0]
+    return pelvis - foot_x(points, side, "toe") if backward else foot_x(points, side, "heel") - pelvis
 
 
 def moved_to_landing(time_s: Floats, heels: dict[Side, Floats], events: list[Event]) -> list[Event]:
@@ -88,6 +89,7 @@ def _without_false_ends(events: list[Event]) -> list[Event]:
 
 
 def foot_x(points: Floats, side: Side, part: str) -> Floats:
+    """The ankle stands in for a heel or toe that the input mostly lacks."""
     wanted, ankle = points[:, point(side, part), 0], points[:, point(side, "ankle"), 0]
     return wanted if np.isfinite(wanted).sum() >= 0.8 * np.isfinite(ankle).sum() else ankle
 
@@ -126,7 +128,7 @@ def peaks(
         for index in _peak_indices(
             part, max(least, share * usual), usual, max(1, round(closest_s / interval_s))
         ):
-            at_s = time_s[run][index] + _offset_of_vertex(*part[index - 1 : index + 2]) * interval_s
+            at_s = time_s[run][index] + offset_of_vertex(*part[index - 1 : index + 2]) * interval_s
             found.append((float(at_s), float(part[index])))
     return found
 
@@ -144,7 +146,7 @@ def _peak_indices(values: Floats, prominence: float, usual: float, closest: int)
     ]
 
 
-def _offset_of_vertex(before: float, peak: float, after: float) -> float:
+def offset_of_vertex(before: float, peak: float, after: float) -> float:
     """Where the parabola through three samples peaks, in samples from the middle one."""
     curvature = before - 2 * peak + after
     return 0.5 * (before - after) / curvature if curvature < 0 else 0.0

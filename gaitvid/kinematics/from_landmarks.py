@@ -4,21 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitvid.core.body import distance, known_median, leg_lengths, shoulder_turn_deg
+from gaitvid.core.body import centre, distance, known_median, leg_lengths, shoulder_turn_deg
 from gaitvid.core.filters import jitter, low_pass, resample, time_grid
 from gaitvid.core.landmarks import Point, Tracking, point
-from gaitvid.core.types import SIDES, Floats, Side
+from gaitvid.core.runs import true_runs
+from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.kinematics.angles import sagittal_angles
-from gaitvid.kinematics.assemble import assemble_walk, smoothed
-from gaitvid.kinematics.end_events import with_first_and_last
-from gaitvid.kinematics.events import foot_events
+from gaitvid.kinematics.assemble import assemble_walk, knee_noise_deg, smoothed
+from gaitvid.kinematics.events import foot_events, landing_part, moved_to_landing
+from gaitvid.kinematics.footfalls import floor_events, has_both_feet
 from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
+from gaitvid.kinematics.posture import chair_activities
+from gaitvid.kinematics.progress import on_the_floor
 from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.shuffling import shuffling_events
-from gaitvid.kinematics.walk import Pass, Walk
+from gaitvid.kinematics.starts import waiting, with_start_hesitation
+from gaitvid.kinematics.turns import find_turns
+from gaitvid.kinematics.walk import Activity, Pass, Walk
 from gaitvid.repair.camera import View, estimate_view, plain_view
-from gaitvid.repair.edits import Edits
+from gaitvid.repair.edits import Edits, Span
 from gaitvid.repair.legs import LEG_PARTS
 from gaitvid.repair.record import Repaired
 from gaitvid.repair.settings import RepairSettings
@@ -44,16 +49,24 @@ def walk_from_landmarks(
     view = None
     if tracking.metres_per_unit is None and tracking.frame_size is not None:
         view = plain_view(tracking.frame_size, repair.field_of_view_deg)
-    stretches = find_passes(xy, time_s, settings.rate_hz, None if moving else view)
+    activities = _sitting_and_turning(tracking, repaired, time_s, xy, settings.rate_hz, edits)
+    barred = _barred(time_s, edits, [item for item in activities if item.kind != "turn"])
+    stretches, stairs = find_passes(xy, time_s, settings.rate_hz, None if moving else view, barred)
+    activities += [Activity("stairs", time_s[run.start], time_s[run.stop - 1]) for run in true_runs(stairs)]
+    noise_deg = _angle_noise(repaired, time_s, stretches)
+    stretches = [
+        with_start_hesitation(stretch, xy, settings.rate_hz, knee_noise_deg(noise_deg), earliest)
+        for stretch, earliest in zip(stretches, _free_from(stretches, time_s, edits, activities), strict=True)
+    ]
     if view is not None and not moving:
         if repair.correct_perspective:
-            axes = body_axes(
-                _passes(stretches, time_s, xy, settings), [xy[stretch.samples] for stretch in stretches]
-            )
+            raw_passes = _passes(stretches, time_s, xy, settings, moving)
+            axes = body_axes(raw_passes, [xy[stretch.samples] for stretch in stretches])
             view = estimate_view(view, axes, edits.known_distance)
         xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
-    passes = [replace(pass_, moving_camera=moving) for pass_ in _passes(stretches, time_s, xy, settings)]
-    walk = assemble_walk(passes, _angle_noise(repaired, passes), settings, edits)
+    walk = assemble_walk(_passes(stretches, time_s, xy, settings, moving), noise_deg, settings, edits)
+    activities += waiting(walk, time_s, xy, activities, float(tracking.time_s[0]))
+    walk = replace(walk, activities=tuple(sorted(activities, key=lambda item: item.start_s)))
     walked = np.concatenate([xy[:0], *(xy[stretch.samples] for stretch in stretches)])
     leg_length_m, source = _scale(walked, tracking, None if moving else view, edits, height_m)
     turn_deg = shoulder_turn_deg(xy)
@@ -65,9 +78,52 @@ def _even_points(repaired: Repaired, rate_hz: float, max_gap_s: float, edits: Ed
     clean = repaired.landmarks
     grid_s = time_grid(clean.time_s[0], clean.time_s[-1], rate_hz)
     xy = np.stack([resample(clean.time_s, clean.xy[:, index], grid_s, max_gap_s) for index in Point], axis=1)
-    for span in edits.excluded:
-        xy[span.covers(grid_s)] = np.nan
+    xy[_barred(grid_s, edits, [])] = np.nan
     return grid_s, xy
+
+
+def _sitting_and_turning(
+    tracking: Tracking, repaired: Repaired, time_s: Floats, xy: Floats, rate_hz: float, edits: Edits
+) -> list[Activity]:
+    """The repair drops a body that is seated, or at the picture's edge as in many turns; not so here."""
+    raw = tracking.people[repaired.person - 1]
+    nearest = np.clip(np.searchsorted(raw.time_s, time_s), 0, len(raw.time_s) - 1)
+    dropped = np.isnan(xy).all(axis=(1, 2)) & ~_barred(time_s, edits, [])
+    whole = np.where(dropped[:, None, None], raw.xy[nearest], xy)
+    if tracking.frame_size is not None:
+        whole[np.abs(centre(raw.xy, "hip")[nearest, 0] / tracking.frame_size[0] - 0.5) > 0.5] = np.nan
+    if len(time_s) < 2 or not np.isfinite(leg_lengths(xy)).any():
+        return []
+    found = chair_activities(time_s, whole, known_median(leg_lengths(xy))) + find_turns(
+        time_s, whole, rate_hz
+    )
+    return [
+        item
+        for item in found
+        if item.kind == "sitting"
+        or not any(span.start_s < item.end_s and item.start_s < span.end_s for span in edits.excluded)
+    ]
+
+
+def _barred(time_s: Floats, edits: Edits, activities: list[Activity]) -> Bools:
+    """A span bars at least one sample, however short it is, so that it ends a pass."""
+    barred = np.zeros(len(time_s), dtype=bool)
+    spans: list[Span | Activity] = [*edits.excluded, *activities]
+    for start_s, end_s in ((span.start_s, span.end_s) for span in spans):
+        if len(time_s) and end_s >= time_s[0]:
+            start = np.searchsorted(time_s, start_s)
+            barred[start : max(start + 1, np.searchsorted(time_s, end_s, side="right"))] = True
+    return barred
+
+
+def _free_from(
+    stretches: list[Stretch], time_s: Floats, edits: Edits, activities: list[Activity]
+) -> list[int]:
+    """For each stretch, the sample since which nothing else has gone on."""
+    taken = _barred(time_s, edits, activities)
+    for stretch in stretches:
+        taken[stretch.samples] = True
+    return [int(np.flatnonzero(taken[: item.samples.start]).max(initial=-1)) + 1 for item in stretches]
 
 
 def _scenery_shift(tracking: Tracking, time_s: Floats) -> Floats:
@@ -99,7 +155,9 @@ def _forward_and_up(xy: Floats, facing: int) -> Floats:
     return xy * np.array([facing, -1]) / known_median(leg_lengths(xy))
 
 
-def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: KinematicsSettings) -> list[Pass]:
+def _passes(
+    stretches: list[Stretch], time_s: Floats, xy: Floats, settings: KinematicsSettings, moving_camera: bool
+) -> list[Pass]:
     passes = []
     for number, stretch in enumerate(stretches, start=1):
         times, points = time_s[stretch.samples], _forward_and_up(xy[stretch.samples], stretch.facing)
@@ -107,37 +165,47 @@ def _passes(stretches: list[Stretch], time_s: Floats, xy: Floats, settings: Kine
             [low_pass(points[:, i], settings.rate_hz, settings.event_cutoff_hz) for i in Point], 1
         )
         angles = sagittal_angles(points)
-        events = foot_events(times, light, stretch.backward, settings.heel_strike == "landing")
-        if not (stretch.treadmill or stretch.backward):
-            events = with_first_and_last(times, light, events)
-        joint = None if stretch.backward else shuffling_events(times, light, events)
-        passes.append(
-            Pass(
-                number,
-                times,
-                smoothed(angles, settings),
-                angles,
-                steady=np.ones(len(times), dtype=bool),
-                events=joint or events,
-                points=light,
-                facing=stretch.facing,
-                near_side=_near_side(stretch.facing),
-                treadmill=stretch.treadmill,
-                backward=stretch.backward,
-                merged_feet=joint is not None,
-            )
+        pass_ = Pass(
+            number,
+            times,
+            smoothed(angles, settings),
+            angles,
+            steady=np.ones(len(times), dtype=bool),
+            points=light,
+            facing=stretch.facing,
+            near_side=_near_side(stretch.facing),
+            treadmill=stretch.treadmill,
+            backward=stretch.backward,
+            moving_camera=moving_camera,
         )
+        passes.append(_with_events(pass_, light, settings.heel_strike == "landing"))
     return passes
 
 
-def _angle_noise(repaired: Repaired, passes: list[Pass]) -> dict[str, float]:
+def _with_events(pass_: Pass, points: Floats, at_landing: bool) -> Pass:
+    """From the feet on the floor; where that is not seen, from each foot under the pelvis."""
+    time_s, astray = pass_.time_s, None
+    if on_the_floor(pass_) and not pass_.backward and has_both_feet(points):
+        events, astray = floor_events(time_s, points)
+    else:
+        events = foot_events(time_s, points, pass_.backward)
+    joint = None if pass_.backward or pass_.treadmill else shuffling_events(time_s, points, events)
+    if joint is not None:
+        return replace(pass_, events=joint, merged_feet=True)
+    if at_landing:
+        heels = {side: landing_part(points, side, pass_.backward) for side in SIDES}
+        events = tuple(moved_to_landing(time_s, heels, list(events)))
+    return replace(pass_, events=events, astray=astray)
+
+
+def _angle_noise(repaired: Repaired, grid_s: Floats, stretches: list[Stretch]) -> dict[str, float]:
     """Measured on the original frames; interpolated points would hide it."""
     time_s = repaired.landmarks.time_s
     xy = np.where(repaired.filled[..., None], np.nan, repaired.landmarks.xy)
     walking = np.full(xy.shape, np.nan)
-    for pass_ in passes:
-        frames = pass_.covers(time_s)
-        walking[frames] = xy[frames] * np.array([pass_.facing, -1])
+    for stretch in stretches:
+        frames = (time_s >= grid_s[stretch.samples.start]) & (time_s <= grid_s[stretch.samples.stop - 1])
+        walking[frames] = xy[frames] * np.array([stretch.facing, -1])
     noise = {name: jitter(values) for name, values in sagittal_angles(walking).items()}
     return {name: sd for name, sd in noise.items() if np.isfinite(sd)}
 

@@ -1,22 +1,25 @@
 """Breaks in the walking within a pass."""
 
-from typing import Literal
-
 import numpy as np
+from scipy import ndimage
 
 from gaitvid.core.body import centre, known_median
 from gaitvid.core.filters import low_pass, moving_mean, velocity
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
-from gaitvid.kinematics.passes import leg_speed
+from gaitvid.kinematics.passes import leg_speed, usual_speed
+from gaitvid.kinematics.progress import advance, on_the_floor
 from gaitvid.kinematics.walk import Hesitation, Pass
 
-_HALTED_SHARE = 0.35  # of the usual speed
-_SLOWED_SHARE = 0.6
-_SHORTEST_HALT_S = 0.3
+# Shares of the usual speed. Over a step, steady walkers stay above the second; a halt is bounded by it.
+_HALTED_SHARE, _SLOWED_SHARE = 0.35, 0.6
+_SHORTEST_HALT_S = 0.3  # half a step
 _FREEZE_BAND_HZ = (3.0, 8.0)  # Moore et al. 2008
-_LEAST_TREMBLING_DEG = 1.0
+_LEAST_TREMBLING_DEG = 0.5  # of the knee, as a median; standing people's markers give under 0.1
+_SHORTEST_TREMBLING_S = 1.0  # three cycles at the least
+_STEPS_ON_THE_SPOT = 3  # stopping and starting take one each
+_USUAL_STEP_S = 0.6
 
 
 def progress_speed(pass_: Pass, rate_hz: float) -> Floats:
@@ -25,31 +28,44 @@ def progress_speed(pass_: Pass, rate_hz: float) -> Floats:
         return leg_speed(
             np.stack([angle for name, angle in pass_.unsmoothed.items() if name != "trunk"]), rate_hz
         )
+    if on_the_floor(pass_):
+        return velocity(advance(pass_), rate_hz)
     pelvis = centre(pass_.points, "hip")[:, 0]
-    if pass_.treadmill or pass_.moving_camera:
-        return leg_speed(
-            np.stack([pass_.points[:, point(side, "ankle"), 0] - pelvis for side in SIDES]), rate_hz
-        )
-    return velocity(pelvis, rate_hz) * (-1 if pass_.backward else 1)
+    return leg_speed(np.stack([pass_.points[:, point(side, "ankle"), 0] - pelvis for side in SIDES]), rate_hz)
 
 
 def find_hesitations(pass_: Pass, rate_hz: float, noise_deg: float) -> tuple[Hesitation, ...]:
-    """Stretches inside a pass in which progress falls below a third of its usual speed.
+    """Stretches of a pass in which progress falls below a third of its usual speed.
 
     The speed is averaged over one step, since it rises and falls within each. A stretch is
-    freezing-like if the knees tremble in it, or the feet go on stepping on the spot.
+    freezing-like if the knees tremble in it, or the feet go on stepping on the spot. At either end of a
+    pass only such a one counts, since everyone starts and stops.
     """
     speed = moving_mean(progress_speed(pass_, rate_hz), rate_hz, _step_s(pass_))
-    if not np.isfinite(speed).any():
-        return ()
-    usual = known_median(speed[speed >= 0.5 * np.nanpercentile(speed, 90)])
+    usual = usual_speed(speed)
+    knees = [angle for name, angle in pass_.unsmoothed.items() if name.endswith("knee")]
+    shakes = trembling(knees, rate_hz, noise_deg) if knees else np.zeros(len(speed), dtype=bool)
+    if pass_.astray is not None:
+        # A point that jumps to and fro shakes the knee too.
+        shakes &= ~ndimage.maximum_filter1d(pass_.astray, round(2 * _SHORTEST_TREMBLING_S * rate_hz))
     found = []
     for run in true_runs(speed < _SLOWED_SHARE * usual):
         halted = np.zeros(len(speed), dtype=bool)
         halted[run] = speed[run] < _HALTED_SHARE * usual
-        if run.start > 0 and run.stop < len(speed) and halted.sum() >= _SHORTEST_HALT_S * rate_hz:
+        at_an_end = (
+            min(np.nansum(speed[: run.start]), np.nansum(speed[run.stop :]))
+            <= _SHORTEST_HALT_S * usual * rate_hz
+        )
+        if halted.sum() < (_SHORTEST_TREMBLING_S if at_an_end else _SHORTEST_HALT_S) * rate_hz:
+            continue
+        shaking = shakes[halted]
+        frozen = _steps_on_the_spot(pass_, halted) or shaking.mean() > 0.5
+        frozen = frozen or shaking.sum() > 2 * _SHORTEST_TREMBLING_S * rate_hz
+        if frozen or not at_an_end:
             start_s, end_s = float(pass_.time_s[run.start]), float(pass_.time_s[run.stop - 1])
-            found.append(Hesitation(pass_.number, start_s, end_s, _kind(pass_, halted, rate_hz, noise_deg)))
+            found.append(
+                Hesitation(pass_.number, start_s, end_s, "freezing-like" if frozen else "hesitation")
+            )
     return tuple(found)
 
 
@@ -59,22 +75,23 @@ def _step_s(pass_: Pass) -> float:
         for side in SIDES
     ]
     stride_s = known_median(np.concatenate(strides_s))
-    return stride_s / 2 if np.isfinite(stride_s) else 0.6
+    return stride_s / 2 if np.isfinite(stride_s) else _USUAL_STEP_S
 
 
-def _kind(
-    pass_: Pass, halted: Bools, rate_hz: float, noise_deg: float
-) -> Literal["hesitation", "freezing-like"]:
+def _steps_on_the_spot(pass_: Pass, halted: Bools) -> bool:
+    """Steps that come at a walking rate or faster; single slow steps between rests are no freezing."""
     start_s, end_s = pass_.time_s[halted][[0, -1]]
-    steps = sum(start_s < event.time_s < end_s and event.kind == "heel_strike" for event in pass_.events)
+    strikes_s = [e.time_s for e in pass_.events if start_s < e.time_s < end_s and e.kind == "heel_strike"]
+    return len(strikes_s) >= _STEPS_ON_THE_SPOT and known_median(np.diff(strikes_s)) < _USUAL_STEP_S
+
+
+def trembling(knees: list[Floats], rate_hz: float, noise_deg: float) -> Bools:
+    """Where a knee shakes in the band of freezing, by more than the tracking jitters. Walking does so too."""
     low_hz, high_hz = _FREEZE_BAND_HZ
-    trembling = [
-        known_median(np.abs(low_pass(knee, rate_hz, high_hz) - low_pass(knee, rate_hz, low_hz))[halted])
-        for name, knee in pass_.unsmoothed.items()
-        if name.endswith("knee")
-    ]
-    trembles = any(size > max(_LEAST_TREMBLING_DEG / 2, noise_deg) for size in trembling)
-    return "freezing-like" if trembles or steps >= 3 else "hesitation"
+    shaking = [np.abs(low_pass(knee, rate_hz, high_hz) - low_pass(knee, rate_hz, low_hz)) for knee in knees]
+    size = round(_SHORTEST_TREMBLING_S * rate_hz)
+    sizes = [ndimage.median_filter(np.nan_to_num(values), size) for values in shaking]
+    return np.any(np.array(sizes) > max(_LEAST_TREMBLING_DEG, noise_deg), axis=0)
 
 
 def steady_samples(pass_: Pass, hesitations: tuple[Hesitation, ...]) -> Bools:

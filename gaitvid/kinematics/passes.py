@@ -1,6 +1,7 @@
-"""Finding the straight passes: turns, standing and time out of view are left out."""
+"""Finding the straight passes: turns, sitting, stairs, waiting and time out of view are left out."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gaitvid.core.body import (
     known_mean,
     known_median,
     local_leg_length,
+    running_median,
     shoulder_turn_deg,
 )
 from gaitvid.core.filters import low_pass, moving_mean, velocity
@@ -17,20 +19,26 @@ from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.kinematics.events import MIN_EXCURSION, peaks
+from gaitvid.kinematics.posture import on_stairs
+from gaitvid.kinematics.progress import LEAST_STEP, never_falling, turning_points
 from gaitvid.repair.camera import View
 
 TURNED_DEG = 50.0
-_LEAST_FACING = 0.25
-_SHORTEST_PASS_S = 0.6
-_FULL_SWING, _LEAST_SHUFFLE, _CLEAR_ADVANCE = 0.4, 0.015, 0.5  # leg lengths
-_LONGEST_GLITCH_S = 0.4
-_LONGEST_LOSS_OF_FEET_S = 0.4
-_STILL_SHARE = 0.2  # of the usual speed
-_TURNING_SHARE = 0.35
-_UNDER_WAY_SHARE = 0.6
-_STRAIGHT_SHARE = 0.8  # of the pass's usual facing score
-_TREADMILL_SHARE = 0.3  # of the speed that the legs imply
-_STEPPING_BAND_HZ = 2.5  # above the fastest strides, below tremor
+"""Tracked shoulders read up to 30 degrees from side-on in straight walking, and over 60 in a turn."""
+_LEAST_FACING = 0.25  # of a side view's score: 15 degrees from facing the camera
+_SHORTEST_PASS_S = 0.6  # one step
+# In leg lengths: a foot's travel under the pelvis in a healthy half step, and in a step of 3 cm.
+_FULL_SWING, _LEAST_SHUFFLE = 0.4, 0.015
+# In leg lengths: further than anyone sways; further than a walker drifts on a belt, or a skeleton jumps.
+_CLEAR_ADVANCE, _LENGTH_OF_A_BELT, _CLEAR_RETREAT = 0.5, 2.0, 0.9
+_LONGEST_GLITCH_S = 0.4  # no turn is over so soon
+_LONGEST_LOSS_OF_FEET_S = 0.4  # a swing; a longer loss may hide a step
+# Shares of the usual speed: the pelvis' sway in standing, its drift in a turn, and the end of the first step.
+_STILL_SHARE, _TURNING_SHARE, _UNDER_WAY_SHARE = 0.2, 0.35, 0.6
+_STRAIGHT_SHARE = 0.8  # of the pass's usual facing score: the cosine of 37 degrees
+_TREADMILL_SHARE = 0.3  # of the speed that the legs imply; it is near 1 overground and near 0 on a belt
+_STEPPING_BAND_HZ = 2.5  # the fastest strides; tremor lies above
+_SHIFT_OF_THE_FEET = 0.25  # leg lengths that the feet may move as someone settles, without walking
 
 
 @dataclass(frozen=True)
@@ -45,40 +53,63 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class _Motion:
-    """Speeds are in leg lengths a second. `feet` has each ankle's distance to the right of the pelvis."""
+    """Speeds are in leg lengths a second. `feet` has each ankle's distance to the right of the pelvis.
+
+    `place` is the pelvis' place in leg lengths, without the jumps of tracking.
+    """
 
     rate_hz: float
     feet: Floats
     lift: Floats
+    place: Floats
     travel: Floats
     stepping: Floats
     facing: Floats
     turning: Bools
 
 
-def find_passes(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> list[Stretch]:
-    """The straight passes in evenly sampled points (picture axes), in order of time.
+def find_passes(
+    xy: Floats, time_s: Floats, rate_hz: float, view: View | None, barred: Bools
+) -> tuple[list[Stretch], Bools]:
+    """The straight passes in evenly sampled points (picture axes) in order, and the samples on stairs.
 
     The body is side-on and faces one way throughout a pass. Standing is trimmed from its ends, and so is
-    the slowing into and out of a turn. A stop in its middle stays in it, as a hesitation.
+    the slowing into and out of a turn. A stop in its middle stays in it. None holds a `barred` sample.
     """
-    motion = _motion(xy, time_s, rate_hz, view)
-    found = []
+    motion, leg = _motion(xy, time_s, rate_hz, view), local_leg_length(xy, time_s)
+    found, stairs = [], np.zeros(len(time_s), dtype=bool)
     for facing in (1, -1):
-        for run in true_runs(_side_on(motion, facing)):
+        side_on = _side_on(motion, facing) & ~barred
+        for run in true_runs(side_on):
+            stairs[run] = on_stairs(xy[run], facing, known_median(leg[run]))
+        for run in true_runs(side_on & ~stairs):
             if _has_steps(motion, run):
                 found += _walking_in(motion, run, facing)
-    return sorted(found, key=lambda stretch: stretch.samples.start)
+    return sorted(found, key=lambda stretch: stretch.samples.start), stairs
 
 
 def _side_on(motion: _Motion, facing: int) -> Bools:
-    """A moment that only looks like a turn, with the same facing before and after, does not end a pass."""
     side_on = (facing * motion.facing > _LEAST_FACING) & ~motion.turning
     for run in true_runs(~side_on):
-        brief = run.stop - run.start <= _LONGEST_GLITCH_S * motion.rate_hz
-        if brief and run.start > 0 and run.stop < len(side_on) and (facing * motion.facing[run] > 0).all():
-            side_on[run] = True
+        if run.start > 0 and run.stop < len(side_on):
+            side_on[run] = _is_no_break(motion, run, facing)
     return side_on
+
+
+def _is_no_break(motion: _Motion, run: slice, facing: int) -> bool:
+    """A pass goes on through what only looks like a turn, and through a standstill that is badly tracked."""
+    score, edges = facing * motion.facing[run], [run.start - 1, run.stop]
+    glitch = _LONGEST_GLITCH_S * motion.rate_hz
+    if len(score) <= glitch and (score > 0).all():
+        return True
+    if (score < -_LEAST_FACING).sum() > glitch:
+        return False
+    in_place = np.ptp(motion.place[run.start - 1 : run.stop + 1]) < _SHIFT_OF_THE_FEET
+    if np.isnan(score).any():
+        # Someone lost at the picture's edge, or on a belt, is also found again where they were.
+        return bool(in_place and not (motion.stepping[edges] > _FULL_SWING).any())
+    # Shoulders alone mislead where a helper's are mixed in; the feet still point along the walk.
+    return bool(in_place or np.median(score) > 2 * _LEAST_FACING)
 
 
 def leg_speed(feet: Floats, rate_hz: float) -> Floats:
@@ -100,6 +131,7 @@ def _motion(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> _M
         rate_hz=rate_hz,
         feet=ankles[..., 0],
         lift=-ankles[..., 1],
+        place=running_median(pelvis[:, 0], time_s, 0.5) / known_median(leg),
         travel=moving_mean(velocity(pelvis[:, 0], rate_hz) / leg, rate_hz, 0.5),
         stepping=moving_mean(leg_speed(ankles[..., 0], rate_hz), rate_hz, 0.5),
         facing=facing,
@@ -110,7 +142,7 @@ def _motion(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> _M
 def _has_steps(motion: _Motion, run: slice) -> bool:
     """Whether a foot swings both ways under the body, by more than jitter and sway."""
     time_s = np.arange(run.stop - run.start) / motion.rate_hz
-    if len(time_s) < _SHORTEST_PASS_S * motion.rate_hz:
+    if len(time_s) < _SHORTEST_PASS_S * motion.rate_hz or np.isnan(motion.stepping[run]).all():
         return False
     feet = [low_pass(foot[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.feet]
 
@@ -118,50 +150,79 @@ def _has_steps(motion: _Motion, run: slice) -> bool:
         return sum(len(peaks(time_s, sign * foot, least)) for foot in feet for sign in (1, -1))
 
     # Overlapping feet barely seem to swing, but a body that gets somewhere on them is walking.
-    advances = abs(np.nansum(motion.travel[run])) / motion.rate_hz > _CLEAR_ADVANCE
+    advance = abs(motion.place[run.stop - 1] - motion.place[run.start])
     return (
-        extremes(1.5 * MIN_EXCURSION) >= 2
+        advance > _LENGTH_OF_A_BELT
+        or extremes(1.5 * MIN_EXCURSION) >= 2
         or extremes(_FULL_SWING) >= 1
-        or (advances and extremes(_LEAST_SHUFFLE) >= 8)
+        or (advance > _CLEAR_ADVANCE and extremes(_LEAST_SHUFFLE) >= 8)
     )
 
 
 def _walking_in(motion: _Motion, run: slice, facing: int) -> list[Stretch]:
     stepping, travel = motion.stepping[run], facing * motion.travel[run]
     brisk = stepping >= 0.5 * np.nanpercentile(stepping, 95)
-    if known_median(np.abs(travel[brisk]) / stepping[brisk]) < _TREADMILL_SHARE:
+    in_place = known_median(np.abs(travel[brisk])) < _TREADMILL_SHARE * known_median(stepping[brisk])
+    if in_place and _feet_slide(motion, run, brisk):
         samples = _trimmed(motion, run, stepping / known_median(stepping[brisk]))
         stretches = [Stretch(samples, facing, True, _steps_backward(motion, samples, facing))]
     else:
-        pace = travel / known_median(np.abs(travel[brisk]))
         stretches = [
-            Stretch(_trimmed(motion, part, sign * pace[_inside(part, run)]), facing, False, sign < 0)
-            for part, sign in _by_direction(run, pace, motion.rate_hz)
+            Stretch(_walked_part(motion, part, sign * facing), facing, False, sign < 0)
+            for part, sign in _by_direction(run, facing * motion.place[run])
         ]
     return [stretch for stretch in stretches if _has_steps(motion, stretch.samples)]
 
 
-def _inside(part: slice, whole: slice) -> slice:
-    return slice(part.start - whole.start, part.stop - whole.start)
+def _feet_slide(motion: _Motion, run: slice, brisk: Bools) -> bool:
+    """On a floor one foot always stands still; on a belt neither does."""
+    feet = [
+        low_pass(foot[run] + motion.place[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.feet
+    ]
+    slower = np.fmin(*(np.abs(velocity(foot, motion.rate_hz)) for foot in feet))
+    return known_median(slower[brisk]) > _TREADMILL_SHARE * known_median(motion.stepping[run][brisk])
 
 
-def _by_direction(run: slice, pace: Floats, rate_hz: float) -> list[tuple[slice, int]]:
+def _by_direction(run: slice, place: Floats) -> list[tuple[slice, int]]:
     """Split where the person changes between forwards and backwards without turning."""
-    moves = sorted(
-        (part.start, part.stop, sign)
-        for sign in (1, -1)
-        for part in true_runs(sign * pace > 2 * _STILL_SHARE)
-        if part.stop - part.start >= _SHORTEST_PASS_S * rate_hz
-    )
-    parts, start = [], run.start
-    for index, (_, stop, sign) in enumerate(moves):
-        if index + 1 == len(moves):
-            parts.append((slice(start, run.stop), sign))
-        elif moves[index + 1][2] != sign:
-            middle = run.start + (stop + moves[index + 1][0]) // 2
-            parts.append((slice(start, middle), sign))
-            start = middle
-    return parts
+    turns = turning_points(place, _CLEAR_RETREAT)
+    if len(turns) < 2:
+        gained = place[-1] - place[0]
+        return [(run, 1 if gained > 0 else -1)] if abs(gained) > _SHIFT_OF_THE_FEET else []
+    edges = [run.start, *(run.start + turns[1:-1]), run.stop]
+    signs = np.sign(np.diff(place[turns]))
+    return [(slice(int(a), int(b)), int(sign)) for (a, b), sign in zip(pairwise(edges), signs, strict=True)]
+
+
+def usual_speed(speed: Floats) -> float:
+    """The speed at which half the way is covered. No length of standing changes it."""
+    moving = np.sort(speed[speed > 0])
+    return float(moving[np.searchsorted(np.cumsum(moving), moving.sum() / 2)]) if len(moving) else np.nan
+
+
+def _walked_part(motion: _Motion, run: slice, heading: int) -> slice:
+    """Trimmed by speed, but never of steps, however slow they are."""
+    way = never_falling(heading * motion.place[run])
+    speed = moving_mean(velocity(way, motion.rate_hz), motion.rate_hz, 0.3)
+    brisk = _trimmed(motion, run, heading * motion.travel[run] / usual_speed(speed))
+    feet = never_falling(heading * (motion.place[run] + known_mean(motion.feet[:, run])))
+    reach = round(_LONGEST_LOSS_OF_FEET_S * motion.rate_hz)
+    turned = [motion.turning[max(0, edge - reach) : edge + reach].any() for edge in (run.start, run.stop)]
+    lead = _before_the_steps(feet, brisk.start - run.start, turned[0], reach)
+    tail = _before_the_steps(-feet[::-1], run.stop - brisk.stop, turned[1], reach)
+    return slice(run.start + lead, max(run.start + lead, run.stop - tail))
+
+
+def _before_the_steps(feet: Floats, lead: int, after_turn: bool, reach: int) -> int:
+    """`lead` samples, or fewer if the feet get on in them. After a turn, one step still belongs to it."""
+    lead = min(lead, len(feet) - 1)
+    if feet[lead] - feet[0] > (_CLEAR_RETREAT if after_turn else _SHIFT_OF_THE_FEET):
+        return max(0, int(np.argmax(feet > feet[0] + LEAST_STEP)) - reach)
+    if after_turn:
+        return lead
+    # Back to where the feet are at rest, so that the whole of the first swing is seen.
+    resting = feet[reach:] - feet[:-reach] < LEAST_STEP / 2
+    return int(np.flatnonzero(resting[: lead + 1]).max(initial=0))
 
 
 def _trimmed(motion: _Motion, run: slice, pace: Floats) -> slice:

@@ -10,8 +10,9 @@ from gaitvid.core.landmarks import Point
 from gaitvid.core.types import Floats
 from gaitvid.kinematics.walk import Pass, Stride
 
-_SLOWEST_RUNNING_STRIDE_S = 0.95
-_LEAST_BOUNCE = 0.02  # leg lengths
+_SLOWEST_RUNNING_STRIDE_S = 0.95  # joggers take 140 steps a minute or more
+_SHORTEST_RUNNING_STRIDE = 1.0  # leg lengths: 1.2 m/s at that cadence; quick, shorter strides are festination
+_LEAST_BOUNCE = 0.02  # leg lengths; a runner's pelvis rises by about 0.08, and a walker's bounce is negative
 
 
 def is_running(passes: Sequence[Pass], strides: Sequence[Stride], rate_hz: float) -> bool:
@@ -21,7 +22,8 @@ def is_running(passes: Sequence[Pass], strides: Sequence[Stride], rate_hz: float
     into it and is lowest then. The bounce is needed because the event method overstates a runner's stance.
     """
     stride_s = known_median(np.array([stride.stride_time_s for stride in strides]))
-    if not stride_s < _SLOWEST_RUNNING_STRIDE_S:
+    length = known_median(np.array([stride.stride_length for stride in strides], dtype=float))
+    if not stride_s < _SLOWEST_RUNNING_STRIDE_S or length < _SHORTEST_RUNNING_STRIDE:
         return False
     stance_s = known_median(np.array([stride.stance_time_s for stride in strides], dtype=float))
     bounces = np.array(

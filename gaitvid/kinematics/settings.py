@@ -38,10 +38,10 @@ class KinematicsSettings(Section):
         "markers, foremost otherwise.",
     )
     min_stride_time_s: float = Field(
-        0.5, gt=0, le=2, title="Shortest stride (s)", description="Shorter strides are not used."
+        0.35, gt=0, le=2, title="Shortest stride (s)", description="Shorter strides are not used."
     )
     max_stride_time_s: float = Field(
-        3.3, ge=1, le=10, title="Longest stride (s)", description="Longer strides are not used."
+        20.0, ge=1, le=60, title="Longest stride (s)", description="Longer strides are not used."
     )
 
     @model_validator(mode="after")

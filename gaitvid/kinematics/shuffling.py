@@ -7,75 +7,111 @@ and backwards during every double support, so its extremes time the steps of bot
 from itertools import pairwise
 
 import numpy as np
+from scipy import ndimage, signal
 
-from gaitvid.core.body import centre, known_mean
+from gaitvid.core.body import centre
+from gaitvid.core.filters import moving_mean
 from gaitvid.core.records import Event
-from gaitvid.core.types import SIDES, Floats
-from gaitvid.kinematics.events import foot_x, peaks
+from gaitvid.core.types import SIDES, Floats, Ints
+from gaitvid.kinematics.events import offset_of_vertex
+from gaitvid.kinematics.progress import LEAST_STEP, foot_place, never_falling
 
-# In leg lengths.
-_OVERLAPPING_STEP = 0.25  # about a foot's length
-_LEAST_SWAY = 0.008
-_SHARE_OF_USUAL_SWAY = 0.15
-_CLOSEST_STEPS_S = 0.25
-_BREAK_IN_STEPS = 1.6  # usual step times
-_CLEARLY_STEADIER = 0.7
+_OVERLAPPING_STEP = 0.3  # leg lengths: a foot's length
+_STEP_RATES_HZ = np.geomspace(0.7, 5.8, 40)  # 42 to 350 steps a minute
+_WAVELET_STEPS = 1.0  # the SD of its envelope: short enough to follow festination
+_RIDGE_S = 1.5
+_FEWEST_STEPS = 5
+_BREAK_IN_STEPS = 1.6  # usual step times; a missed step gives 2
+# The limits of `_unsteadiness`. The three patients of Shida et al. 2023 have under 0.06 by their markers.
+_STEADY, _CLEARLY_STEADIER = 0.15, 0.7
+_SAME_COUNT = 0.2
 
 
 def shuffling_events(time_s: Floats, points: Floats, direct: tuple[Event, ...]) -> tuple[Event, ...] | None:
-    """The events from both feet together; None unless they are steadier than each foot's own."""
-    left, right = (
-        known_mean(np.stack([foot_x(points, side, part) for part in ("heel", "ankle")])) for side in SIDES
-    )
+    """The events from both feet together; None unless they are steady and each foot's own are in doubt."""
+    left, right = (foot_place(points, side) for side in SIDES)
     lead = left - right
-    if not np.isfinite(lead).any() or np.nanpercentile(np.abs(lead), 90) > _OVERLAPPING_STEP:
+    if not np.isfinite(lead).any() or np.nanpercentile(np.abs(lead), 75) > _OVERLAPPING_STEP:
         return None
-    sway = (left + right) / 2 - centre(points, "hip")[:, 0]
-    strikes_s, lifts_s = (
-        np.array(
-            [
-                at_s
-                for at_s, _ in peaks(time_s, sign * sway, _LEAST_SWAY, _SHARE_OF_USUAL_SWAY, _CLOSEST_STEPS_S)
-            ]
-        )
-        for sign in (1, -1)
-    )
-    # A peak with no swing before it is the end of standing.
-    strikes_s = strikes_s[strikes_s > lifts_s.min(initial=np.inf)]
-    if len(strikes_s) < 5:
+    middle = (left + right) / 2
+    strikes_s, lifts_s = _steps_s(time_s, middle - centre(points, "hip")[:, 0], never_falling(middle))
+    if len(strikes_s) < _FEWEST_STEPS:
         return None
     joint = _sided_events(strikes_s, lifts_s, np.nan_to_num(np.interp(strikes_s, time_s, lead)))
-    needed = 1.0 if _out_of_turn(direct) else _CLEARLY_STEADIER
-    return joint if _unsteadiness(joint) < needed * _unsteadiness(direct) else None
+    if _unsteadiness(joint) > _STEADY:
+        return None
+    counted = sum(event.kind == "heel_strike" for event in direct)
+    miscounted = abs(counted - len(strikes_s)) > max(2, _SAME_COUNT * len(strikes_s))
+    in_doubt = _unsteadiness(direct) > max(_STEADY, _unsteadiness(joint) / _CLEARLY_STEADIER)
+    return joint if miscounted or in_doubt else None
+
+
+def _steps_s(time_s: Floats, sway: Floats, way: Floats) -> tuple[Floats, Floats]:
+    """The times of landing and lifting in each cycle of the sway in which the feet get on."""
+    rate_hz = 1 / (time_s[1] - time_s[0])
+    sway = sway - moving_mean(sway, rate_hz, 1 / _STEP_RATES_HZ[0])
+    wave = _strongest_wave(np.nan_to_num(sway), rate_hz)
+    crests, troughs = signal.find_peaks(wave, height=0)[0], signal.find_peaks(-wave, height=0)[0]
+    strikes_s, lifts_s = [], []
+    for before, crest in pairwise(crests):
+        trough, reach = troughs[(troughs > before) & (troughs < crest)], max(1, (crest - before) // 4)
+        if (
+            len(trough)
+            and way[crest] - way[before] > LEAST_STEP / 3
+            and np.isfinite(sway[before:crest]).all()
+        ):
+            strikes_s.append(_peak_s(time_s, sway, crest, reach))
+            lifts_s.append(_peak_s(time_s, -sway, trough[-1], reach))
+    return np.array(strikes_s), np.array(lifts_s)
+
+
+def _strongest_wave(sway: Floats, rate_hz: float) -> Floats:
+    """The sway's part at the rate that is strongest around each moment (the ridge of Morlet wavelets)."""
+    waves = []
+    for hz in _STEP_RATES_HZ:
+        spread = _WAVELET_STEPS * rate_hz / hz
+        lags = np.arange(-round(3 * spread), round(3 * spread) + 1)
+        wavelet = np.exp(-0.5 * (lags / spread) ** 2 + 2j * np.pi * hz * lags / rate_hz) / spread
+        waves.append(signal.fftconvolve(sway, wavelet, mode="same"))
+    # Weighting by the rate keeps a difference between the legs, at half of it, from winning.
+    power = np.abs(waves) ** 2 * _STEP_RATES_HZ[:, None]
+    ridge: Ints = ndimage.gaussian_filter1d(power, _RIDGE_S * rate_hz / 2, axis=1).argmax(axis=0)
+    return ndimage.gaussian_filter1d(np.real(waves)[ridge, np.arange(len(sway))], 1.0)
+
+
+def _peak_s(time_s: Floats, values: Floats, near: int, reach: int) -> float:
+    """The signal's own peak within `reach` samples, so that real irregularity is not smoothed away."""
+    first = max(0, near - reach)
+    index = first + int(np.argmax(np.nan_to_num(values[first : near + reach + 1], nan=-np.inf)))
+    around = values[max(0, index - 1) : index + 2]
+    is_peak = len(around) == 3 and around[1] >= around.max()
+    return float(time_s[index] + (offset_of_vertex(*around) if is_peak else 0.0) * (time_s[1] - time_s[0]))
 
 
 def _sided_events(strikes_s: Floats, lifts_s: Floats, left_lead: Floats) -> tuple[Event, ...]:
     """Steps alternate, and the foot that lands is the one that leads on the whole."""
     steps_s = np.diff(strikes_s)
-    breaks = np.flatnonzero(steps_s > _BREAK_IN_STEPS * np.median(steps_s)) + 1
+    usual_s = ndimage.median_filter(steps_s, 7, mode="mirror")
     events = []
-    for run in np.split(np.arange(len(strikes_s)), breaks):
+    for run in np.split(np.arange(len(strikes_s)), np.flatnonzero(steps_s > _BREAK_IN_STEPS * usual_s) + 1):
         alternation = (-1.0) ** run
         first_is_left = alternation @ (left_lead[run] - left_lead[run].mean()) >= 0
         for index, sign in zip(run, alternation, strict=True):
             side = SIDES[0] if (sign > 0) == first_is_left else SIDES[1]
+            events.append(Event(float(lifts_s[index]), side, "toe_off"))
             events.append(Event(float(strikes_s[index]), side, "heel_strike"))
-            before = lifts_s[(lifts_s < strikes_s[index]) & (lifts_s > strikes_s[index] - np.median(steps_s))]
-            events += [Event(float(at_s), side, "toe_off") for at_s in before[-1:]]
     return tuple(sorted(events))
 
 
 def _unsteadiness(events: tuple[Event, ...]) -> float:
-    """The share of heel strikes out of turn, plus the mean relative change from one stride to the next."""
-    times_s = np.array([event.time_s for event in events if event.kind == "heel_strike"])
-    if len(times_s) < 4:
+    """The share of heel strikes out of turn, plus the mean relative change from one stride to the next.
+
+    One halt changes a stride many times over, so no change counts for more than half.
+    """
+    strikes = [event for event in events if event.kind == "heel_strike"]
+    if len(strikes) < 4:
         return np.inf
-    strides_s = times_s[2:] - times_s[:-2]
-    return float(
-        _out_of_turn(events) / len(times_s) + np.abs(np.diff(strides_s)).mean() / np.median(strides_s)
-    )
-
-
-def _out_of_turn(events: tuple[Event, ...]) -> int:
-    sides = [event.side for event in events if event.kind == "heel_strike"]
-    return sum(first == second for first, second in pairwise(sides))
+    times_s = np.array([strike.time_s for strike in strikes])
+    out_of_turn = sum(first.side == second.side for first, second in pairwise(strikes))
+    changes = np.abs(np.diff(np.log(np.maximum(times_s[2:] - times_s[:-2], 1e-3))))
+    return float(out_of_turn / len(strikes) + np.minimum(changes, 0.5).mean())

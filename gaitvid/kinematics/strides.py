@@ -5,18 +5,31 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from scipy import ndimage
 
 from gaitvid.core.body import known_median
+from gaitvid.core.landmarks import point
 from gaitvid.core.records import EventKind
-from gaitvid.core.types import SIDES, Side, other_side
+from gaitvid.core.types import SIDES, Bools, Side, other_side
 from gaitvid.kinematics.footprints import Footprints, footprints
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.timing import values_of
-from gaitvid.kinematics.walk import Pass, Stride
+from gaitvid.kinematics.walk import Pass, Stride, Walk
 
 # A missed heel strike doubles a stride and an invented one halves it; these limits lie between.
 _USUAL_TIME_SHARES = (0.6, 1.6)
-_FULL_LENGTH_SHARE = 0.8
+_NEIGHBOURS = 4  # on either side, of both legs: festination may halve the stride time along a pass
+_FULL_LENGTH_SHARE = 0.8  # a first step from standing has about 0.75 of the usual length, later ones over 0.9
+_ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap for less
+# Where fewer of a recording's strides are sound, those few are more likely chance than gait.
+_LEAST_SOUND_SHARE = 0.5
+_TIME_FOR_STRIDES_S = 5.0  # three strides of a slow walk
+_MISTRACKED = "a foot is mistracked"
+_OUT_OF_TURN = "a heel strike is missing, or one foot steps twice"
+_UNLIKE = "duration unlike the other strides"
+_AMONG_UNSOUND = "too few strides can be told apart"
+UNSOUND = (_MISTRACKED, _OUT_OF_TURN, _UNLIKE, _AMONG_UNSOUND)
+"""The reasons for which something between two heel strikes may be no stride at all."""
 
 
 def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple[Stride, ...]:
@@ -25,8 +38,23 @@ def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple
     clip_of = {pass_.number: pass_.clip for pass_ in passes}
     judged = []
     for clip in sorted(set(clip_of.values())):
-        judged += _without_misfits([stride for stride in strides if clip_of[stride.pass_number] == clip])
+        own = [stride for stride in strides if clip_of[stride.pass_number] == clip]
+        judged += _if_mostly_sound(_without_misfits(own))
     return tuple(judged)
+
+
+def why_no_strides(walk: Walk) -> str | None:
+    """The cause, where a walk has no usable stride though it is long enough to hold some."""
+    astray = [pass_.astray for pass_ in walk.passes if pass_.astray is not None]
+    if walk.used_strides() or not astray:
+        return None
+    if np.concatenate(astray).mean() > _ASTRAY_SHARE / 2:
+        return "Strides cannot be told, because the tracked feet jump to and fro, as between two people."
+    if len(walk.strides) >= 2:
+        return "Strides cannot be told: the steps come singly between halts, or the feet do not take turns."
+    if sum(len(samples) for samples in astray) > _TIME_FOR_STRIDES_S * walk.rate_hz:
+        return "Strides cannot be told: the steps are too small to be seen. Film closer."
+    return None
 
 
 def _times(pass_: Pass, side: Side, kind: EventKind) -> list[float]:
@@ -79,15 +107,34 @@ def _with_lengths(stride: Stride, prints: Footprints) -> Stride:
 
 def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str | None:
     inside = (pass_.time_s >= stride.start_s) & (pass_.time_s <= stride.end_s)
+    if pass_.backward and not pass_.steady.any():
+        return "backward walking"
+    if pass_.astray is not None and pass_.astray[inside].sum() > _ASTRAY_SHARE * inside.sum():
+        return _MISTRACKED
+    other_strikes = len(_within(pass_, stride, other_side(stride.side), "heel_strike"))
+    if other_strikes > 1 or (not other_strikes and _other_foot_is_seen(pass_, stride.side, inside)):
+        return _OUT_OF_TURN
     if not pass_.steady[inside].all():
-        return "backward walking" if pass_.backward and not pass_.steady.any() else "hesitation"
+        return "hesitation"
     if stride.stride_time_s < settings.min_stride_time_s:
         return "too short to be a stride"
     if stride.stride_time_s > settings.max_stride_time_s:
         return "too long to be a stride"
-    if len(_within(pass_, stride, other_side(stride.side), "heel_strike")) > 1:
-        return "a heel strike is missing"
     return None
+
+
+def _other_foot_is_seen(pass_: Pass, side: Side, inside: Bools) -> bool:
+    if pass_.points is None or pass_.astray is None:
+        return False
+    return bool(np.isfinite(pass_.points[inside, point(other_side(side), "heel")]).all())
+
+
+def _if_mostly_sound(strides: list[Stride]) -> list[Stride]:
+    unsound = sum(stride.exclusion in UNSOUND for stride in strides)
+    used = sum(stride.used for stride in strides)
+    if used >= _LEAST_SOUND_SHARE * (used + unsound):
+        return strides
+    return [replace(stride, exclusion=stride.exclusion or _AMONG_UNSOUND) for stride in strides]
 
 
 def _without_misfits(strides: list[Stride]) -> list[Stride]:
@@ -95,12 +142,13 @@ def _without_misfits(strides: list[Stride]) -> list[Stride]:
     used = [stride for stride in strides if stride.used]
     if len(used) < 3:
         return strides
-    usual_s = float(np.median([stride.stride_time_s for stride in used]))
+    times_s = np.array([stride.stride_time_s for stride in used])
+    usual_s = dict(zip(used, ndimage.median_filter(times_s, 2 * _NEIGHBOURS + 1, mode="mirror"), strict=True))
     outermost = _outermost(strides)
 
     def exclusion(stride: Stride) -> str | None:
-        if not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s <= _USUAL_TIME_SHARES[1]:
-            return "duration unlike the other strides"
+        if not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s[stride] <= _USUAL_TIME_SHARES[1]:
+            return _UNLIKE
         return (
             "starting, stopping or turning" if stride in outermost and _is_cut_short(stride, used) else None
         )
@@ -119,10 +167,10 @@ def _is_cut_short(stride: Stride, used: list[Stride]) -> bool:
         stride.side: stride.step_length,
         other_side(stride.side): stride.stride_length - stride.step_length,
     }
-    return any(
-        length < _FULL_LENGTH_SHARE * known_median(values_of(used, "step_length", side))
-        for side, length in steps.items()
-    )
+    usual_steps = {side: known_median(values_of(used, "step_length", side)) for side in SIDES}
+    # Measured against the longer step, since in a step-to gait the other has no length.
+    allowed = (1 - _FULL_LENGTH_SHARE) * np.fmax(*usual_steps.values())
+    return any(length < usual_steps[side] - allowed for side, length in steps.items())
 
 
 def _outermost(strides: list[Stride]) -> set[Stride]:

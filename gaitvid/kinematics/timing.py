@@ -21,7 +21,7 @@ def timing_features(strides: Sequence[Stride]) -> dict[str, FeatureValue]:
         features[f"{side}_stride_count"] = FeatureValue(float(sum(stride.side == side for stride in used)))
     for phase in PHASES:
         times = {side: values_of(used, f"{phase}_time_s", side) for side in SIDES}
-        features |= summarise(f"{phase}_time", "s", times, f"{phase.replace('_', ' ')} time")
+        features |= summarise(f"{phase}_time", "s", times, f"{phase.replace('_', ' ')} time", used)
     for phase in ("stance", "swing", "double_support"):
         for side in SIDES:
             shares = 100 * values_of(used, f"{phase}_time_s", side) / values_of(used, "stride_time_s", side)
@@ -40,12 +40,18 @@ def _cadence(used: list[Stride]) -> FeatureValue:
     return FeatureValue(120 / float(np.mean([stride.stride_time_s for stride in used])))
 
 
-def summarise(name: str, unit: str, values: dict[Side, Floats], label: str) -> dict[str, FeatureValue]:
-    """Each side's mean and coefficient of variation, and the asymmetry of the two means."""
+def summarise(
+    name: str, unit: str, values: dict[Side, Floats], label: str, strides: Sequence[Stride] | None = None
+) -> dict[str, FeatureValue]:
+    """Each side's mean and coefficient of variation, and the asymmetry of the two means.
+
+    Given the `strides` that the values are of, the variation is that within passes.
+    """
     features = {}
     for side, of_side in values.items():
         features[f"{side}_{name}_{unit}"] = mean_of(of_side, f"{side} {label}")
-        features[f"{side}_{name}_cv_percent"] = _variability(of_side, f"{side} {label}")
+        passes = np.ones(len(of_side)) if strides is None else values_of(strides, "pass_number", side)
+        features[f"{side}_{name}_cv_percent"] = _variability(of_side, passes, f"{side} {label}")
     features[f"{name}_asymmetry_percent"] = asymmetry(*(features[f"{side}_{name}_{unit}"] for side in SIDES))
     return features
 
@@ -57,15 +63,21 @@ def mean_of(values: Floats, label: str) -> FeatureValue:
     return FeatureValue(float(known.mean()))
 
 
-def _variability(values: Floats, label: str) -> FeatureValue:
-    known = values[np.isfinite(values)]
-    if known.size < MIN_STRIDES_FOR_VARIABILITY:
+def _variability(values: Floats, passes: Floats, label: str) -> FeatureValue:
+    """Each value is set against its own pass's mean, so a change of pace between passes does not count."""
+    known = np.isfinite(values)
+    groups = [values[known & (passes == number)] for number in np.unique(passes[known])]
+    groups = [group for group in groups if len(group) > 1]
+    count = sum(len(group) for group in groups)
+    if count < MIN_STRIDES_FOR_VARIABILITY:
         return unavailable(
-            f"Variability needs {MIN_STRIDES_FOR_VARIABILITY} strides or more; {known.size} give the {label}."
+            f"Variability needs {MIN_STRIDES_FOR_VARIABILITY} strides or more, at least two a pass; {count} "
+            f"give the {label}."
         )
-    if known.mean() <= 0:
+    if any(group.mean() <= 0 for group in groups):
         return unavailable(f"The mean {label} is not positive, so its relative variability is undefined.")
-    return FeatureValue(float(100 * known.std(ddof=1) / known.mean()))
+    squares = sum(np.sum((group / group.mean() - 1) ** 2) for group in groups)
+    return FeatureValue(float(100 * np.sqrt(squares / (count - len(groups)))))
 
 
 def asymmetry(left: FeatureValue, right: FeatureValue) -> FeatureValue:

@@ -15,10 +15,12 @@ class Pass:
     """One stretch of straight walking, evenly sampled on the input's clock; NaN where unknown.
 
     `angles` are smoothed, in degrees, by name: `{side}_{hip|knee|ankle|shank|foot|shoulder|elbow}` and
-    `trunk`, as far as the input gives them. `unsmoothed` has the same signals before smoothing.
+    `trunk`, as far as the input gives them. `unsmoothed` has the same signals before smoothing, and
+    `filtered` has them lightly filtered, with their peaks whole, for ranges and cycles.
     `points` (samples, points, 2) is lightly filtered and in leg lengths: x the way the body faces, y up.
     `facing` is +1 towards the picture's right and -1 towards its left. `steady` is False in hesitations.
     `merged_feet` says that the steps were too short to track each foot, and were timed from both.
+    `astray` is True where a foot is tracked off its place on the floor.
     `clip` tells apart the recordings of a pooled walk, whose clocks overlap.
     """
 
@@ -36,6 +38,8 @@ class Pass:
     moving_camera: bool = False
     merged_feet: bool = False
     clip: int = 0
+    filtered: dict[str, Floats] | None = None
+    astray: Bools | None = None
 
     def covers(self, time_s: Floats) -> Bools:
         """Which of the times lie within the pass, both ends included."""
@@ -100,11 +104,30 @@ class Hesitation:
     kind: Literal["hesitation", "freezing-like"]
 
 
+@dataclass(frozen=True)
+class Activity:
+    """Something other than straight, level walking. `steps` is for a turn whose steps could be counted.
+
+    "waiting" is standing from the recording's start, or from rising, until the first step.
+    """
+
+    kind: Literal["waiting", "turn", "sitting", "rising", "sitting down", "stairs"]
+    start_s: float
+    end_s: float
+    steps: int | None = None
+    clip: int = 0
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
 @dataclass(frozen=True, eq=False)
 class Walk:
     """The passes of one recording, or of several pooled ones. Pass numbers are unique and start at 1.
 
-    `noise_deg` is the SD of each angle's frame-to-frame jitter before smoothing.
+    `noise_deg` is the SD of each angle's frame-to-frame jitter before smoothing. `activities` are in order of
+    clip and time.
     """
 
     rate_hz: float
@@ -114,6 +137,7 @@ class Walk:
     leg_length_m: float | None = None
     noise_deg: dict[str, float] = field(default_factory=dict)
     running: bool = False
+    activities: tuple[Activity, ...] = ()
 
     @property
     def events(self) -> list[Event]:

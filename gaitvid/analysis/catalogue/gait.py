@@ -39,7 +39,9 @@ def _asymmetry(name: str, label: str, family: str) -> FeatureSpec:
 
 def _with_spread(name: str, unit: str, meaning: str, needs: str, family: str) -> Iterator[FeatureSpec]:
     label = name.replace("_", " ")
-    spread = f"How much the {label} changes from stride to stride: its SD as a share of its mean."
+    spread = (
+        f"How much the {label} changes from stride to stride within a pass: its SD as a share of its mean."
+    )
     yield from _of_each_side(FeatureSpec(f"{name}_{unit}", label, unit, meaning, needs, family))
     yield from _of_each_side(
         FeatureSpec(
@@ -121,9 +123,84 @@ def _upper_body() -> Iterator[FeatureSpec]:
     yield FeatureSpec("trunk_lean_deg", "Trunk lean", "°", lean, _STRIDE, "Upper body")
 
 
+def _table(
+    family: str, needs: str, *rows: tuple[str, str, str, str], describes_gait: bool = True
+) -> Iterator[FeatureSpec]:
+    return (FeatureSpec(*row, needs, family, describes_gait=describes_gait) for row in rows)
+
+
+# fmt: off
+def _progress() -> Iterator[FeatureSpec]:
+    yield from _table(
+        "Pace", "One pass over a floor; for metres, the person's height or a known distance.",
+        ("mean_speed_m_per_s", "Mean speed, halts included", "m/s",
+         "The distance walked over the time that it took. It needs no strides."),
+        ("mean_speed_leg_lengths_per_s", "Relative mean speed, halts included", "leg lengths/s",
+         "Mean speed for the person's size."),
+    )
+    yield from _table(
+        "Pace", "Six strides in a row, left and right together.",
+        ("step_length_trend_percent", "Change of step length along a pass", "%",
+         "How much longer each step is than the one before; below 0 they shrink (the sequence effect)."),
+        ("step_time_trend_percent", "Change of step time along a pass", "%",
+         "How much longer each step takes than the one before; below 0 they hasten (festination)."),
+    )
+
+
+def _halts() -> Iterator[FeatureSpec]:
+    family = "Halts and freezing"
+    yield from _table(
+        family, "One pass.",
+        ("hesitation_time_percent", "Time in hesitations", "%",
+         "The share of the time within passes that is spent in hesitations and freezing-like episodes."),
+        ("stuck_time_percent", "Time stuck", "%",
+         "The share of the time within passes in which the feet gain under 3 cm in a second."),
+        ("freezing_time_percent", "Time in freezing-like episodes", "%",
+         "The share of the time within passes in which the legs tremble or step without getting on."),
+    )
+    yield from _table(
+        family, "One freezing-like episode.",
+        ("freezing_duration_s", "Length of a freezing-like episode", "s", "The mean over the episodes."),
+    )
+    # These depend on how long the recording is, and on when it starts.
+    yield from _table(
+        family, "One pass.",
+        ("freezing_count", "Freezing-like episodes", "", "Halts with trembling or steps on the spot."),
+        describes_gait=False,
+    )
+    yield from _table(
+        family, "A recording that starts at the signal to go, with the person standing in view; or a chair.",
+        ("first_step_time_s", "Time to the first step", "s",
+         "From the start of the recording, or from standing up, to the first toe off."),
+        describes_gait=False,
+    )
+
+
+def _turns_and_chair() -> Iterator[FeatureSpec]:
+    yield from _table(
+        "Turns", "A half turn in full view.",
+        ("turn_time_s", "Turn time", "s", "The mean time of a half turn."),
+        ("turn_steps", "Steps in a turn", "steps", "The mean number of steps of a half turn."),
+    )
+    family = "Chair and Timed Up and Go"
+    yield from _table(
+        family, "A chair, seen from the side.",
+        ("rising_time_s", "Time to rise", "s", "From the trunk's first lean until the hips are up."),
+        ("sitting_down_time_s", "Time to sit down", "s", "From the hips' drop until the trunk is back."),
+    )
+    yield from _table(
+        family, "Rising, walking out, turning, walking back and sitting down, all in view.",
+        ("tug_time_s", "Timed Up and Go", "s", "From the start of rising to the end of sitting down."),
+        ("tug_walk_out_time_s", "Up and Go: walk out", "s", "From standing to the start of the turn."),
+        ("tug_turn_time_s", "Up and Go: turn", "s", "The turn at the far end."),
+        ("tug_walk_back_time_s", "Up and Go: walk back", "s", "From that turn to the turn at the chair."),
+        ("tug_turn_to_sit_time_s", "Up and Go: turn to sit", "s",
+         "From the start of the turn at the chair to the start of sitting down."),
+    )
+# fmt: on
+
+
 def _recording() -> Iterator[FeatureSpec]:
-    halted = "The share of the time within passes that is spent in hesitations and freezing-like episodes."
-    yield FeatureSpec("hesitation_time_percent", "Time in hesitations", "%", halted, "One pass.", "Pace")
     rows = (
         ("stride_count", "Strides used", "", "The strides in the averages, left and right together."),
         ("left_stride_count", "Left strides used", "", "The left strides in the averages."),
@@ -135,6 +212,9 @@ def _recording() -> Iterator[FeatureSpec]:
             "",
             "Breaks in the walking within a pass, freezing-like ones too.",
         ),
+        ("turn_count", "Turns", "", "The half turns that were seen whole."),
+        ("walk_distance_m", "Distance walked", "m", "How far the pelvis went within the passes."),
+        ("walk_time_s", "Time walked", "s", "The time within the passes, halts included."),
         ("frame_rate_hz", "Frame rate", "Hz", "The frames or samples a second that were analysed."),
         (
             "angle_noise_deg",
@@ -147,4 +227,13 @@ def _recording() -> Iterator[FeatureSpec]:
         yield FeatureSpec(name, label, unit, meaning, "Any walk.", "Recording", describes_gait=False)
 
 
-SPECS: tuple[FeatureSpec, ...] = (*_pace(), *_phases_and_lengths(), *_ranges(), *_upper_body(), *_recording())
+SPECS: tuple[FeatureSpec, ...] = (
+    *_pace(),
+    *_progress(),
+    *_phases_and_lengths(),
+    *_ranges(),
+    *_upper_body(),
+    *_halts(),
+    *_turns_and_chair(),
+    *_recording(),
+)

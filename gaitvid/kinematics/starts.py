@@ -1,0 +1,56 @@
+"""Setting off: the time to the first step, and freezing before it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gaitvid.core.body import centre, known_median, leg_lengths
+from gaitvid.core.runs import true_runs
+from gaitvid.core.types import Floats
+from gaitvid.kinematics.angles import sagittal_angles
+from gaitvid.kinematics.hesitations import trembling
+from gaitvid.kinematics.passes import Stretch
+from gaitvid.kinematics.progress import on_the_floor
+from gaitvid.kinematics.walk import Activity, Walk
+
+_SHORTEST_FREEZE_S = 1.5  # the first step's own shaking, and the filter's, last under a second
+_LONGEST_LULL_S = 1.0
+_SHORTEST_WAIT_S = 0.3  # longer than a double support, so the person was not walking already
+_STANDING_SWAY = 0.1  # leg lengths: the feet's middle moves by less in standing
+
+
+def with_start_hesitation(
+    stretch: Stretch, xy: Floats, rate_hz: float, noise_deg: float, earliest: int
+) -> Stretch:
+    """The stretch, begun earlier if the knees tremble before its first step."""
+    start = stretch.samples.start
+    angles = sagittal_angles(xy[earliest:start] * np.array([stretch.facing, -1]))
+    knees = [angle for name, angle in angles.items() if name.endswith("knee")]
+    if stretch.treadmill or not knees:
+        return stretch
+    for run in true_runs(trembling(knees, rate_hz, noise_deg)):
+        lasts = run.stop - run.start >= _SHORTEST_FREEZE_S * rate_hz
+        if lasts and start - earliest - run.stop <= _LONGEST_LULL_S * rate_hz:
+            return replace(stretch, samples=slice(earliest + run.start, stretch.samples.stop))
+    return stretch
+
+
+def waiting(walk: Walk, time_s: Floats, xy: Floats, others: list[Activity], start_s: float) -> list[Activity]:
+    """The standing before the first toe off: since rising, or else since the recording's `start_s`."""
+    if not walk.events or not on_the_floor(walk.passes[0]) or walk.events[0].kind != "toe_off":
+        return []
+    first_s = walk.events[0].time_s
+    before = sorted((item for item in others if item.start_s < first_s), key=lambda item: item.start_s)
+    if before and before[-1].kind != "rising":
+        return []
+    if before:
+        start_s = min(before[-1].end_s, first_s)
+    elif first_s - start_s < _SHORTEST_WAIT_S or time_s[0] - start_s > _SHORTEST_WAIT_S:
+        return []
+    feet = centre(xy, "ankle")[(time_s >= start_s) & (time_s < first_s), 0] / known_median(leg_lengths(xy))
+    seen = not len(feet) or np.isfinite(feet).mean() > 0.9
+    astray = walk.passes[0].astray
+    if astray is not None and astray[walk.passes[0].time_s < first_s + _LONGEST_LULL_S].any():
+        return []
+    stands = seen and (not len(feet) or np.ptp(np.nanpercentile(feet, [2, 98])) < _STANDING_SWAY)
+    return [Activity("waiting", start_s, first_s)] if stands else []
