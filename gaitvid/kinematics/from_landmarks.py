@@ -189,7 +189,7 @@ def _with_events(pass_: Pass, points: Floats, at_landing: bool) -> Pass:
         events, astray = floor_events(time_s, points)
     else:
         events = foot_events(time_s, points, pass_.backward)
-    joint = None if pass_.backward or pass_.treadmill else shuffling_events(time_s, points, events)
+    joint = None if pass_.backward else shuffling_events(time_s, points, events, pass_.treadmill)
     if joint is not None:
         return replace(pass_, events=joint, merged_feet=True)
     if at_landing:

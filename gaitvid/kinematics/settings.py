@@ -1,10 +1,14 @@
 """How angles are resampled and smoothed, and what counts as a stride."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from gaitvid.core.settings import Section
+
+_USUAL_STRIDES_S = (0.5, 3.3)
+_FASTEST_FESTINATION_S = 0.35  # 300 steps a minute, and its variation from stride to stride
 
 
 class KinematicsSettings(Section):
@@ -38,11 +42,28 @@ class KinematicsSettings(Section):
         "markers, foremost otherwise.",
     )
     min_stride_time_s: float = Field(
-        0.35, gt=0, le=2, title="Shortest stride (s)", description="Shorter strides are not used."
+        _USUAL_STRIDES_S[0],
+        gt=0,
+        le=2,
+        title="Shortest stride (s)",
+        description="Shorter strides are not used. Left at 0.5, it gives way to festination (down to 0.35) "
+        "where the feet are tracked.",
     )
     max_stride_time_s: float = Field(
-        20.0, ge=1, le=60, title="Longest stride (s)", description="Longer strides are not used."
+        _USUAL_STRIDES_S[1],
+        ge=1,
+        le=10,
+        title="Longest stride (s)",
+        description="Longer strides are not used. Left at 3.3, it gives way to any slow walk where the feet "
+        "are tracked.",
     )
+
+    def stride_limits_s(self, feet_tracked: bool) -> tuple[float, float]:
+        """Forces and angles cannot tell a halt from a slow stride; tracked feet can."""
+        shortest_s, longest_s = self.min_stride_time_s, self.max_stride_time_s
+        if feet_tracked and shortest_s == _USUAL_STRIDES_S[0]:
+            shortest_s = _FASTEST_FESTINATION_S
+        return shortest_s, math.inf if feet_tracked and longest_s == _USUAL_STRIDES_S[1] else longest_s
 
     @model_validator(mode="after")
     def _check_ranges(self) -> Self:

@@ -27,14 +27,17 @@ _STEADY, _CLEARLY_STEADIER = 0.15, 0.7
 _SAME_COUNT = 0.2
 
 
-def shuffling_events(time_s: Floats, points: Floats, direct: tuple[Event, ...]) -> tuple[Event, ...] | None:
+def shuffling_events(
+    time_s: Floats, points: Floats, direct: tuple[Event, ...], in_place: bool
+) -> tuple[Event, ...] | None:
     """The events from both feet together; None unless they are steady and each foot's own are in doubt."""
     left, right = (foot_place(points, side) for side in SIDES)
     lead = left - right
     if not np.isfinite(lead).any() or np.nanpercentile(np.abs(lead), 75) > _OVERLAPPING_STEP:
         return None
     middle = (left + right) / 2
-    strikes_s, lifts_s = _steps_s(time_s, middle - centre(points, "hip")[:, 0], never_falling(middle))
+    way = None if in_place else never_falling(middle)
+    strikes_s, lifts_s = _steps_s(time_s, middle - centre(points, "hip")[:, 0], way)
     if len(strikes_s) < _FEWEST_STEPS:
         return None
     joint = _sided_events(strikes_s, lifts_s, np.nan_to_num(np.interp(strikes_s, time_s, lead)))
@@ -46,7 +49,7 @@ def shuffling_events(time_s: Floats, points: Floats, direct: tuple[Event, ...]) 
     return joint if miscounted or in_doubt else None
 
 
-def _steps_s(time_s: Floats, sway: Floats, way: Floats) -> tuple[Floats, Floats]:
+def _steps_s(time_s: Floats, sway: Floats, way: Floats | None) -> tuple[Floats, Floats]:
     """The times of landing and lifting in each cycle of the sway in which the feet get on."""
     rate_hz = 1 / (time_s[1] - time_s[0])
     sway = sway - moving_mean(sway, rate_hz, 1 / _STEP_RATES_HZ[0])
@@ -55,11 +58,8 @@ def _steps_s(time_s: Floats, sway: Floats, way: Floats) -> tuple[Floats, Floats]
     strikes_s, lifts_s = [], []
     for before, crest in pairwise(crests):
         trough, reach = troughs[(troughs > before) & (troughs < crest)], max(1, (crest - before) // 4)
-        if (
-            len(trough)
-            and way[crest] - way[before] > LEAST_STEP / 3
-            and np.isfinite(sway[before:crest]).all()
-        ):
+        gets_on = way is None or way[crest] - way[before] > LEAST_STEP / 3
+        if len(trough) and gets_on and np.isfinite(sway[before:crest]).all():
             strikes_s.append(_peak_s(time_s, sway, crest, reach))
             lifts_s.append(_peak_s(time_s, -sway, trough[-1], reach))
     return np.array(strikes_s), np.array(lifts_s)

@@ -116,9 +116,10 @@ def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str
         return _OUT_OF_TURN
     if not pass_.steady[inside].all():
         return "hesitation"
-    if stride.stride_time_s < settings.min_stride_time_s:
+    shortest_s, longest_s = settings.stride_limits_s(feet_tracked=pass_.points is not None)
+    if stride.stride_time_s < shortest_s:
         return "too short to be a stride"
-    if stride.stride_time_s > settings.max_stride_time_s:
+    if stride.stride_time_s > longest_s:
         return "too long to be a stride"
     return None
 

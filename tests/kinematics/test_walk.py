@@ -150,9 +150,15 @@ def test_any_subset_of_angles_gives_the_strides(joints):
     assert analysis.features["speed_m_per_s"] is None
 
 
-def test_a_healthy_cycle_peaks_where_the_reference_does():
-    cycle = mean_cycle(analysed(filmed()[1]).walk, "left", "knee")
-    assert np.argmax(cycle.mean) == pytest.approx(np.argmax(normative_band("knee").mean), abs=5)
+def test_the_mean_cycle_follows_the_true_one():
+    truth, tracking = filmed()
+    cycle = mean_cycle(analysed(tracking).walk, "left", "knee")
+    steady = [stride for stride in truth.strides if stride.steady and stride.side == "left"]
+    true = np.mean(
+        [truth.angle_at("left_knee", np.linspace(s.start_s, s.end_s, 101)) for s in steady], axis=0
+    )
+    assert np.argmax(cycle.mean) == pytest.approx(np.argmax(true), abs=3)
+    assert np.ptp(cycle.mean) == pytest.approx(np.ptp(true), abs=2)
 
 
 def test_the_reference_band_is_the_published_one(shared_data):

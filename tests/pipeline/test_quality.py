@@ -10,6 +10,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import AngleRecord
+from gaitvid.core.remedies import Remedy
 from gaitvid.repair.edits import Edits
 from gaitvid.simulate.camera import Camera
 from tests.walks import analysed, filmed, remark_codes
@@ -75,7 +76,7 @@ def test_a_runners_bounce_is_named_and_gives_no_stance_times():
 @pytest.mark.parametrize("factor", [2, 4, 8])
 def test_slow_motion_is_noticed(factor):
     analysis = analysed(slowed(filmed(rate_hz=30 * factor, passes=1)[1], factor))
-    assert any("--capture-fps" in warning for warning in analysis.warnings)
+    assert any(Remedy.CAPTURE_FPS in warning for warning in analysis.warnings)
     assert analysis.quality.verdict == "poor"
 
 
