@@ -22,6 +22,16 @@ class Dates(StrEnum):
     MDY = "mdy"
 
 
+class Sites(StrEnum):
+    APART = "apart"
+    TOGETHER = "together"
+
+
+class NewDates(StrEnum):
+    CORRECT = "correct"
+    ADD = "add"
+
+
 @app.command()
 def create(
     folder: shared.Folder,
@@ -77,8 +87,8 @@ def import_(
         typer.Option(
             "--column",
             metavar="DETAIL=COLUMN",
-            help="Which column is the participant, visit, date, age, sex, height, group, stage, updrs, "
-            "medication or file, where its header does not tell. Repeatable.",
+            help="Which column is the participant, visit, date, age, birth_date, sex, height, group, "
+            "stage, updrs, medication, site or file, where its header does not tell. Repeatable.",
         ),
     ] = None,
     sheet: Annotated[
@@ -87,6 +97,21 @@ def import_(
     dates: Annotated[
         Dates | None, typer.Option("--dates", help="Whether 01/02/2024 has the day first.")
     ] = None,
+    sites: Annotated[
+        Sites | None, typer.Option("--sites", help="Whether one code at two sites is two people or one.")
+    ] = None,
+    new_dates: Annotated[
+        NewDates | None,
+        typer.Option("--new-dates", help="Whether a date near a stored visit's corrects it or adds a visit."),
+    ] = None,
+    skip: Annotated[
+        list[str] | None,
+        typer.Option("--skip-column", metavar="NAME", help="Leave a column out. Repeatable."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option("--keep-column", metavar="NAME", help="Keep a column as your own. Repeatable."),
+    ] = None,
     dry_run: shared.DryRun = False,
 ) -> None:
     """Add or update participants and visits from the participant sheet. Further columns are kept."""
@@ -94,8 +119,8 @@ def import_(
     from gaitvid.study.intake.sheet import import_sheet
 
     study, chosen = shared.open_study(folder), shared.pairs(columns, "stage=HY")
-    order = shared.given(dates=dates and dates.value)
-    report = import_sheet(study, path, columns=chosen, sheet=sheet, dry_run=dry_run, **order)
+    said = shared.given(dates=dates, sites=sites, new_dates=new_dates, skip=skip, keep=keep)
+    report = import_sheet(study, path, columns=chosen, sheet=sheet, dry_run=dry_run, **said)
     show_imported(report, dry_run)
 
 

@@ -11,7 +11,7 @@ from gaitvid.cli.console import output, tell
 from gaitvid.core.files import to_json
 from gaitvid.study.intake.files import AddReport, missing_files
 from gaitvid.study.intake.matching import Match
-from gaitvid.study.intake.sheet import SheetReport
+from gaitvid.study.intake.sheet_writer import SheetReport
 from gaitvid.study.processing.retracking import tracked_by_another
 from gaitvid.study.storage.tables import counted, label_text
 from gaitvid.study.study import Study

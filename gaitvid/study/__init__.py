@@ -34,8 +34,11 @@ if TYPE_CHECKING:
     from gaitvid.study.intake.files import add_files, relink
     from gaitvid.study.intake.files import assign_all as assign_all
     from gaitvid.study.intake.files import missing_files as missing_files
-    from gaitvid.study.intake.sheet import SheetReport as SheetReport
+    from gaitvid.study.intake.sheet import SheetChoices as SheetChoices
+    from gaitvid.study.intake.sheet import SheetPreview as SheetPreview
     from gaitvid.study.intake.sheet import import_sheet
+    from gaitvid.study.intake.sheet import preview_sheet as preview_sheet
+    from gaitvid.study.intake.sheet_writer import SheetReport as SheetReport
     from gaitvid.study.patient import PatientResult as PatientResult
     from gaitvid.study.patient import patient_result as patient_result
     from gaitvid.study.processing.batch import BatchReport as BatchReport
@@ -87,7 +90,8 @@ _HOMES = {
     ".demo": "build_demo_study",
     ".export": "export_study",
     ".intake.files": "add_files relink AddReport RelinkReport missing_files assign_all",
-    ".intake.sheet": "import_sheet SheetReport",
+    ".intake.sheet": "import_sheet SheetChoices SheetPreview preview_sheet",
+    ".intake.sheet_writer": "SheetReport",
     ".patient": "PatientResult patient_result",
     ".processing.batch": "run_batch BatchReport BatchState",
     ".processing.retracking": "tracked_by_another to_track_again",

@@ -7,7 +7,6 @@ from sqlite3 import Connection
 
 from gaitvid.analysis import saved
 from gaitvid.core.errors import GaitvidError, InputError
-from gaitvid.core.files import cache_folder
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.tables.codes import Codes
@@ -193,7 +192,9 @@ def _erase(study: Study, connection: Connection, plan: _Plan) -> None:
 
 
 def _forget_cached(hashes: set[str]) -> None:
-    _delete(list((cache_folder() / "landmarks").glob("*")))
+    from gaitvid.pose import cache
+
+    cache.forget(hashes)
     for sha256 in hashes:
         saved.forget(sha256)
 

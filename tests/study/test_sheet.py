@@ -145,10 +145,10 @@ def test_the_file_column_assigns_recordings_in_either_order(study, load, tmp_pat
 
 
 def test_warnings_on_lookalike_codes_and_on_a_sheet_that_disagrees(study, load, tmp_path):
-    add_files(study, [dummy_videos(tmp_path / "videos", "a.mp4")], participant="007")
-    warnings = " ".join(load("code,file/ 7,a.mp4").warnings)
-    assert "007 and 7" in warnings
-    assert "a stays with 007" in warnings
+    add_files(study, [dummy_videos(tmp_path / "videos", "a.mp4")], participant="P007")
+    warnings = " ".join(load("code,file/ P7,a.mp4").warnings)
+    assert "P007 and P7" in warnings
+    assert "a stays with P007" in warnings
 
 
 def test_exported_visits_import_unchanged(study, load, tmp_path):

@@ -68,6 +68,8 @@ def fill_study(user, folder, recordings):
     with choosing(recordings.parent / "sheet.csv"):
         user.click("Import sheet")
     user.wait_to_see("10 participants (10 new)")
+    user.click("Import")
+    user.wait_to_see("Sheet imported")
     user.drop(recordings)
     user.wait_to_see("12 recordings added. 3 without a participant")
 

@@ -255,7 +255,7 @@ def _unambiguous(cell: str) -> _Date:
         return _date(*filter(None, parts.groups()))
     if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", cell):
         return _SERIAL_ZERO + datetime.timedelta(days=int(cell[:5]))
-    if parts := re.fullmatch(r"(\d{1,2})\.?[- ]([a-z]{3,9})\.?,?[- ](\d{4})", cell):
+    if parts := re.fullmatch(r"(\d{1,2})\.?[- ]?([a-z]{3,9})\.?,?[- ]?(\d{4})(:[\d:.]+)?", cell):
         return _date(parts[3], _month(parts[2]), parts[1])
     if parts := re.fullmatch(r"([a-z]{3,9})\.? (\d{1,2}),? (\d{4})", cell):
         return _date(parts[3], _month(parts[1]), parts[2])

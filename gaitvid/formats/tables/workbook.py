@@ -36,6 +36,10 @@ _DAMAGE = (
     *(ValueError, TypeError, AttributeError, AssertionError, ArithmeticError, RuntimeError),
 )
 
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+
+_Merged = list[tuple[int, int, int]]
+"""Cells merged downwards: the column from 0, and the first and last row from 1."""
 _Sheets = Iterator[tuple[str, Iterable[list[str]]]]
 
 
@@ -96,6 +100,7 @@ def _cell_text(value: Any, number_format: str | None = None) -> str:
 
 def _xlsx_sheets(path: Path, content: bytes) -> _Sheets:
     import openpyxl
+    from openpyxl.utils import range_boundaries
 
     _check_archive(path, content)
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
@@ -103,7 +108,26 @@ def _xlsx_sheets(path: Path, content: bytes) -> _Sheets:
         if sheet.sheet_state == "visible":
             # Some programs state a wrong size, which would cut the table short.
             sheet.reset_dimensions()
-            yield sheet.title, ([_xlsx_text(cell) for cell in row] for row in sheet.iter_rows())
+            rows = ([_xlsx_text(cell) for cell in row] for row in sheet.iter_rows())
+            # Read-only sheets do not list their merged cells.
+            with sheet._get_source() as source:
+                ranges = [range_boundaries(found.decode()) for found in _MERGED.findall(source.read())]
+            yield sheet.title, _unmerged(rows, [(left - 1, top, bottom) for left, top, _, bottom in ranges])
+
+
+def _unmerged(rows: Iterable[list[str]], merged: _Merged) -> Iterator[list[str]]:
+    """A cell merged downwards holds for each of its rows. One merged across stays one cell: a title."""
+    starting: dict[int, _Merged] = {}
+    for span in merged:
+        starting.setdefault(span[1], []).append(span)
+    running: dict[int, tuple[str, int]] = {}
+    for line, row in enumerate(rows, 1):
+        running = {column: held for column, held in running.items() if line <= held[1]}
+        for column, (text, _) in running.items() if any(row) else ():
+            row += [""] * (column + 1 - len(row))
+            row[column] = text
+        running |= {c: (row[c], last) for c, _, last in starting.get(line, ()) if c < len(row)}
+        yield row
 
 
 def _xlsx_text(cell: Any) -> str:
@@ -137,7 +161,11 @@ def _xls_sheets(path: Path, content: bytes) -> _Sheets:
         raise ValueError(str(error)) from error
     for sheet in book.sheets():
         if not sheet.visibility:
-            yield sheet.name, ([_xls_text(book, cell) for cell in row] for row in sheet.get_rows())
+            rows = ([_xls_text(book, cell) for cell in row] for row in sheet.get_rows())
+            yield (
+                sheet.name,
+                _unmerged(rows, [(left, top + 1, end) for top, end, left, _ in sheet.merged_cells]),
+            )
 
 
 def _xls_text(book: Any, cell: Any) -> str:
@@ -157,13 +185,15 @@ def _xml_sheets(path: Path, content: bytes) -> _Sheets:
     from defusedxml import ElementTree
 
     for sheet in ElementTree.fromstring(content).iter(f"{_SS}Worksheet"):
-        rows = _placed(path, sheet.iter(f"{_SS}Row"), MAX_ROWS, "rows")
-        yield sheet.get(f"{_SS}Name", ""), ([] if row is None else _xml_row(path, row) for row in rows)
-
-
-def _xml_row(path: Path, row: Any) -> list[str]:
-    cells = _placed(path, row.iter(f"{_SS}Cell"), MAX_COLUMNS, "columns")
-    return [_xml_text(None if cell is None else cell.find(f"{_SS}Data")) for cell in cells]
+        placed = _placed(path, sheet.iter(f"{_SS}Row"), MAX_ROWS, "rows")
+        rows, merged = [], []
+        for line, row in enumerate(placed, 1):
+            cells = [] if row is None else list(_placed(path, row.iter(f"{_SS}Cell"), MAX_COLUMNS, "columns"))
+            rows.append([_xml_text(None if cell is None else cell.find(f"{_SS}Data")) for cell in cells])
+            below = [0 if cell is None else int(cell.get(f"{_SS}MergeDown", 0)) for cell in cells]
+            merged += [(column, line, line + more) for column, more in enumerate(below) if more]
+            check_table_size(path, len(rows), len(cells))
+        yield sheet.get(f"{_SS}Name", ""), _unmerged(rows, merged)
 
 
 def _xml_text(data: Any) -> str:

@@ -8,9 +8,11 @@ import numpy as np
 
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
+from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Landmarks, point
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Floats
+from gaitvid.pose.versions import current_tracker
 from gaitvid.repair.edits import Edits, Span
 from gaitvid.study.storage.rows import Clip
 from gaitvid.study.study import Study
@@ -25,7 +27,11 @@ def tracked_by_another(study: Study, clips: list[Clip] | None = None) -> list[Cl
     """The included videos whose landmarks today's tracker did not make."""
     clips = study.recordings() if clips is None else clips
     videos = [clip for clip in clips if clip.is_video and clip.included and clip.loaded and clip.path]
-    return [clip for clip in videos if clip.tracker is None]
+    try:
+        today = current_tracker(study.settings.pose) if any(clip.tracker for clip in videos) else ""
+    except InputError:  # the study's pose network is not on this computer, so nothing can be tracked here
+        return []
+    return [clip for clip in videos if clip.tracker != today]
 
 
 def to_track_again(study: Study, other_files: bool = False) -> tuple[list[Clip], list[Clip]]:

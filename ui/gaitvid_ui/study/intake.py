@@ -1,26 +1,27 @@
-"""Bringing recordings and the participant sheet into the open study, and finding moved files."""
+"""What comes into the open study and what leaves it: recordings, the sheet, moved files, withdrawals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
 
+from gaitvid import study as studies
 from gaitvid.study import counted, some_of
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.queue import Queue
 from gaitvid_ui.study.session import Session
+from gaitvid_ui.study.sheet_dialog import SheetDialog, details, summary
 from gaitvid_ui.widgets import dialogs
-from gaitvid_ui.widgets.basics import Choice
 
 if TYPE_CHECKING:
-    from gaitvid.study import AddReport, RelinkReport, SheetReport
+    from gaitvid.study import AddReport, RelinkReport, SheetChoices, SheetPreview, SheetReport, Withdrawal
 
 _SHEETS = "Tables (*.csv *.tsv *.txt *.xlsx *.xls);;All files (*)"
-_DATE_ORDERS = {None: "Tell from the sheet", "dmy": "1 February 2024", "mdy": "2 January 2024"}
 
 
 class Intake(QObject):
@@ -35,6 +36,7 @@ class Intake(QObject):
         self.news = ""
         self.details: list[str] = []
         session.opened.connect(self.report)
+        queue.retracked.connect(self.relinked)  # the open recording is loaded again after either
 
     def report(self, news: str = "", details: Sequence[str] = ()) -> None:
         self.news, self.details = news, list(details)
@@ -66,11 +68,16 @@ class Intake(QObject):
         loose = [added for added in found.added if added.participant is None]
         news = [f"{counted(len(found.added), 'recording')} added."]
         if loose:
-            news.append(f"{len(loose)} without a participant: type a code in the table, or import the sheet.")
-        if others := [*found.failed, *found.known, *found.skipped]:
+            news.append(f"{len(loose)} without a participant: use Assign, or import the sheet.")
+        if others := [*found.failed, *found.withdrawn, *found.known, *found.skipped]:
             news.append(f"{counted(len(others), 'file')} not added.")
+        if found.copies:
+            news.append(
+                f"{counted(len(found.copies), 'file')} with the same content as another, and so excluded."
+            )
         self.report(
-            " ".join(news), [*others, *(f"{match.name}: {match.reason}" for match in loose if match.reason)]
+            " ".join(news),
+            [*found.copies, *others, *(f"{match.name}: {match.reason}" for match in loose if match.reason)],
         )
         if found.added:
             self._queue.start()
@@ -78,64 +85,86 @@ class Intake(QObject):
     def choose_sheet(self) -> None:
         if path := dialogs.choose_file(self._window, "Import the participant sheet", _SHEETS):
             dialogs.protect_inputs([path])
-            self._read_sheet(path, {"dry_run": True})
+            choices = studies.SheetChoices()
+            then = partial(self._offer_sheet, path, choices)
+            self._run(f"Reading {path.name}", tasks.preview_sheet, path, choices, then=then)
 
-    def _read_sheet(self, path: Path, options: dict[str, Any]) -> None:
-        self._run(
-            f"Reading {path.name}",
-            tasks.read_sheet,
-            path,
-            options,
-            then=partial(self._sheet_read, path, options),
-        )
-
-    def _sheet_read(self, path: Path, options: dict[str, Any], found: "SheetReport | str") -> None:
-        """A trial comes first, so that the user is asked before stored values are replaced."""
-        keep = partial(self._read_sheet, path, {**options, "dry_run": False})
+    def _offer_sheet(self, path: Path, choices: "SheetChoices", found: "SheetPreview | str") -> None:
         if isinstance(found, str):
-            self._ask_how_to_read(path, found)
-        elif not options["dry_run"]:
-            self._sheet_imported(found)
-        elif found.changes:
-            text = (
-                "The sheet replaces "
-                f"{counted(len(found.changes), 'stored value')}:\n\n{some_of(found.changes)}"
+            dialogs.warn(self._window, found)
+            return
+        dialog = SheetDialog(self._window, path, choices, self._preview_again)
+        dialog.accepted.connect(
+            lambda: self._run(
+                f"Importing {path.name}", tasks.import_sheet, path, dialog.choices, then=self._sheet_imported
             )
-            dialogs.confirm(self._window, text, "Replace", keep)
-        else:
-            keep()
-
-    def _ask_how_to_read(self, path: Path, problem: str) -> None:
-        codes, sheet = (
-            QLineEdit(placeholderText="found by its name"),
-            QLineEdit(placeholderText="found by itself"),
         )
-        dates = Choice("Order of dates", lambda: None, _DATE_ORDERS)
+        dialog.show_preview(found)
+        dialog.open()
 
-        def again() -> None:
-            columns = {"participant": codes.text()} if codes.text().strip() else {}
-            options = {"columns": columns, "dates": dates.value, "sheet": sheet.text().strip() or None}
-            self._read_sheet(path, {**options, "dry_run": True})
+    def _preview_again(self, dialog: SheetDialog) -> None:
+        choices = dialog.choices
 
-        text = (
-            f"{problem}\n\nNothing has been imported. Correct the sheet or say how to "
-            "read it; OK tries again."
-        )
-        fields = {"Column of the codes": codes, "01/02/2024 means": dates, "Sheet of the workbook": sheet}
-        dialogs.FormDialog(self._window, "Import the participant sheet", text, fields, again).open()
+        def show(found: "SheetPreview | str") -> None:
+            if isValid(dialog) and dialog.choices is choices:
+                dialog.show_preview(found)
+
+        self._run(f"Reading {dialog.path.name}", tasks.preview_sheet, dialog.path, choices, then=show)
 
     def _sheet_imported(self, found: "SheetReport") -> None:
-        placed = sum(match.participant is not None for match in found.matches)
-        news = (
-            f"Sheet imported: {counted(found.participants, 'participant')} ({found.new_participants} new), "
-            f"{counted(found.visits, 'visit')}, {counted(placed, 'recording')} assigned."
-        )
-        used = ", ".join(f"{name} from “{column}”" for name, column in found.columns.items())
-        loose = [f"{match.name}: {match.reason}" for match in found.matches if match.participant is None]
-        doubts = f" {found.warnings[0]}" if found.warnings else ""
-        self.report(news + doubts, [*found.warnings, f"Read {used}.", *found.changes, *loose])
-        if listing := self._session.listing:
-            self._queue.update_results(listing.clips)
+        settled = self._session.listing.settled if self._session.listing else []
+        self.report(f"Sheet imported: {summary(found)}", details(found))
+        self._queue.update_results(settled)
+
+    def track_again(self) -> None:
+        if study := self._session.study:
+            at_hand, away = studies.to_track_again(study)
+            if away:
+                news = f"Not found, and so not tracked again: {counted(len(away), 'video')}."
+                self.report(news, [clip.path or clip.name for clip in away])
+            if at_hand:
+                self._queue.track_again(clip.id for clip in at_hand)
+
+    def withdraw(self, code: str, then: Callable[[], object]) -> None:
+        """Say what would go, ask, and erase. `then` follows the erasure."""
+
+        def ask(found: "Withdrawal") -> None:
+            text = (
+                f"Erase {code} from the study for good, with {counted(found.visits, 'visit')} and "
+                f"{counted(found.recordings, 'recording')}? Their files and their rows in a sheet are passed "
+                "over from now on. This cannot be undone."
+            )
+            dialogs.confirm(self._window, "\n\n".join([text, *found.notes]), "Erase", erase)
+
+        def erase() -> None:
+            self._queue.cancel()
+            self._run("Erasing", tasks.withdraw, code, False, then=erased)
+
+        def erased(found: "Withdrawal") -> None:
+            own = counted(len(found.own_files), "file")
+            news = (
+                f"{code} is erased. Yours to delete or edit: {own} (see Details), and any exports and copies."
+            )
+            self.report(news, [*map(str, found.own_files), *found.notes])
+            then()
+
+        self._run("Looking", tasks.withdraw, code, True, then=ask)
+
+    def check(self) -> None:
+        def deleted(number: int) -> None:
+            self.report(f"{counted(number, 'orphan file')} deleted.")
+
+        def checked(found: tuple[list[str], bool]) -> None:
+            problems, has_orphans = found
+            news = (
+                f"The check found {counted(len(problems), 'problem')}." if problems else "The study is whole."
+            )
+            self.report(news, problems)
+            if has_orphans:
+                delete = partial(self._run, "Deleting", tasks.delete_orphans, then=deleted)
+                dialogs.confirm(self._window, problems[-1], "Delete orphan files", delete, "Keep them")
+
+        self._run("Checking the study", tasks.check, then=checked)
 
     def find_moved(self) -> None:
         if folder := dialogs.choose_folder(self._window, "Choose the folder that now holds the videos"):

@@ -2,14 +2,31 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from gaitvid import UsageError
-from gaitvid.study import Clip, Label, Participant, Study, Visit, fold, label_text, missing_files
+from gaitvid.study import (
+    Clip,
+    Label,
+    Participant,
+    Study,
+    Visit,
+    fold,
+    label_text,
+    missing_files,
+    other_heights,
+    tracked_by_another,
+)
 from gaitvid_ui.widgets.glossary import in_window_terms
 from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.values import VERDICT_TONES
 
-PARTICIPANT_COLUMNS = {"Participant": "code", "Age": "age", "Sex": "sex", "Height (m)": "height_m"}
+PARTICIPANT_COLUMNS = {
+    "Participant": "code",
+    "Age": "age",
+    "Born": "birth_date",
+    "Sex": "sex",
+    "Height (m)": "height_m",
+}
 VISIT_COLUMNS = {
     "Visit": "name",
     "Date": "date",
@@ -20,6 +37,7 @@ VISIT_COLUMNS = {
     "Age": "age",
     "Height (m)": "height_m",
 }
+_ANOTHER_VISIT = "A new visit…"
 _STATUS = {
     "empty": Cell("no recording", tone="muted"),
     "waiting": Cell("waiting", tone="muted"),
@@ -39,18 +57,39 @@ Sheet = tuple[list[str], list[Row]]
 
 @dataclass(frozen=True)
 class Listing:
-    """`missing` has the recordings whose file is not where it was. The keys of the sheets' rows are ids."""
+    """The keys of the sheets' rows are ids.
+
+    `missing` has the recordings whose file is not where it was, and `older` those that another tracker than
+    today's has seen. `next_steps` are what Undo and Redo would change.
+    """
 
     participants: dict[int, Participant] = field(default_factory=dict)
     visits: dict[int, Visit] = field(default_factory=dict)
     clips: dict[int, Clip] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
     missing: frozenset[int] = frozenset()
+    older: frozenset[int] = field(default=frozenset(), compare=False)
+    next_steps: tuple[str | None, str | None] = field(default=(None, None), compare=False)
     sheets: dict[str, Sheet] = field(default_factory=dict, compare=False)
 
     @property
     def simulated(self) -> bool:
         return any(clip.simulated for clip in self.clips.values())
+
+    @property
+    def settled(self) -> list[int]:
+        """The recordings that wait for nothing. If a change outdates their result, it is renewed at once."""
+        return [clip.id for clip in self.clips.values() if clip.status not in ("waiting", "stale")]
+
+    def visits_of(self, participant_id: int | None) -> list[Visit]:
+        return self._visits_by_participant.get(participant_id, [])
+
+    @cached_property
+    def _visits_by_participant(self) -> dict[int | None, list[Visit]]:
+        found: dict[int | None, list[Visit]] = {}
+        for visit in (visit for visit in self.visits.values() if visit.participant):
+            found.setdefault(visit.participant_id, []).append(visit)
+        return found
 
     def count(self, *statuses: str) -> int:
         return sum(clip.status in statuses for clip in self.clips.values())
@@ -65,6 +104,10 @@ def read_listing(study: Study, running: Collection[int] = ()) -> Listing:
         {clip.id: clip for state in states for clip in state.clips},
         tuple(labels),
         frozenset(missing_files(study)),
+        frozenset(
+            clip.id for clip in tracked_by_another(study, [c for state in states for c in state.clips])
+        ),
+        study.next_steps(),
     )
     listing.sheets.update(
         Recordings=_clip_sheet(listing, running),
@@ -82,10 +125,11 @@ def _detail(value: Label | None) -> Cell:
 def _clip_sheet(listing: Listing, running: Collection[int]) -> Sheet:
     def cells(clip: Clip) -> list[Cell]:
         moved = "The file has moved. " * (clip.id in listing.missing)
+        visits = [visit.name for visit in listing.visits_of(listing.visits[clip.visit_id].participant_id)]
         return [
             Cell(clip.name, tip=clip.path or ""),
             _detail(clip.participant),
-            _detail(clip.visit),
+            Cell(clip.visit or "", editable=bool(visits), choices=(*visits, _ANOTHER_VISIT)),
             _STATUS["running" if clip.id in running else clip.status],
             _QUALITY[clip.quality],
             Cell("yes" if clip.edited else ""),
@@ -105,7 +149,7 @@ def _visit_sheet(listing: Listing) -> Sheet:
             Cell(str(len(visit.recording_ids)), len(visit.recording_ids)),
             _STATUS[visit.status],
             _QUALITY[visit.quality],
-            Cell(in_window_terms(visit.message), tone="muted"),
+            Cell(in_window_terms(visit.message or visit.usable or ""), tone="muted"),
         ]
 
     headers = ["Participant", *VISIT_COLUMNS, *listing.labels, "Recordings", "Status", "Quality", "Note"]
@@ -113,49 +157,41 @@ def _visit_sheet(listing: Listing) -> Sheet:
 
 
 def _participant_sheet(listing: Listing) -> Sheet:
-    visits: dict[int | None, list[str]] = {}
-    for visit in listing.visits.values():
-        visits.setdefault(visit.participant_id, []).append(visit.name)
-    return [*PARTICIPANT_COLUMNS, "Visits"], [
-        Row(
-            participant.id,
-            [
-                *(_detail(getattr(participant, name)) for name in PARTICIPANT_COLUMNS.values()),
-                Cell(", ".join(visits.get(participant.id, ()))),
-            ],
-        )
-        for participant in listing.participants.values()
-    ]
+    def cells(participant: Participant) -> list[Cell]:
+        visits = listing.visits_of(participant.id)
+        return [
+            *(_detail(getattr(participant, name)) for name in PARTICIPANT_COLUMNS.values()),
+            Cell(", ".join(visit.name for visit in visits)),
+            Cell(other_heights(participant, visits), tone="warning"),
+        ]
+
+    rows = [Row(participant.id, cells(participant)) for participant in listing.participants.values()]
+    return [*PARTICIPANT_COLUMNS, "Visits", "Note"], rows
 
 
-def edit_cell(study: Study, listing: Listing, sheet: str, key: int, column: int, text: str) -> list[int]:
-    """Store what was typed into a cell, and return the recordings whose result this may have changed."""
+class VisitUnclearError(Exception):
+    """A recording is to go to this participant, but the user must say to which visit."""
+
+    def __init__(self, participant_id: int | None) -> None:
+        self.participant_id = participant_id
+
+
+def edit_cell(study: Study, listing: Listing, sheet: str, key: int, column: int, text: str) -> None:
+    """Store what was typed or chosen in a cell."""
     if sheet == "Participants":
         study.update_participant(key, **{list(PARTICIPANT_COLUMNS.values())[column]: text})
-        return [
-            recording_id
-            for visit in listing.visits.values()
-            if visit.participant_id == key
-            for recording_id in visit.recording_ids
-        ]
-    if sheet == "Visits":
+    elif sheet == "Visits":
         fields = list(VISIT_COLUMNS.values())
         if column <= len(fields):
             study.update_visit(key, **{fields[column - 1]: text})
         else:
             study.set_labels(key, {listing.labels[column - 1 - len(fields)]: text})
-        return list(listing.visits[key].recording_ids)
-    clip = listing.clips[key]
-    if column == 1:
-        study.assign(key, text.strip() or None, _visit_for(listing, text, clip))
-    elif clip.participant is None:
-        raise UsageError("Type the participant’s code first, then the visit.")
+    elif column == 1:
+        known = [p.id for p in listing.participants.values() if fold(p.code) == fold(text)]
+        if known and len(listing.visits_of(known[0])) > 1:
+            raise VisitUnclearError(known[0])
+        study.assign(key, text.strip() or None)
+    elif text == _ANOTHER_VISIT:
+        raise VisitUnclearError(listing.visits[listing.clips[key].visit_id].participant_id)
     else:
-        study.assign(key, clip.participant, text.strip() or None)
-    return list(listing.visits[clip.visit_id].recording_ids)
-
-
-def _visit_for(listing: Listing, code: str, clip: Clip) -> str | None:
-    """With several visits to choose from, a new one: pooling into the wrong visit would go unnoticed."""
-    theirs = [visit for visit in listing.visits.values() if fold(visit.participant or "") == fold(code)]
-    return clip.name if len(theirs) > 1 else None
+        study.assign(key, listing.clips[key].participant, text)

@@ -3,16 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from gaitvid import Edits
+from gaitvid.frontend import Edits, VideoSettings
 from gaitvid.study import Study, visit_details
 from gaitvid_ui.recording.origin import named_like_video
 from gaitvid_ui.recording.tasks import Inputs
 from gaitvid_ui.study.tasks import load_clip
-
-if TYPE_CHECKING:
-    from gaitvid.video.settings import VideoSettings
 
 
 class StudyClip:
@@ -31,7 +27,7 @@ class StudyClip:
         return self.name if self.visit.participant is None else f"{self.visit.title}: {self.name}"
 
     @property
-    def video_settings(self) -> "VideoSettings":
+    def video_settings(self) -> VideoSettings:
         return self.study.settings_for(self.recording_id).video
 
     def loader(self) -> Callable[..., Inputs]:
@@ -43,5 +39,5 @@ class StudyClip:
     def save_edits(self, edits: Edits, replacing: Edits) -> None:
         self.study.save_edits(self.recording_id, edits, replacing)
 
-    def save_video_settings(self, video: "VideoSettings") -> None:
+    def save_video_settings(self, video: VideoSettings) -> None:
         self.study.set_video(self.recording_id, drop_edits=True, **video.model_dump())

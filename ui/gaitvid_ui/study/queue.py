@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gaitvid.study import counted
+from gaitvid.study import counted, some_of
 from gaitvid_ui.study import tasks
 from gaitvid_ui.study.listing import Listing
 from gaitvid_ui.study.session import Session
@@ -26,6 +26,7 @@ class Queue(QObject):
 
     changed = Signal()
     finished = Signal()
+    retracked = Signal()
 
     def __init__(self, session: Session, lane: Lane) -> None:
         super().__init__(session)
@@ -36,7 +37,7 @@ class Queue(QObject):
         self._seen: object = None
         self.step: Step | None = None
         self.summary = ""
-        self.tracking = False
+        self.tracking = self._retracking = False
         self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
         self._quiet.timeout.connect(self._update_touched)
 
@@ -51,8 +52,17 @@ class Queue(QObject):
             self._run(options)
         else:
             self._next = (
-                options if self._next is None else {"retry_failed": retry or self._next["retry_failed"]}
+                options
+                if self._next is None
+                else {**self._next, "recordings": None, "retry_failed": retry or self._next["retry_failed"]}
             )
+
+    def track_again(self, recordings: Iterable[int]) -> None:
+        options = {"retry_failed": False, "retrack": list(recordings)}
+        if self.step is None:
+            self._run(options)
+        else:
+            self._next = options
 
     def update_results(self, recordings: Iterable[int]) -> None:
         """Soon analyse these recordings' visits again, if they have landmarks and are out of date."""
@@ -100,6 +110,7 @@ class Queue(QObject):
     def _run(self, options: dict[str, Any]) -> None:
         if study := self._session.study:
             self.step, self.tracking = Step("Starting", 0), "workers" not in options
+            self._retracking = "retrack" in options
             job = Job(tasks.process, (study.folder, options), self._done, self._failed, self._stepped)
             self._job = self._lane.submit(job)
             self.changed.emit()
@@ -112,11 +123,11 @@ class Queue(QObject):
         self.changed.emit()
 
     def _done(self, report: "BatchReport") -> None:
-        failed = (
-            f" {counted(len(report.failed), 'recording')} failed; the table says why."
-            if report.failed
-            else ""
-        )
+        # The table has no room for this failure: such a recording is still done.
+        kept = [clip.message for clip in report.failed if clip.status != "failed"]
+        number = len(report.failed) - len(kept)
+        failed = f" {counted(number, 'recording')} failed; the table says why." * bool(number)
+        failed += f" {some_of(kept, 2)}" * bool(kept)
         self._end(f"Finished: {counted(report.analysed, 'visit')} analysed.{failed}")
         if report.analysed:
             self.finished.emit()
@@ -129,6 +140,9 @@ class Queue(QObject):
         self.summary, self.tracking, self._session.running = summary, False, ()
         self._session.reread()
         self.changed.emit()
+        if self._retracking:
+            self._retracking = False
+            self.retracked.emit()
         if (options := self._next) is not None:
             self._next = None
             self._run(options)

@@ -12,7 +12,17 @@ from gaitvid_ui.recording.tasks import Inputs
 from gaitvid_ui.work.worker import Reporter
 
 if TYPE_CHECKING:
-    from gaitvid.study import AddReport, BatchReport, BatchState, RelinkReport, ShareReport, SheetReport
+    from gaitvid.study import (
+        AddReport,
+        BatchReport,
+        BatchState,
+        RelinkReport,
+        ShareReport,
+        SheetChoices,
+        SheetPreview,
+        SheetReport,
+        Withdrawal,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +59,32 @@ def add(folder: Path, paths: Sequence[Path], progress: Reporter) -> "AddReport":
     return studies.add_files(Study.open(folder), paths, progress)
 
 
-def read_sheet(folder: Path, path: Path, options: dict[str, Any], progress: Reporter) -> "SheetReport | str":
-    """The report, or why the sheet cannot be read with these options."""
+def preview_sheet(
+    folder: Path, path: Path, choices: "SheetChoices", progress: Reporter
+) -> "SheetPreview | str":
+    """The preview, or why the file cannot be read at all."""
     try:
-        return studies.import_sheet(Study.open(folder), path, **options)
+        return studies.preview_sheet(Study.open(folder), path, choices)
     except InputError as error:
         return str(error)
+
+
+def import_sheet(folder: Path, path: Path, choices: "SheetChoices", progress: Reporter) -> "SheetReport":
+    return studies.import_sheet(Study.open(folder), path, **vars(choices))
+
+
+def withdraw(folder: Path, code: str, dry_run: bool, progress: Reporter) -> "Withdrawal":
+    return studies.withdraw(Study.open(folder), code, dry_run=dry_run)
+
+
+def check(folder: Path, progress: Reporter) -> tuple[list[str], bool]:
+    """The problems, and whether orphan files are among them."""
+    study = Study.open(folder)
+    return studies.check_study(study, progress), bool(studies.orphans(study))
+
+
+def delete_orphans(folder: Path, progress: Reporter) -> int:
+    return studies.delete_orphans(Study.open(folder))
 
 
 def find_moved(folder: Path, place: Path, progress: Reporter) -> "RelinkReport":

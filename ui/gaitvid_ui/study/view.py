@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QLineEdit
 
 from gaitvid.study import counted
@@ -12,7 +13,8 @@ from gaitvid_ui.cohort.reports import save_visit_report
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.study import editing, tasks
-from gaitvid_ui.study.listing import Listing, edit_cell
+from gaitvid_ui.study.history import StudyHistory
+from gaitvid_ui.study.listing import Listing, VisitUnclearError, edit_cell
 from gaitvid_ui.study.queue_panel import QueuePanel
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import (
@@ -38,24 +40,33 @@ if TYPE_CHECKING:
     from gaitvid.study import ShareReport
 
 _SHEETS = ("Recordings", "Visits", "Participants")
+_HINT = "Double-click a detail to change it. Drop videos on the window to add them."
 
 
 class StudyView(Page):
     def __init__(self, workspace: Workspace, opener: Opener) -> None:
         super().__init__("study")
         self._workspace, self._opener, self._session = workspace, opener, workspace.session
-        self.tables = {name: Table(name) for name in _SHEETS}
+        self.tables = {name: Table(name, steady=True) for name in _SHEETS}
         self.tabs = tabs({name: panel(column(table)) for name, table in self.tables.items()})
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setMinimumWidth(240)
         self.tabs.setCornerWidget(self.search)
         self._title, self._simulated = ElidedLabel(role="title"), simulated_badge()
-        self.news, self.moved = Banner(), Banner()
+        self.news, self.moved, self.older = Banner(), Banner(), Banner()
+        self._latest = ElidedLabel(_HINT, "muted")
+        self._history = StudyHistory(self, self._session, workspace.queue, self._tell)
         self.queue_panel = QueuePanel(self._session, workspace.queue)
-        body = card((self.tabs, 1), self._row_tools(), margin=10)
+        body = card((self.tabs, 1), self._latest, self._row_tools(), margin=10)
         self.set_content(
             column(
-                self._header(), self.news, self.moved, (body, 1), card(self.queue_panel, margin=10), margin=12
+                self._header(),
+                self.news,
+                self.moved,
+                self.older,
+                (body, 1),
+                card(self.queue_panel, margin=10),
+                margin=12,
             )
         )
         for name, table in self.tables.items():
@@ -68,7 +79,20 @@ class StudyView(Page):
         action(self, "Search", self.search.setFocus, "Ctrl+F")
         self.tabs.currentChanged.connect(self.invalidate)
         self._session.changed.connect(self.invalidate)
+        self._session.opened.connect(self._tell)
+        workspace.intake.reported.connect(self._tell)
         workspace.intake.reported.connect(self.invalidate)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._workspace.lend_history(self._history)
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._workspace.lend_history(None)
+
+    def _tell(self, news: str = "") -> None:
+        """Below the table, where a new line moves no row."""
+        self._latest.setText(news or _HINT)
 
     def _header(self) -> QLayout:
         intake, act = self._workspace.intake, partial(action, self)
@@ -90,9 +114,13 @@ class StudyView(Page):
         export = menu_button("Export", "export", [
             act("Results of all visits…", self._export),
             act("This table…", lambda: self._table.save()),
-            act("A copy for sharing, without names, files or dates…", self._share),
+            act("A copy for sharing, without names, dates or free text…", self._share),
         ])  # fmt: skip
-        return row(self._title, self._simulated, STRETCH, add, sheet, export)
+        check = tool(
+            act("Check", intake.check, picture="problem", tip="Verify the study, and look for orphan files")
+        )
+        steps = (tool(command, text=False) for command in self._workspace.history_actions)
+        return row(self._title, self._simulated, STRETCH, *steps, add, sheet, export, check)
 
     def _row_tools(self) -> QLayout:
         self.open = action(self, "Open", self._open, picture="review", tip="Review the recording (Enter)")
@@ -111,11 +139,13 @@ class StudyView(Page):
             tip="Leave out of the visit’s result, or take in again",
         )
         self.remove = action(self, "Remove…", self._remove, picture="wrong")
-        self._row_actions = [self.open, self.report, self.include, self.remove]
-        hint = ElidedLabel(
-            "Double-click a detail to change it. Drop videos on the window to add them.", "muted"
-        )
-        return row(*map(tool, self._row_actions), (hint, 1), spacing=6)
+        tip = "Give the recordings to a participant’s visit"
+        self.assign = action(self, "Assign…", self._assign, picture="person", tip=tip)
+        tip = "Erase the participant everywhere, and keep their files out from now on"
+        self.withdraw = action(self, "Withdraw consent…", self._withdraw, tip=tip)
+        usual, grave = [self.open, self.report, self.assign, self.include], [self.remove, self.withdraw]
+        self._row_actions = usual + grave
+        return row(*map(tool, usual), STRETCH, *map(tool, grave), spacing=6)
 
     @property
     def _sheet(self) -> str:
@@ -127,6 +157,7 @@ class StudyView(Page):
 
     def refresh(self) -> None:
         session, opener, intake = self._session, self._opener, self._workspace.intake
+        self._workspace.lend_history(self._history)
         if session.study is None:
             remedies = {
                 "New study": opener.new_study,
@@ -169,6 +200,12 @@ class StudyView(Page):
             f"Moved or renamed: {counted(len(listing.missing), 'file')}. Results and corrections are safe."
         )
         self.moved.tell(moved if listing.missing else None, "warning", {"Find the files…": intake.find_moved})
+        older = (
+            f"{counted(len(listing.older), 'video')} tracked by an earlier or another tracker. Their numbers "
+            "should not be compared with those of new videos. Tracking again keeps your corrections."
+        )
+        offered = listing.older and not self._workspace.queue.tracking
+        self.older.tell(older if offered else None, "warning", {"Track again": intake.track_again})
         self._enable_tools()
         self.show_content()
 
@@ -193,20 +230,45 @@ class StudyView(Page):
             if clips and not any(listing.clips[clip_id].included for clip_id in clips)
             else "Exclude"
         )
+        self.assign.setEnabled(bool(clips))
         self.remove.setEnabled(bool(self._table.selected_keys()))
+        self.withdraw.setEnabled(self._selected_participant() is not None)
+
+    def _selected_participant(self) -> int | None:
+        """The participant whose all the selected rows are."""
+        listing, keys = self._session.listing or Listing(), self._table.selected_keys()
+        if self._sheet == "Recordings":
+            keys = [listing.clips[key].visit_id for key in keys if key in listing.clips]
+        if self._sheet != "Participants":
+            keys = [listing.visits[key].participant_id for key in keys if key in listing.visits]
+        return keys[0] if len(set(keys)) == 1 and keys[0] in listing.participants else None
 
     def _edit_later(self, sheet: str, key: int, place: int, text: str) -> None:
         QTimer.singleShot(0, self, partial(self._edit, sheet, key, place, text))
 
     def _edit(self, sheet: str, key: int, place: int, text: str) -> None:
-        if self._session.study and self._session.listing:
-            with dialogs.explained(self):
-                touched = edit_cell(self._session.study, self._session.listing, sheet, key, place, text)
-                self._workspace.queue.update_results(touched)
+        if listing := self._session.listing:
+            try:
+                with dialogs.explained(self), self._history.changing() as study:
+                    edit_cell(study, listing, sheet, key, place, text)
+            except VisitUnclearError as unclear:
+                editing.assign(self, listing, self._history.changing, [key], unclear.participant_id)
 
     def _add(self, sheet: str, ask: Callable[..., None]) -> None:
         self.tabs.setCurrentIndex(_SHEETS.index(sheet))
-        ask(self, self._session.study, self._session.listing, self._session.reread)
+        ask(self, self._session.listing, self._history.changing)
+
+    def _assign(self) -> None:
+        if listing := self._session.listing:
+            editing.assign(
+                self, listing, self._history.changing, self._selected_clips(), self._selected_participant()
+            )
+
+    def _withdraw(self) -> None:
+        if (listing := self._session.listing) and (participant := self._selected_participant()):
+            # The Cohort view's model and comparison still hold the person.
+            forget = partial(self._workspace.shelf.use_table, None)
+            self._workspace.intake.withdraw(listing.participants[participant].code, forget)
 
     def _open(self) -> None:
         if clips := self._selected_clips():
@@ -216,25 +278,14 @@ class StudyView(Page):
         if (listing := self._session.listing) and (clips := self._selected_clips()):
             save_visit_report(self, self._workspace, listing.visits[listing.clips[clips[0]].visit_id])
 
-    def _neighbours(self) -> list[int]:
-        """The recordings that share a visit with the selected ones."""
-        listing = self._session.listing or Listing()
-        return [
-            recording_id
-            for clip in self._selected_clips()
-            for recording_id in listing.visits[listing.clips[clip].visit_id].recording_ids
-        ]
-
     def _include(self) -> None:
-        if study := self._session.study:
-            with dialogs.explained(self), study.database.writing():
-                for clip in self._selected_clips():
-                    study.set_included(clip, self.include.text() == "Include")
-            self._workspace.queue.update_results(self._neighbours())
+        with dialogs.explained(self), self._history.changing() as study:
+            for clip in self._selected_clips():
+                study.set_included(clip, self.include.text() == "Include")
 
     def _remove(self) -> None:
-        if study := self._session.study:
-            then = partial(self._workspace.queue.update_results, self._neighbours())
+        if (study := self._session.study) and (listing := self._session.listing):
+            then = partial(self._workspace.queue.update_results, listing.settled)
             editing.remove(self, study, self._sheet, self._table.selected_keys(), then)
 
     def _is_current(self) -> bool:

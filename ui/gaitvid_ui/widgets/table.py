@@ -4,37 +4,63 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QModelIndex, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QMenu, QTableView
+from PySide6.QtCore import QItemSelection, QModelIndex, Qt, QTimer, Signal
+from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QHideEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gaitvid.core.runs import true_runs
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.saving import TABLE_KINDS, save_table, shows_simulated
-from gaitvid_ui.widgets.table_model import MISSING, Cell, Row, TableModel, sort_key
+from gaitvid_ui.widgets.table_model import MISSING, Cell, Index, Row, TableModel, sort_key
 
 _ROWS_MEASURED = 24
 _LAST_COLUMN = 70
 
 
+class _Editors(QStyledItemDelegate):
+    def __init__(self, table: "Table") -> None:
+        super().__init__(table)
+        self._table = table
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        choices = self._table.rows[index.row()].cells[index.column()].choices
+        if not choices:
+            return super().createEditor(parent, option, index)
+        editor = QComboBox(parent)
+        editor.addItems(list(choices))
+        editor.setMinimumWidth(editor.sizeHint().width())
+        editor.activated.connect(lambda _: (self.commitData.emit(editor), self.closeEditor.emit(editor)))
+        QTimer.singleShot(0, editor, editor.showPopup)
+        return editor
+
+
 class Table(QTableView):
-    """`picked` and `opened` give the key of a selected and of a double-clicked row."""
+    """`picked` and `opened` give the key of a selected and of a double-clicked row.
+
+    In a `steady` table, rows keep their places whatever their cells become, until the user sorts, searches or
+    leaves it: the row under the hand must not turn into another person's.
+    """
 
     picked = Signal(object)
     opened = Signal(object)
     widest_column = 300
 
-    def __init__(self, name: str, sortable: bool = True) -> None:
+    def __init__(self, name: str, sortable: bool = True, steady: bool = False) -> None:
         super().__init__()
         self._name, self._search = name, ""
         self._rows: Sequence[Row] = ()
         self._order: tuple[int, bool] | None = None
         self._fitted: dict[int, tuple[str, int]] = {}
         self._arranging = self._postponed = False
+        self._steady = steady
+        self._places: dict[Any, int] = {}
         self._model = TableModel()
         self.edited = self._model.edited
         self.setModel(self._model)
         self.setAccessibleName(name)
+        self.setItemDelegate(_Editors(self))
+        # Not any key: a stray one would replace the cell.
+        self.setEditTriggers(QTableView.EditTrigger.DoubleClicked | QTableView.EditTrigger.EditKeyPressed)
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
@@ -89,9 +115,12 @@ class Table(QTableView):
 
     def search(self, text: str) -> None:
         """Show only the rows that hold every word."""
-        self._search = text.casefold()
+        self._search, self._places = text.casefold(), {}
         if self._rows:
             self._arrange()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._places = {}
 
     def closeEditor(self, editor: Any, hint: Any) -> None:
         super().closeEditor(editor, hint)
@@ -105,6 +134,12 @@ class Table(QTableView):
         if self._order and self._order[0] < len(self._headers):
             place, descending = self._order
             rows.sort(key=lambda row: sort_key(row.cells[place]), reverse=descending)
+        if self._steady:
+            staying = sorted(
+                (row for row in self._rows if row.key in self._places), key=lambda row: self._places[row.key]
+            )
+            rows = staying + [row for row in rows if row.key not in self._places]
+            self._places = {row.key: place for place, row in enumerate(rows)}
         return rows
 
     def _arrange(self) -> None:
@@ -157,7 +192,7 @@ class Table(QTableView):
             header.setSectionResizeMode(0, header.ResizeMode.Stretch)
 
     def _sort_by(self, place: int) -> None:
-        self._order = place, self._order == (place, False)
+        self._order, self._places = (place, self._order == (place, False)), {}
         order = Qt.SortOrder.DescendingOrder if self._order[1] else Qt.SortOrder.AscendingOrder
         self.horizontalHeader().setSortIndicatorShown(True)
         self.horizontalHeader().setSortIndicator(place, order)

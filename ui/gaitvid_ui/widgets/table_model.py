@@ -19,13 +19,17 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """`number` is sorted and saved in place of `text`. `tone` names a colour of the theme."""
+    """`number` is sorted and saved in place of `text`. `tone` names a colour of the theme.
+
+    An editable cell with `choices` offers those, and takes no typing.
+    """
 
     text: str = ""
     number: float | None = None
     tip: str = ""
     tone: str = ""
     editable: bool = False
+    choices: Sequence[str] = ()
 
 
 MISSING = "–"
