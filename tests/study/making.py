@@ -2,16 +2,22 @@
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from gaitvid.analysis.results import Recording
+from gaitvid.core.files import content_hash
 from gaitvid.pose.store import save_tracking
+from gaitvid.pose.versions import current_tracker
 from gaitvid.simulate.camera import framed
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk
 from gaitvid.study.intake.files import add_files
 from gaitvid.study.processing.jobs import LoadJob
+from gaitvid.study.processing.tasks import load_task
+from gaitvid.study.storage.sources import Packed, pack
 
 
 def stride_file(path, mean_s=1.1, seed=0):
@@ -85,3 +91,22 @@ class WaitingLoad(LoadJob):
             note.write_text(f"{os.getppid()}\n", encoding="ascii")
             time.sleep(600)
         return super().run(progress)
+
+
+def as_of_first_release(study, folder, tracking):
+    """A video whose stored landmarks name no tracker. Returns its id."""
+    (added,) = add_files(study, [dummy_videos(folder, "old.mp4") / "old.mp4"], participant="V").added
+    load_task(study, added.recording_id, 1).save(
+        study, Packed(pack(replace(tracking, engine="litert")), True, True)
+    )
+    return added.recording_id
+
+
+def retracked_as(monkeypatch, tracking):
+    """Let today's tracker find these landmarks in any video."""
+
+    def load(path, settings, progress):
+        found = replace(tracking, tracker=current_tracker(settings.pose))
+        return Recording(path.stem, found, content_hash(path), path, is_video=True, simulated=True)
+
+    monkeypatch.setattr("gaitvid.analysis.inputs.load_recording", load)

@@ -1,4 +1,5 @@
 import datetime
+import re
 
 import openpyxl
 import pytest
@@ -167,3 +168,103 @@ def test_the_gaitpdb_demographics(study, shared_data):
     recorded = [(v.participant, v.height_m, v.stage) for v in study.visits() if v.recording_ids]
     assert recorded == [("GaPt03", 1.45, 3), ("JuCo01", 1.67, None)]
     assert "Juc010" in [visit.participant for visit in study.visits() if visit.status == "empty"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "ID,Modified H&Y,UPDRS III,Age at visit,Ht (cm),Dx,Meds/ K,2,31,66,181,PD,OFF",
+            {"stage": 2, "updrs": 31, "age": 66, "height_m": 1.81, "group": "PD", "medication": "off"},
+        ),
+        ("ID,Height (ft),Height (in)/ K,5,10", {"height_m": 1.778, "labels": {}}),
+        ("ID,height/ K,1m81", {"height_m": 1.81}),
+        ("ID,height/ K,5\u203210\u2033", {"height_m": 1.778}),
+        ("ID,date/ K,09nov2023", {"date": "2023-11-09"}),
+        ("ID,date/ K,11.09.2023/ L,12.25.2023", {"date": "2023-11-09"}),
+        ("ID,DOB,date/ K,14/03/1950,13/03/2024", {"age": 73, "labels": {}}),
+        ("ID,DOB,date/ K,1950-03-14,2024-03-14", {"age": 74}),
+        ("ID,H&Y/ K,control/ L,2", {"stage": 0, "group": "control"}),
+        ("Record ID,Event Name,Hoehn and Yahr Stage/ K,Week 2,2.5: Mild bilateral disease", {"stage": 2.5}),
+        ("ID,MRN,Patient name,Levodopa/ K,5,Ann,600", {"participant": "K", "medication": None}),
+        ("ID,note/ K,می\u200cروم 👩\u200d⚕️", {"labels": {"note": "می\u200cروم 👩\u200d⚕️"}}),
+    ],
+)
+def test_headers_and_cells_as_clinics_write_them(study, load, text, expected):
+    load(text)
+    assert {name: getattr(study.visits()[0], name) for name in expected} == expected
+
+
+def test_all_problems_are_named_at_once(load):
+    with pytest.raises(InputError) as refusal:
+        load("code,stage,height,date/ P1,2 - 3,170,/ P2,II to III,68,/ ,1,170,/ P4,1,170,soon")
+    assert re.findall(r"line (\d)", str(refusal.value)) == ["2", "3", "3", "4", "5"]
+
+
+def test_the_choices_hold_for_points_too_and_for_later_sheets(study, load):
+    load(
+        "who,born,date,name/ P1,02.01.50,11.09.2023,Ann", dates="mdy", columns={"code": "who"}, skip=["name"]
+    )
+    assert "month first" in load("who,date,name/ P2,01/02/2024,Bob").warnings[0]
+    load("who,date/ P3,13/02/2024/ P4,01/02/2024")
+    assert seen(study, "date") == [("2023-11-09",), ("2024-01-02",), ("2024-02-13",), ("2024-02-01",)]
+    assert (study.participants()[0].birth_date, study.label_names()) == ("1950-02-01", [])
+
+
+def test_a_code_whose_zeros_excel_dropped_is_the_same_person(study, load, tmp_path):
+    add_files(study, [dummy_videos(tmp_path / "videos", "001_walk.mp4")], pattern="{participant}_*")
+    add_files(study, [dummy_videos(tmp_path / "videos", "002_walk.mp4")])
+    assert "1 is 001" in load("code,stage/ 1,3/ 2,1").warnings[0]
+    assert seen(study, "participant", "stage", "status") == [("001", 3, "waiting"), ("2", 1, "waiting")]
+    assert load("code,stage/ 1,2/ 001,3").new_participants == 1
+
+
+def test_one_code_at_two_sites_is_a_question_also_across_sheets(study, load):
+    load("Centre,ID,age/ Cali,4,61")
+    with pytest.raises(InputError, match="4 at Cali and Lima"):
+        load("Centre,ID,age/ Lima,4,80")
+    load("Centre,ID,age/ Lima,4,80", sites="apart")
+    assert load("Centre,ID,age/ Cali,4,61/ Lima,4,80").changes == ()
+    assert seen(study, "participant", "age") == [("4", 61), ("Lima-4", 80)]
+
+
+@pytest.mark.parametrize("changed", ["2024-05-09", "2024-08-05", "2042-05-08"])
+@pytest.mark.parametrize(("answer", "visits"), [("correct", 1), ("add", 2)])
+def test_a_date_that_may_be_a_correction_is_a_question(study, load, changed, answer, visits):
+    load("ID,date,stage/ K,2024-05-08,2")
+    with pytest.raises(InputError, match="corrects that date or adds"):
+        load(f"ID,date,stage/ K,{changed},2")
+    load(f"ID,date,stage/ K,{changed},2", new_dates=answer)
+    assert (len(study.visits()), seen(study, "name", "date")[-1]) == (visits, (changed, changed))
+
+
+def test_an_enrolment_is_no_visit(study, load):
+    header = "record_id,redcap_event_name,age,dx,hy_stage"
+    load(f"{header}/ 5,enrollment_arm_1,59,PD,/ 5,baseline_arm_1,,,1/ 6,enrollment_arm_1,64,,")
+    assert seen(study, "participant", "name", "age", "group", "stage") == [
+        ("5", "baseline_arm_1", 59, "PD", 1)
+    ]
+    assert study.participants()[1].age == 64
+
+
+def test_motor_and_total_scores_do_not_share_a_column(study, load):
+    load("ID,UPDRS III/ K,20")
+    assert "the motor score" in load("ID,UPDRS total/ L,45").warnings[0]
+    assert seen(study, "updrs", "labels") == [(20, {}), (None, {"UPDRS total": 45})]
+
+
+def test_merged_cells_hold_for_their_range(study, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Group", "Code", "Ratings"],
+        [None, None, "H&Y", "UPDRS"],
+        ["PD", "K", 1, 9],
+        [None, "L", 3, 40],
+        [None, "M", 0, 0],
+    ):
+        book.active.append(row)
+    for cells in ("A1:A2", "B1:B2", "C1:D1", "A3:A4"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "sheet.xlsx")
+    import_sheet(study, tmp_path / "sheet.xlsx")
+    assert seen(study, "participant", "group", "stage") == [("K", "PD", 1), ("L", "PD", 3), ("M", None, 0)]

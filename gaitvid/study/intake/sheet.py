@@ -44,14 +44,10 @@ class SheetChoices:
     sites: Sites | None = None
     new_dates: NewDates | None = None
 
-    def with_role(self, column: str, role: str) -> "SheetChoices":
-        """The same, with a column as a detail, or as "own" or "skip"."""
-        columns = {name: other for name, other in self.columns.items() if other != column}
-        skip, keep = ([other for other in listed if other != column] for listed in (self.skip, self.keep))
-        if role in ("skip", "own"):
-            (skip if role == "skip" else keep).append(column)
-        else:
-            columns[role] = column
+    def with_roles(self, roles: Mapping[str, str]) -> "SheetChoices":
+        """`roles` gives columns their detail, or "own" or "skip". Of two alike, the later counts."""
+        skip, keep = ([column for column in roles if roles[column] == role] for role in ("skip", "own"))
+        columns = {role: column for column, role in roles.items() if column not in (*skip, *keep)}
         return replace(self, columns=columns, skip=skip, keep=keep)
 
 

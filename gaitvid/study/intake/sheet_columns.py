@@ -21,12 +21,11 @@ Question = Literal["dates", "sites", "new_dates"]
 
 HEADERS = {**DETAILS, "comment": ("report_comment",)}
 _ALSO_CALLED = {"height": "height_m", "code": "participant", "dob": "birth_date"}
-# `id` beside `subject` may number the rows or be the code, so the user is asked. A name is the last resort.
+# `id` beside `subject` may number the rows or be the code, so the user is asked. A name is no code.
 _RANKS = {
     "participant": (
         r"(participant|subject|patient|person)(_?(id|code))?|id|code",
         *(rf"(?!.*(name|nombre|nom)$)({pattern})" for pattern in HEADERS["participant"]),
-        *HEADERS["participant"],
     )
 }
 _FEET = re.compile(r"(^|_)(ft|feet)$")

@@ -160,7 +160,8 @@ class Writer:
 
     def _note(self, before: Mapping[str, Any], values: Mapping[str, Any], title: str) -> None:
         self.changes += [
-            f"{title}: {people.DETAIL_WORDS.get(name, name)} was {label_text(before[name])}, is now {label_text(value)}."
+            f"{title}: {people.DETAIL_WORDS.get(name, name)} was {label_text(before[name])}, "
+            f"is now {label_text(value)}."
             for name, value in values.items()
             if value is not None and before[name] not in (None, value)
         ]

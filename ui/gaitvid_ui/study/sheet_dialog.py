@@ -63,6 +63,7 @@ class SheetDialog(QDialog):
         self.path, self.choices, self._read = path, choices, read
         self._preview: SheetPreview | None = None
         self._rows: list[int] = []
+        self._given: dict[str, str] = {}
         self.setWindowTitle(f"Import {path.name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.answers = {"sheet": Choice("Sheet", partial(self._answer, "sheet"))}
@@ -179,15 +180,14 @@ class SheetDialog(QDialog):
 
     def _answer(self, name: str) -> None:
         answer: dict[str, Any] = {name: self.answers[name].value}
-        # Another sheet has other columns.
-        self._choose(
-            replace(
-                self.choices, **answer | ({"columns": {}, "skip": (), "keep": ()} if name == "sheet" else {})
-            )
-        )
+        if name == "sheet":  # it has other columns
+            self._given = {}
+        self._choose(replace(self.choices, **answer).with_roles(self._given))
 
     def _give_role(self, name: str) -> None:
-        self._choose(self.choices.with_role(name, self.roles[name].value))
+        self._given.pop(name, None)
+        self._given[name] = self.roles[name].value
+        self._choose(self.choices.with_roles(self._given))
 
     def _choose(self, choices: "SheetChoices") -> None:
         self.choices = choices
