@@ -14,10 +14,13 @@ from gaitvid.dynamics.complexity.regularity import template_entropies
 from gaitvid.dynamics.complexity.scaling import dfa, factorial_moment_slope
 from gaitvid.dynamics.complexity.spectrum import spectral_entropy
 from gaitvid.dynamics.measure import Measure, missing
+from gaitvid.formats.signals import missing_codes
 from gaitvid.formats.tables.reader import Table, read_table
 
 _MOMENT_ORDERS = (2, 3, 4)
 _SHORTEST_STRETCH = 50
+# A wild value lies this many ranges beyond the middle 98 %, and such values widen the SD by this factor.
+_WILD_RANGES, _WILD_SD = 10, 1.1
 
 VERDICTS: dict[Kind, str] = {
     "diverging": "States that are alike move apart exponentially, as they do in chaos. That alone "
@@ -60,13 +63,13 @@ def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesResult:
     if not 1e-9 <= rate_hz <= 1e12:
         raise UsageError(f"The rate must be a positive number of samples a second, not {rate_hz:g}.")
     table = read_table(path)
-    values = table.numbers(column)
+    values, value_notes = _known_values(table, column)
     jumps, notes = _jumps_in_time(table, column, rate_hz)
     stretches = _stretches(values, jumps | _new_passes(table, column))
     # Slivers between scattered gaps would leave each measure with another, unrepresentative part.
     segments = stretches if len(stretches) == 1 else [s for s in stretches if len(s) >= _SHORTEST_STRETCH]
     used, known = sum(map(len, segments)), int(np.isfinite(values).sum())
-    warnings = (*table.warnings, *notes)
+    warnings = (*table.warnings, *value_notes, *notes)
     if not used or 2 * used < known:
         reason = (
             f"The column has too many missing values or breaks: {used} of its {len(values)} rows are in "
@@ -79,7 +82,39 @@ def analyze_series(path: Path, column: str, rate_hz: float) -> SeriesResult:
             "unbroken stretches, and no measure reaches across a break.",
         )
     found = signal_type(segments, rate_hz)
-    return SeriesResult(found.kind, _measures(segments, found, rate_hz), used, len(segments), warnings)
+    measures = _measures(segments, found, rate_hz)
+    return SeriesResult(found.kind, measures, used, len(segments), warnings + _sampling_notes(measures))
+
+
+def _known_values(table: Table, column: str) -> tuple[Floats, list[str]]:
+    """Tolerances and radii are shares of the SD, which a few wild values would set."""
+    values, notes = table.numbers(column), []
+    if (is_code := missing_codes(values)).any():
+        codes = " and ".join(f"{code:g}" for code in np.unique(values[is_code]))
+        notes.append(f"{codes} is read as a code for a missing value, in {is_code.sum()} rows.")
+        values[is_code] = np.nan
+    if np.isfinite(values).any():
+        low, high = np.nanpercentile(values, [1, 99])
+        is_wild = np.maximum(low - values, values - high) > _WILD_RANGES * (high - low)
+        if high > low and is_wild.any() and np.nanstd(values) > _WILD_SD * np.nanstd(values[~is_wild]):
+            row = int(np.argmax(is_wild))
+            notes.append(
+                f"{is_wild.sum()} values lie far outside all others and count as missing, such as "
+                f"{values[row]:g} in {table.place(row)}."
+            )
+            values[is_wild] = np.nan
+    return values, notes
+
+
+def _sampling_notes(measures: dict[str, Measure]) -> tuple[str, ...]:
+    apen, sampen = measures["apen"].parameters, measures["sampen"].parameters
+    if "sampling_error" not in apen:
+        return ()
+    return (
+        f"The entropies compare {apen['sampled_templates']:,} of the {apen['templates']:,} patterns with all "
+        f"the others. Their standard errors from this are {apen['sampling_error']:.2g} (approximate) and "
+        f"{sampen['sampling_error']:.2g} (sample).",
+    )
 
 
 def _measures(segments: list[Floats], found: SignalType, rate_hz: float) -> dict[str, Measure]:

@@ -27,7 +27,25 @@ _Arguments = ParamSpec("_Arguments")
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The curve that a value was read from, ready to plot; `fit_range` is in the units of `x`."""
+    """The curve that a value was read from, ready to plot.
+
+    Attributes
+    ----------
+    x, y : arrays of shape (points,)
+        In the units that their labels name.
+    x_label, y_label : str
+        Titles for the axes.
+    fit_range : (float, float) or None
+        The part that was fitted, in the unit of `x`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gaitvid.dynamics import dfa
+    >>> curve = dfa(np.random.default_rng(0).normal(size=500)).curve
+    >>> curve.x_label, curve.x.shape == curve.y.shape
+    ('ln box size', True)
+    """
 
     x: Floats
     y: Floats
@@ -38,7 +56,28 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A value with its curve and parameters, or the reason that there is none."""
+    """A value with its curve and parameters, or the reason that there is none.
+
+    Attributes
+    ----------
+    value : float or None
+        In the unit that the estimator names.
+    reason : str or None
+        Why there is no value.
+    curve : Curve or None
+        What the value was read from.
+    parameters : dict
+        The choices behind the value, given and found.
+    interval : (float, float) or None
+        The 95 % interval, from leaving out one block of the data at a time.
+
+    Examples
+    --------
+    >>> from gaitvid.dynamics import sample_entropy
+    >>> measure = sample_entropy([1.0] * 500)
+    >>> measure.value, measure.reason
+    (None, 'The signal is constant.')
+    """
 
     value: float | None
     reason: str | None = None

@@ -1,4 +1,4 @@
-"""The three loops over pairs of states, compiled. None of them stores a matrix of distances.
+"""The loops over pairs of states and over windows, compiled. None of them stores a matrix of distances.
 
 They are written as plain loops over slices, which compile quickly and become vector instructions.
 """
@@ -99,21 +99,21 @@ def count_by_radius(
 
 @compiled
 def count_matches(
-    axes: Floats,
+    references: Floats,
+    others: Floats,
     ends: Ints,
     starts: Ints,
     stops: Ints,
-    blocks: Ints,
     tolerance: float,
     scratch: NDArray[np.int32],
     counts: NDArray[np.int32],
 ) -> None:
-    """Count in `counts[length, block, template]` a template's matches in each block, itself included.
+    """Count in `counts[length, reference]` the other templates that match each reference.
 
-    `axes` (values, templates) is sorted along its first row, so that `starts` and `stops` bound the
-    templates that match in the first value. A template of each length is its values up to `ends[length]`.
+    Both have shape (values, templates). `others` is sorted along its first row, and `starts` and `stops`
+    bound those that match in the first value. A template of each length is its values up to `ends[length]`.
     """
-    for row in range(axes.shape[1]):
+    for row in range(references.shape[1]):
         start, stop = starts[row], stops[row]
         matches = scratch[: stop - start]
         for k in range(len(matches)):
@@ -121,10 +121,27 @@ def count_matches(
         axis = 1
         for length in range(len(ends)):
             while axis < ends[length]:
-                own, others = axes[axis, row], axes[axis, start:stop]
+                own, values = references[axis, row], others[axis, start:stop]
                 for k in range(len(matches)):
-                    matches[k] &= abs(others[k] - own) <= tolerance
+                    matches[k] &= abs(values[k] - own) <= tolerance
                 axis += 1
-            totals = counts[length, blocks[row], start:stop]
+            total = np.int32(0)
             for k in range(len(matches)):
-                totals[k] += matches[k]
+                total += matches[k]
+            counts[length, row] = total
+
+
+@compiled
+def add_window_counts(places: Ints, window: int, windows: Ints) -> None:
+    """Add to `windows[bin, n]` the sliding windows in which a bin holds n of the samples at `places`."""
+    held, since = np.zeros(len(windows), np.int64), np.zeros(len(windows), np.int64)
+    for sample in range(window):
+        held[places[sample]] += 1
+    last = len(places) - window
+    for first in range(1, last + 1):
+        for place, change in ((places[first - 1], -1), (places[first + window - 1], 1)):
+            windows[place, held[place]] += first - since[place]
+            held[place] += change
+            since[place] = first
+    for place in range(len(windows)):
+        windows[place, held[place]] += last + 1 - since[place]

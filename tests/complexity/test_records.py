@@ -250,3 +250,12 @@ def test_every_feature_of_a_record_is_in_the_catalogue_and_has_a_value_or_a_reas
         assert list(analysis.values) == [name for name in CATALOGUE if name in analysis.values]
         assert all((item.value is None) == bool(item.reason) for item in analysis.values.values())
         assert pickle.loads(pickle.dumps(analysis)).features == analysis.features
+
+
+def test_healthy_force_records_look_like_gait(shared_data):
+    from validation.paper_records import analysed, feature_table
+
+    table = feature_table(analysed(shared_data / "gaitpdb", "GaCo0[1-4]_01.txt"))
+    assert table["left_stance_percent"].to_numpy() == pytest.approx(63, abs=5)
+    assert table["left_stride_time_cv_percent"].between(1, 4).all()
+    assert (table["landing_point_percent"] < 30).all() and (table["leaving_point_percent"] > 70).all()

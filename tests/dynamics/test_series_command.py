@@ -94,3 +94,30 @@ def test_a_rate_that_the_time_column_belies_is_warned_of(run):
 def test_errors_name_their_cause(run, columns, rate, expected, words):
     status, out, err = run(columns, "--json", rate=rate)
     assert (status, out) == (expected, "") and words in err
+
+
+@pytest.mark.parametrize(("code", "words"), [(-999, "code for a missing value"), (4000, "far outside")])
+def test_codes_and_wild_values_count_as_missing(run, code, words):
+    values, rows = 30 + 20 * henon(2_000), [400, 900, 1_500]
+    values[rows] = np.nan
+    with_gaps = document(run, {"row": range(2_000), "x": values}, rate=1)
+    values[rows] = code
+    found = document(run, {"row": range(2_000), "x": values}, rate=1)
+    assert found["features"] == with_gaps["features"] and words in found["warnings"][0]
+
+
+def test_nines_among_the_values_are_values(run):
+    found = document(run, {"x": np.minimum(90 + 7 * henon(2_000), 99).round()}, rate=1)
+    assert (found["samples"], found["warnings"]) == (2_000, [])
+
+
+def test_sampled_entropies_lie_within_their_stated_error(run, monkeypatch):
+    columns = {"x": lorenz(seed=1)[:8_000].round(6)}
+    exact = document(run, columns)["features"]
+    monkeypatch.setattr("gaitvid.dynamics.complexity.regularity._MOST_PAIRS", 0)
+    monkeypatch.setattr("gaitvid.dynamics.complexity.regularity._FEWEST_REFERENCES", 500)
+    found = document(run, columns)
+    assert "compare 500 of the 7,998 patterns" in found["warnings"][0]
+    for name in ("apen", "sampen"):
+        error = found["parameters"][name]["sampling_error"]
+        assert 0 < abs(found["features"][name] - exact[name]) < 3 * error < 0.2 * exact[name]

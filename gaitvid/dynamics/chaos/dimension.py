@@ -111,6 +111,39 @@ def correlation_dimension(
 
     `parameters["slope_spread"]` is the SD of the local slope there: a true power law has nearly none.
     `period`, in samples, makes the interval's blocks whole cycles.
+
+    Parameters
+    ----------
+    states : array of shape (states, axes), or a list of them
+        Points of a phase space in order of time, as from `delay_embedding`.
+    theiler : int
+        States up to this many samples apart in time are never paired.
+    radii : array of shape (radii,), optional
+        In SDs of the states.
+    floor : float, optional
+        The smallest radius above the noise, in SDs of the states.
+    period : float, optional
+        The length of a cycle in samples, if the signal has one.
+
+    Returns
+    -------
+    Measure
+        The dimension, with the correlation sum as its curve and a 95 % interval. Without `radii`, long data
+        is sampled to about 20 million pairs, and the interval includes the error of that.
+
+    References
+    ----------
+    Grassberger and Procaccia (1983), Physica D 9, 189.
+
+    Examples
+    --------
+    A circle is a line:
+
+    >>> import numpy as np
+    >>> phase = np.random.default_rng(0).uniform(0, 2 * np.pi, 2000)
+    >>> circle = np.column_stack([np.cos(phase), np.sin(phase)])
+    >>> round(correlation_dimension(circle, theiler=0).value, 1)
+    1.0
     """
     require_positive(floor=floor, period=period)
     if theiler < 0:

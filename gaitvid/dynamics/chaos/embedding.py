@@ -75,10 +75,29 @@ def _distinct(points: Floats) -> Ints:
 
 
 def delay_embedding(signal: Segments, delay: int, dimension: int) -> list[Floats]:
-    """Each segment as states (x[i], x[i + delay], ...), of shape (states, dimension) (Takens).
+    """Each segment as states (x[i], x[i + delay], ...).
 
-    A segment shorter than one state gives an empty array, so the result lines up with the input.
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    delay : int
+        In samples.
+    dimension : int
+        The number of coordinates of a state.
 
+    Returns
+    -------
+    list of arrays of shape (states, dimension)
+        In the signal's unit. A segment shorter than one state gives an empty array, so the result lines up
+        with the input.
+
+    References
+    ----------
+    Takens (1981), Lecture Notes in Mathematics 898, 366.
+
+    Examples
+    --------
     >>> delay_embedding([0, 1, 2, 3, 4], delay=2, dimension=2)[0].tolist()
     [[0.0, 2.0], [1.0, 3.0], [2.0, 4.0]]
     """
@@ -91,9 +110,32 @@ def differential_embedding(signal: Segments, window: int = 3) -> list[Floats]:
     """Each segment as states (value, velocity, acceleration), of shape (states, 3).
 
     The derivatives are those of a parabola fitted to `window` samples; 3 gives central differences. The
-    `window // 2` samples at each end of a segment have no such fit and give no state. The thesis leaves
+    `window // 2` samples at each end of a segment have no such fit and give no state. The source leaves
     the axes in their own units; here each is standardised over all segments, or acceleration would swamp
     every distance. An axis that does not vary is zero.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    window : int
+        An odd number of samples, from 3.
+
+    Returns
+    -------
+    list of arrays of shape (states, 3)
+        In SDs of each axis.
+
+    References
+    ----------
+    Gait characterizations in Parkinson's disease (thesis); see the manual's references.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> sine = np.sin(np.arange(2000) / 6.1)
+    >>> differential_embedding(sine, window=5)[0].shape
+    (1996, 3)
     """
     weights = derivative_weights(window)
     with np.errstate(invalid="ignore"):
@@ -134,6 +176,31 @@ def embedding_delay(signal: Segments, max_delay: int = 50) -> Measure:
     Without a minimum, it is where the information falls below 1/e of its value at no delay. The joint
     density is a Gaussian kernel estimate: a plain histogram ripples, and the first ripple is a false
     minimum that moves with the frame rate. The curve is the information in bits.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    max_delay : int
+        The longest delay to try, in samples.
+
+    Returns
+    -------
+    Measure
+        The delay in samples; `parameters["rule"]` says which rule gave it.
+
+    References
+    ----------
+    Fraser and Swinney (1986), Physical Review A 33, 1134.
+
+    Examples
+    --------
+    A cycle of 40 samples unfolds at a quarter of its length:
+
+    >>> import numpy as np
+    >>> wave = np.sin(2 * np.pi * np.arange(4000) / 40) + np.random.default_rng(0).normal(0, 0.3, 4000)
+    >>> embedding_delay(wave).value
+    10
     """
     require_positive(max_delay=max_delay)
     states = signal_states(signal)
@@ -191,10 +258,45 @@ def embedding_dimension(
 
     A neighbour, more than `theiler` samples away in time, is false if the next coordinate adds over `ratio`
     times its distance. It is also false if it then lies over `farthest` SDs away. Without this second
-    test (None, as in the thesis), plain noise seems to unfold in four dimensions.
+    test (None), plain noise seems to unfold in four dimensions.
     More data gives closer neighbours and so more false ones. With `pool`, neighbours come from successive
     parts of at most that many states, and the answer no longer grows with the length.
     The curve is the percentage of false neighbours, up to one dimension beyond the answer.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    delay : int
+        In samples.
+    theiler : int
+        States up to this many samples apart in time are never paired.
+    ratio, farthest : float
+        The two tests of a false neighbour: a factor, and a distance in SDs.
+    false_share : float
+        From 0 to 1.
+    max_dimension : int
+        The highest dimension to try.
+    pool : int, optional
+        The most states among which neighbours are sought.
+
+    Returns
+    -------
+    Measure
+        The dimension, a whole number.
+
+    References
+    ----------
+    Kennel, Brown and Abarbanel (1992), Physical Review A 45, 3403.
+
+    Examples
+    --------
+    A sine is a loop in the plane:
+
+    >>> import numpy as np
+    >>> sine = np.sin(np.arange(2000) / 6.1)
+    >>> embedding_dimension(sine, delay=10, theiler=20).value
+    2
     """
     require_positive(
         delay=delay, ratio=ratio, false_share=false_share, max_dimension=max_dimension, pool=pool

@@ -168,6 +168,43 @@ def largest_lyapunov(
     its phases weigh alike however the segments are cut, and the interval's blocks are whole cycles.
     `across_flow` leaves out the distance along the path. Use it for a flow with a steady rhythm, such as
     Rossler's, where that distance stays as it is and hides a fifth of the exponent.
+
+    Parameters
+    ----------
+    states : array of shape (states, axes), or a list of them
+        Points of a phase space in order of time, as from `delay_embedding`.
+    rate_hz : float
+        Samples a second.
+    theiler : int
+        States up to this many samples apart in time are never paired.
+    fit_s : (float, float), optional
+        The start and end of the fit, in seconds.
+    neighbours : float
+        How many neighbours a state has on average, from 1 to 1000.
+    period : float, optional
+        The length of a cycle in samples, if the signal has one.
+    across_flow : bool
+        Whether to leave out the distance along the path.
+
+    Returns
+    -------
+    Measure
+        The exponent in 1/s, with the divergence curve and a 95 % interval.
+
+    References
+    ----------
+    Rosenstein, Collins and De Luca (1993), Physica D 65, 117. doi:10.1016/0167-2789(93)90009-P
+
+    Examples
+    --------
+    The logistic map has ln 2 = 0.69 a step:
+
+    >>> import numpy as np
+    >>> x = [0.3]
+    >>> for _ in range(3000):
+    ...     x.append(4 * x[-1] * (1 - x[-1]))
+    >>> round(largest_lyapunov(np.array(x), rate_hz=1, theiler=1, fit_s=(0, 4)).value, 1)
+    0.7
     """
     require_positive(rate_hz=rate_hz, period=period)
     if not 1 <= neighbours <= 1000 or theiler < 0:
@@ -242,7 +279,13 @@ def exponential_rate(seen: Survey, rate_hz: float) -> Measure:
 
 
 class Stability(NamedTuple):
-    """The exponents per cycle over 0 to 0.5 and over 4 to 10 cycles."""
+    """The exponents per cycle over 0 to 0.5 and over 4 to 10 cycles.
+
+    Attributes
+    ----------
+    short_term, long_term : Measure
+        In natural logarithms per cycle. See `local_stability` for the source and an example.
+    """
 
     short_term: Measure
     long_term: Measure
@@ -255,6 +298,32 @@ def local_stability(signal: Segments, cycle_starts: Segments, cycle_count: int |
     fractions. The stretch between the first and last is resampled as a whole, so strides keep their
     differences in time. The space has dimension 5 and delay 10, and each state one neighbour more than half
     a cycle away. The long-term exponent uses only segments of 15 cycles or more.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    cycle_starts : array of shape (cycles + 1,), or a list of them
+        Positions in samples.
+    cycle_count : int, optional
+        Use exactly this many cycles, so that recordings compare. By default, all.
+
+    Returns
+    -------
+    Stability
+        Both exponents, per cycle.
+
+    References
+    ----------
+    Bruijn, Meijer, Beek and van Dieën (2013), Journal of the Royal Society Interface 10, 20120999.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> wave = np.sin(2 * np.pi * np.arange(500) / 50) + np.random.default_rng(0).normal(0, 0.05, 500)
+    >>> short_term, long_term = local_stability(wave, np.arange(0, 500, 50))
+    >>> short_term.value > 0, long_term.value
+    (True, None)
     """
     require_positive(cycle_count=cycle_count)
     try:

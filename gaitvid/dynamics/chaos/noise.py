@@ -35,6 +35,26 @@ def noise_level(signal: Segments, frequency: float = 0.375) -> Measure:
     The frequency has to lie above the motion and below any filter that the signal has passed. The signal
     goes through a short band-pass filter, and the median of the result is used, so that brief events
     such as heel strikes do not count. Noise that changes slowly is not seen.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    frequency : float
+        In cycles a sample, below 0.5.
+
+    Returns
+    -------
+    Measure
+        The SD in the signal's unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> noise = np.random.default_rng(0).normal(size=2000)
+    >>> sine = np.sin(np.arange(2000) / 6.1)
+    >>> round(noise_level(20 * sine + 0.5 * noise).value, 1)
+    0.5
     """
     require_positive(frequency=frequency)
     states = signal_states(signal)
@@ -74,6 +94,39 @@ def surrogate_test(
     A small value says that the order of the cycles matters to the statistic. A large one says that
     independent cycles with jitter explain it. Give the signal unsmoothed and smooth within `statistic`, so
     that the copies' seams are smoothed too. 39 copies can reach p = 0.05.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    statistic : callable
+        From a list of segments to a `Measure`.
+    period : float
+        The length of a cycle in samples.
+    count : int
+        The number of copies.
+    seed : int
+        For the order of the cycles.
+
+    Returns
+    -------
+    Measure
+        The p-value; `parameters["statistic"]` is the signal's own value.
+
+    References
+    ----------
+    Theiler (1995), Physics Letters A 196, 335.
+
+    Examples
+    --------
+    Cycles that grow steadily are not independent:
+
+    >>> import numpy as np
+    >>> wave = np.linspace(1, 2, 1200) * np.sin(2 * np.pi * np.arange(1200) / 40)
+    >>> def change(parts):
+    ...     return Measure(float(np.std(parts[0][40:] - parts[0][:-40])))
+    >>> surrogate_test(wave, change, period=40).value
+    0.05
     """
     require_positive(period=period, count=count)
     own = statistic(signal_segments(signal))

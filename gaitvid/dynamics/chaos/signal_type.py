@@ -94,6 +94,17 @@ class SignalType:
     | periodic | stay together | the flat curve's slope, near 0 |
     | noise | part at once | none |
     | unknown | cannot be followed: too little data | none |
+
+    Attributes
+    ----------
+    kind : str
+        One of the five above.
+    lle, cordim : Measure
+        The largest Lyapunov exponent in 1/s, and the correlation dimension.
+    delay, dimension : Measure
+        The embedding that was used; the delay is in samples.
+    period : float or None
+        The length of a cycle in samples.
     """
 
     kind: Kind
@@ -142,6 +153,32 @@ def signal_type(signal: Segments, rate_hz: float) -> SignalType:
 
     The delay is 1 for a signal that forgets within a sample (a map), else from mutual information. A very
     finely sampled signal is thinned first. Exponential divergence is needed for chaos, and no proof of it.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    rate_hz : float
+        Samples a second.
+
+    Returns
+    -------
+    SignalType
+        The kind, with the exponent in 1/s, the dimension, and the embedding that was used.
+
+    References
+    ----------
+    Those of `embedding_delay`, `embedding_dimension`, `largest_lyapunov` and `correlation_dimension`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = [0.3]
+    >>> for _ in range(3000):
+    ...     x.append(4 * x[-1] * (1 - x[-1]))
+    >>> noise = np.random.default_rng(0).normal(size=2000)
+    >>> signal_type(x, rate_hz=1).kind, signal_type(noise, rate_hz=1).kind
+    ('diverging', 'noise')
     """
     require_positive(rate_hz=rate_hz)
     try:

@@ -15,6 +15,29 @@ def lempel_ziv(symbols: ArrayLike, self_overlap: bool = True) -> int:
 
     With `self_overlap` a copy may run into the phrase itself, which is LZ76; without, it lies wholly in
     the phrases before. An unfinished last phrase counts.
+
+    Parameters
+    ----------
+    symbols : array of shape (symbols,)
+        Numbers or letters.
+    self_overlap : bool
+        Whether a copy may run into its own phrase.
+
+    Returns
+    -------
+    int
+        The number of phrases.
+
+    References
+    ----------
+    Lempel and Ziv (1976), IEEE Transactions on Information Theory 22, 75.
+
+    Examples
+    --------
+    The phrases are 0, 001, 10, 100, 1000 and 101:
+
+    >>> lempel_ziv(list("0001101001000101"))
+    6
     """
     ranks = np.unique(np.ravel(symbols), return_inverse=True)[1]
     if self_overlap:

@@ -28,10 +28,16 @@ _PAUSE = chr(TRANSIENT)
 
 @dataclass(frozen=True, eq=False)
 class RecurrenceStructure:
-    """The chosen `eps`, with the score of every candidate as its curve, and the symbol of each frame.
+    """What `recurrence_structure` finds. Where `eps` has no value, the arrays are empty.
 
-    States are numbered from 1 in order of first appearance; 0 is a transient. Where `eps` has no value,
-    the arrays are empty.
+    Attributes
+    ----------
+    eps : Measure
+        The chosen distance, with the score of every candidate as its curve.
+    symbols : array of int of shape (frames,)
+        States are numbered from 1 in order of first appearance; 0 is a transient.
+    points : array of shape (frames, coordinates)
+        The window that was segmented.
     """
 
     eps: Measure
@@ -52,6 +58,31 @@ def recurrence_structure(
     is transient, and so is a state left with fewer than `min_state_frames` frames. The components change
     only at the edge lengths of the minimum spanning tree, so trying one eps between each two of them is
     an exact sweep. The best eps maximises `symbol_entropy` or `markov_utility`; ties go to the smallest.
+
+    Parameters
+    ----------
+    points : array of shape (frames, coordinates)
+        20 to 2000 frames, all coordinates in one unit.
+    rule : {"entropy", "markov"}
+        What the best eps maximises.
+    min_state_frames : int
+        The fewest frames of a state.
+
+    Returns
+    -------
+    RecurrenceStructure
+        eps in the unit of `points`, and a symbol for each frame.
+
+    References
+    ----------
+    beim Graben, Sellers, Fröhlich and Hutt (2016), Europhysics Letters 114, 38003.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rests = np.repeat([0.0, 5.0, 0.0, 5.0], 6)
+    >>> recurrence_structure(rests).symbols[::6].tolist()
+    [1, 2, 1, 2]
     """
     if rule not in ("entropy", "markov"):
         raise UsageError('The rule must be "entropy" or "markov".')
@@ -163,9 +194,18 @@ def _renumber(sequence: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class SymbolComplexity:
-    """`patterns` and `iterated_patterns` are the paper's C1 and C2; `deviation` is in frames.
+    """What `symbol_complexity` finds. A measure is None where no state qualifies for it.
 
-    A measure is None where the sequence has no state that qualifies for it.
+    Attributes
+    ----------
+    alphabet, words, lempel_ziv : int
+        The numbers of distinct symbols, of distinct runs, and of phrases.
+    appearance : float or None
+        How far states are from appearing once a cycle.
+    patterns, iterated_patterns : int or None
+        C1 and C2 of Debes et al.
+    deviation : float or None
+        In frames.
     """
 
     alphabet: int
@@ -187,6 +227,28 @@ def symbol_complexity(symbols: ArrayLike, cycle_starts: Sequence[int]) -> Symbol
     - iterated_patterns: how many longest repeats can be taken out, plus the pieces of what is left.
     - deviation: the population SD of the spacing of a state's centres, averaged over the states that appear
       once in every cycle.
+
+    Parameters
+    ----------
+    symbols : array of int of shape (frames,)
+        As from `recurrence_structure`.
+    cycle_starts : sequence of int
+        The first frame of each cycle.
+
+    Returns
+    -------
+    SymbolComplexity
+        The measures above.
+
+    References
+    ----------
+    Debes et al. Gait motion classification for neurodegenerative diseases by recurrence structure analysis.
+
+    Examples
+    --------
+    >>> found = symbol_complexity([1, 1, 0, 2, 2, 0] * 3, cycle_starts=[0, 6, 12])
+    >>> found.alphabet, found.appearance, found.deviation
+    (3, 0.0, 0.0)
     """
     sequence = np.asarray(symbols, dtype=np.int64).tolist()
     bounds = [*cycle_starts, len(sequence)]

@@ -43,6 +43,31 @@ def dfa(signal: Segments, order: int = 1, box_sizes: Sequence[int] | None = None
     The running sum is cut into boxes that do not overlap, from the start and again from the end of each
     segment, and a polynomial of `order` is removed from each. Alpha is the slope of ln F against ln size.
     By default sizes run from 4 x order (smaller boxes inflate alpha) to the largest that fits four times.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    order : int
+        The degree of the trend that is removed from each box.
+    box_sizes : sequence of int, optional
+        In samples.
+
+    Returns
+    -------
+    Measure
+        Alpha, with ln F against ln size as its curve.
+
+    References
+    ----------
+    Peng et al. (1994), Physical Review E 49, 1685.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> noise = np.random.default_rng(0).normal(size=2000)
+    >>> round(dfa(noise).value, 1), round(dfa(noise.cumsum()).value, 1)
+    (0.5, 1.5)
     """
     if order < 1 or (box_sizes is not None and (len(set(box_sizes)) < 2 or min(box_sizes) < order + 2)):
         raise UsageError("The order must be 1 or more, with two or more box sizes of at least order + 2.")
@@ -93,12 +118,41 @@ def factorial_moment(
     - "unbiased": M^(q-1) sum_m <n_m^[q]> / S^[q], which is 1 for uniform white noise at every M and S;
     - "printed": the paper's divisor S^q, which gives white noise a trend with S;
     - "per_bin": the mean of <n_m^[q]> / <n_m>^q over the occupied bins, the paper's second form.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    q : int
+        The order, from 2.
+    bins : int
+        M.
+    window : int
+        S, in samples.
+    form : {"unbiased", "printed", "per_bin"}
+        As above.
+
+    Returns
+    -------
+    Measure
+        F_q, which has no unit.
+
+    References
+    ----------
+    Yang, Zhao, Zhuo and Wu. Investigation on gait time series by means of factorial moments.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> uniform = np.random.default_rng(0).uniform(size=5000)
+    >>> round(factorial_moment(uniform, q=2, bins=4, window=16).value, 1)
+    1.0
     """
     _check(q, form)
     if bins < 1 or window < q:
         raise UsageError("There must be a bin, and the window must hold at least q samples.")
     pieces = usable_pieces(signal_segments(signal), window, window)
-    return Measure(_moment(_running_counts(pieces, bins), q, window, form))
+    return Measure(_moment(_bin_numbers(pieces, bins), bins, q, window, form))
 
 
 @gives_reason
@@ -107,14 +161,41 @@ def factorial_moment_slope(signal: Segments, q: int = 2, form: MomentForm = "unb
 
     M runs from 2 to 128 and S from 4 to 512, up to half of the longest segment. The curve has one point
     for each pair, so it is a scatter; pairs where F_q is 0 have no logarithm and are left out.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    q : int
+        The order, from 2.
+    form : {"unbiased", "printed", "per_bin"}
+        See `factorial_moment`.
+
+    Returns
+    -------
+    Measure
+        The slope, which has no unit.
+
+    References
+    ----------
+    Yang, Zhao, Zhuo and Wu. Investigation on gait time series by means of factorial moments.
+
+    Examples
+    --------
+    Uniform noise does not cluster at any scale:
+
+    >>> import numpy as np
+    >>> uniform = np.random.default_rng(0).uniform(size=5000)
+    >>> abs(factorial_moment_slope(uniform).value) < 0.02
+    True
     """
     _check(q, form)
     pieces = usable_pieces(signal_segments(signal), _MIN_MOMENT_SAMPLES, _SHORTEST_RUN)
     windows = [window for window in WINDOWS if q <= window <= max(map(len, pieces)) / 2]
     points = []
     for bins in BIN_COUNTS:
-        running = _running_counts(pieces, bins)
-        points += [(1000 * bins / window, _moment(running, q, window, form)) for window in windows]
+        places = _bin_numbers(pieces, bins)
+        points += [(1000 * bins / window, _moment(places, bins, q, window, form)) for window in windows]
     points = sorted(point for point in points if point[1] > 0)
     if len({boxes for boxes, _ in points}) < 3:
         return missing(f"Too few windows hold {q} values in one bin.")
@@ -131,26 +212,27 @@ def _check(q: int, form: str) -> None:
         raise UsageError('q must be 2 or more, and form "unbiased", "printed" or "per_bin".')
 
 
-def _running_counts(pieces: Sequence[Floats], bins: int) -> list[Ints]:
-    """For each segment, how many of its first i samples fall in each bin; shape (samples + 1, bins)."""
+def _bin_numbers(pieces: Sequence[Floats], bins: int) -> list[Ints]:
     joined = np.concatenate(pieces)
     low, span = joined.min(), np.ptp(joined)
-    running = []
-    for piece in pieces:
-        # Rounding first puts a value on a bin's edge in the same bin whatever the unit.
-        place = np.minimum(np.round((piece - low) / span * bins, 8).astype(np.int64), bins - 1)
-        hits = np.zeros((len(piece) + 1, bins), dtype=np.int64)
-        hits[np.arange(1, len(piece) + 1), place] = 1
-        running.append(hits.cumsum(axis=0))
-    return running
+    # Rounding first puts a value on a bin's edge in the same bin whatever the unit.
+    return [
+        np.minimum(np.round((piece - low) / span * bins, 8).astype(np.int64), bins - 1) for piece in pieces
+    ]
 
 
-def _moment(running: Sequence[Ints], q: int, window: int, form: MomentForm) -> float:
-    counts = np.concatenate([sums[window:] - sums[:-window] for sums in running if len(sums) > window])
-    falling = np.prod(np.arange(window + 1.0)[:, None] - np.arange(q), axis=1)
-    by_bin = falling[counts].mean(axis=0)
+def _moment(places: Sequence[Ints], bins: int, q: int, window: int, form: MomentForm) -> float:
+    from gaitvid.dynamics.pair_kernels import add_window_counts
+
+    windows = np.zeros((bins, window + 1), dtype=np.int64)
+    for part in places:
+        if len(part) >= window:
+            add_window_counts(part, int(window), windows)
+    shares, held = windows / windows[0].sum(), np.arange(window + 1.0)
+    falling = np.prod(held[:, None] - np.arange(q), axis=1)
+    by_bin = shares @ falling
     if form == "per_bin":
-        filling = counts.mean(axis=0)
+        filling = shares @ held
         return float(np.mean(by_bin[filling > 0] / filling[filling > 0] ** q))
     divisor = falling[window] if form == "unbiased" else float(window) ** q
-    return float(float(counts.shape[1]) ** (q - 1) * by_bin.sum() / divisor)
+    return float(float(bins) ** (q - 1) * by_bin.sum() / divisor)

@@ -32,13 +32,55 @@ _SAMPLES_PER_COEFFICIENT = 5
 
 
 def shannon_entropy(spectrum: ArrayLike) -> float:
-    """-sum f ln f: low when the power sits at a few frequencies."""
+    """-sum f ln f: low when the power sits at a few frequencies.
+
+    Parameters
+    ----------
+    spectrum : array of shape (frequencies,)
+        Positive powers in any unit; they are scaled to sum 1.
+
+    Returns
+    -------
+    float
+        In nats.
+
+    References
+    ----------
+    Afsar, Tirnakli and Kurths (2016), Chaos 26, 023115. doi:10.1063/1.4942352
+
+    Examples
+    --------
+    >>> round(shannon_entropy([5, 5]), 3)  # ln 2
+    0.693
+    """
     shares = _shares(spectrum)
     return float(-shares @ np.log(shares))
 
 
 def kl_entropy(spectrum: ArrayLike, reference: ArrayLike) -> float:
-    """The Kullback-Leibler entropy of a spectrum relative to a reference, sum f1 ln(f1 / f0)."""
+    """The Kullback-Leibler entropy of a spectrum relative to a reference, sum f1 ln(f1 / f0).
+
+    Parameters
+    ----------
+    spectrum : array of shape (frequencies,)
+        Positive powers in any unit; they are scaled to sum 1.
+    reference : array of shape (frequencies,)
+        The spectrum to compare with, at the same frequencies.
+
+    Returns
+    -------
+    float
+        In nats; 0 for equal spectra, else positive.
+
+    References
+    ----------
+    Afsar, Tirnakli and Kurths (2016), Chaos 26, 023115. doi:10.1063/1.4942352
+
+    Examples
+    --------
+    >>> round(kl_entropy([3, 1], [1, 1]), 3)  # 0.75 ln 1.5 + 0.25 ln 0.5
+    0.131
+    """
     own, other = _pair(spectrum, reference)
     return _divergence(own, np.log(other))
 
@@ -49,6 +91,31 @@ def renormalized_entropy(spectrum: ArrayLike, reference: ArrayLike) -> Measure:
     With g proportional to f0^beta, beta solves sum g ln f0 = sum f1 ln f0 (the paper's equation 5 misprints
     the left side). If beta <= 1 the result is -KL(f1 | g). Otherwise the two exchange roles and the result
     is +KL. `parameters` holds `beta`, and `swapped_beta` after an exchange.
+
+    Parameters
+    ----------
+    spectrum : array of shape (frequencies,)
+        Positive powers in any unit; they are scaled to sum 1.
+    reference : array of shape (frequencies,)
+        The spectrum to compare with, at the same frequencies.
+
+    Returns
+    -------
+    Measure
+        In nats.
+
+    References
+    ----------
+    Afsar, Tirnakli and Kurths (2016), Chaos 26, 023115. doi:10.1063/1.4942352
+
+    Examples
+    --------
+    A spectrum that is only a colder reference differs by nothing:
+
+    >>> import numpy as np
+    >>> reference = np.array([4.0, 3, 2, 1])
+    >>> round(renormalized_entropy(reference**2, reference).value, 6)
+    0.0
     """
     own, other = _pair(spectrum, reference)
     beta = _effective_beta(own, other)
@@ -65,6 +132,28 @@ def choose_reference(spectra: Sequence[ArrayLike]) -> int:
     """The index of the most disordered control: beta < 1 against every other, or else against the most.
 
     Ties go to the higher Shannon entropy, so the order of the list does not matter.
+
+    Parameters
+    ----------
+    spectra : sequence of arrays of shape (frequencies,)
+        The controls' positive powers, all at the same frequencies.
+
+    Returns
+    -------
+    int
+        A position in `spectra`.
+
+    References
+    ----------
+    Afsar, Tirnakli and Kurths (2016), Chaos 26, 023115. doi:10.1063/1.4942352
+
+    Examples
+    --------
+    The paper's sense of "disordered" is not Shannon's. The last spectrum has to be heated (beta < 1) to reach
+    the mean energy of either other one:
+
+    >>> choose_reference([[9, 2, 1], [4, 3, 2], [20, 2, 1]])
+    2
     """
     if len(spectra) == 0:
         raise UsageError("A reference needs at least one spectrum.")
@@ -126,6 +215,33 @@ def spectral_entropy(signal: Segments, rate_hz: float, order: int | Literal["fpe
     The mean is removed and the model fitted by Yule-Walker. The spectrum is taken at 513 frequencies from
     0 to half of `rate_hz` and sums to 1. With `order="fpe"` the order, up to 100, minimises the final
     prediction error. Lagged products are summed within segments, so short segments widen the peaks.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,), or a list of them
+        In any unit. No measure reaches across the join of two segments.
+    rate_hz : float
+        Samples a second.
+    order : int or "fpe"
+        The number of the model's coefficients.
+
+    Returns
+    -------
+    Measure
+        In nats; the curve's `x` is in Hz.
+
+    References
+    ----------
+    Afsar, Tirnakli and Kurths (2016), Chaos 26, 023115. doi:10.1063/1.4942352
+
+    Examples
+    --------
+    White noise comes near the most there is, ln 513 = 6.24:
+
+    >>> import numpy as np
+    >>> noise = np.random.default_rng(0).normal(size=2000)
+    >>> round(spectral_entropy(noise, rate_hz=50).value, 1)
+    6.2
     """
     lags = MAX_FPE_ORDER if order == "fpe" else order
     require_positive(rate_hz=rate_hz, order=lags)

@@ -87,7 +87,17 @@ def _meetings(coordinate: Floats) -> tuple[Ints, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class ChainEntropy:
-    """h in bits a symbol, E in bits and D, with each segment's code and its grid path in the data's units."""
+    """What `chain_entropy` finds.
+
+    Attributes
+    ----------
+    entropy_density, effective_complexity, dimension : Measure
+        h in bits a symbol, E in bits, and D.
+    codes : tuple of arrays of shape (symbols,)
+        Each segment's chain code.
+    paths : tuple of arrays of shape (symbols + 1, 2 or 3)
+        Each segment's grid path, in the data's unit.
+    """
 
     entropy_density: Measure
     effective_complexity: Measure
@@ -111,6 +121,40 @@ def chain_entropy(
     ones in space. E sums over blocks of 1 to `max_block` symbols; by default M + 10, where N = M 2^M. It
     grows with both, so compare E only at equal settings and similar length. D comes from cells of 1 to
     `coarsest` times `cell`, up to a third of the trajectory's extent.
+
+    Parameters
+    ----------
+    trajectory : array of shape (samples, 2) or (samples, 3), or a list of them
+        All axes in one unit.
+    cell : float
+        The side of a grid cell, in that unit.
+    rotations : int
+        How many orientations to try.
+    max_block : int, optional
+        The longest shuffled block, in symbols.
+    coarsest : float
+        The largest cell for D, as a multiple of `cell`.
+    seed : int
+        For the shuffles and the turns.
+
+    Returns
+    -------
+    ChainEntropy
+        h in bits a symbol, E in bits, and D.
+
+    References
+    ----------
+    Peña-Mendieta et al. Trajectory analysis through entropy characterization over coded representation.
+
+    Examples
+    --------
+    A smooth loop has the dimension of a line:
+
+    >>> import numpy as np
+    >>> phase = np.linspace(0, 20 * np.pi, 2000)
+    >>> loops = np.column_stack([np.cos(phase), np.sin(phase)])
+    >>> round(chain_entropy(loops, cell=0.02).dimension.value, 1)
+    1.0
     """
     require_positive(cell=cell, rotations=rotations, max_block=max_block, coarsest=coarsest)
     try:
