@@ -23,7 +23,7 @@ ROUNDS = (
     [(ROUGH, 1.0)] * 2 + [(SHARP, 0.6)] * 3,
 )
 FOLLOW = ([BLURRED] * 3 + [ROUGH] * 2, [ROUGH, SHARP])
-BUILD_HOLD = 0.1
+BUILD_HOLD = 0.03
 
 
 def learn(fittings: list[Fitting], each: Each) -> Figures:

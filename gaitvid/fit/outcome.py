@@ -49,7 +49,7 @@ def outcome(fitting: Fitting, figure: Figure) -> Outcome:
 
 def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:
     stage = fitting.take.stage
-    pixels = stage.pixels(joints(pose, figure.build, stage.focal_px, flat=True))
+    pixels = stage.pixels(joints(pose, figure.build, stage, flat=True))
     near = priors.near_side(stage.facing)
     xy = np.full((len(pose), len(Point), 2), np.nan)
     for leg, side in (("near", near), ("far", other_side(near))):
@@ -68,7 +68,7 @@ def _holds(fitting: Fitting, figure: Figure, evidence: Evidence) -> Bools:
     """
     take = fitting.take
     span = round(_SPAN_S / frame_interval_s(take.time_s)) // 2 * 2 + 1
-    at = joints(fitting.pose, figure.build, take.stage.focal_px)
+    at = joints(fitting.pose, figure.build, take.stage)
     apart = np.nan_to_num(np.abs(at - priors.network_joints(take)[0]), nan=np.inf)
     lost = np.zeros(len(take.time_s), dtype=bool)
     for leg in ("NEAR", "FAR"):

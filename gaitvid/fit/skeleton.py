@@ -5,6 +5,7 @@ with x forward, y down and the camera's axis at 0. Angles are in radians, with t
 """
 
 from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,16 @@ Places = NDArray[np.complex128]
 
 LEG_PX = 80.0
 """Thigh plus shank on the stage. A pixel is then about a centimetre, finer than cloth holds still."""
+
+
+class Camera(Protocol):
+    """`facing` is +1 when the right side is near. The focal length is the assumed one, in stage pixels."""
+
+    @property
+    def facing(self) -> int: ...
+
+    @property
+    def focal_px(self) -> float: ...
 
 
 class Pose(IntEnum):
@@ -41,7 +52,11 @@ class Pose(IntEnum):
 
 
 class Build(IntEnum):
-    """What a person keeps: lengths in stage pixels, the heel's place from the ankle, and the toe-out."""
+    """What holds for a whole recording. Lengths are in stage pixels, and `TOE_OUT` is a tangent.
+
+    The `OUT`s are distances towards the camera; the trunk's takes
+    up the shift of its cloth. `PARALLAX` is the assumed focal length over the true one.
+    """
 
     THIGH = 0
     SHANK = 1
@@ -52,6 +67,9 @@ class Build(IntEnum):
     UPPER_ARM = 6
     FOREARM = 7
     TOE_OUT = 8
+    ARM_OUT = 9
+    TRUNK_OUT = 10
+    PARALLAX = 11
 
 
 class Joint(IntEnum):
@@ -79,12 +97,12 @@ class Joint(IntEnum):
 
 
 # Distances from the body's midline in leg lengths, for a leg of 0.85 m: hip centres are about 17 cm apart
-# (Harrington et al. 2007), feet land about 12 cm apart, and the arm hangs 20 cm out.
-_HIP_OUT, _KNEE_OUT, _ANKLE_OUT, _ARM_OUT = 0.10, 0.085, 0.07, 0.24
+# and feet land about 12 cm apart.
+_HIP_OUT, _KNEE_OUT, _ANKLE_OUT = 0.10, 0.085, 0.07
 _BALL_SHARE = 0.78  # the toes' joints lie about three quarters along the foot
 
 
-def joints(pose: Floats, build: Floats, focal_px: float, flat: bool = False) -> Places:
+def joints(pose: Floats, build: Floats, camera: Camera, flat: bool = False) -> Places:
     """The joints (..., Joint) of poses (..., Pose), seen in perspective.
 
     With `flat`, each leg is first pressed into the plane of its ankle. Its angles in the picture are then
@@ -97,20 +115,16 @@ def joints(pose: Floats, build: Floats, focal_px: float, flat: bool = False) -> 
     elbow = shoulder + build[Build.UPPER_ARM] * _hanging(pose[Pose.UPPER_ARM])
     wrist = elbow + build[Build.FOREARM] * _hanging(pose[Pose.FOREARM])
     sagittal = [
-        0.0,
-        neck,
+        *(0.0, neck),
         *_leg(near_hip, pose[Pose.NEAR_THIGH : Pose.FAR_THIGH], build),
         *_leg(-near_hip, pose[Pose.FAR_THIGH : Pose.SHOULDER_X], build),
         *(shoulder, elbow, wrist),
     ]
     out = _leg_out(build, flat)
-    towards_camera = [0.0, 0.0, *out, *(-distance for distance in out), *[_ARM_OUT * LEG_PX] * 3]
+    nearer = [build[Build.TRUNK_OUT], 0.0, *out, *(-distance for distance in out), *[build[Build.ARM_OUT]] * 3]
     size = np.exp(pose[Pose.LOG_SIZE])
-    pelvis = pose[Pose.X] + 1j * pose[Pose.Y]
-    seen = [
-        (pelvis + size * place) / (1 - size * nearer / focal_px)
-        for place, nearer in zip(sagittal, towards_camera, strict=True)
-    ]
+    pelvis, parallax = pose[Pose.X] + 1j * pose[Pose.Y], size * build[Build.PARALLAX] / camera.focal_px
+    seen = [(pelvis + size * place) / (1 - parallax * by) for place, by in zip(sagittal, nearer, strict=True)]
     return np.stack(np.broadcast_arrays(*seen), axis=-1)
 
 
@@ -138,9 +152,9 @@ def _leg_out(build: Floats, flat: bool) -> list[Floats | float]:
     return [_HIP_OUT * LEG_PX, _KNEE_OUT * LEG_PX, ankle, heel, heel + _BALL_SHARE * sole, *[heel + sole] * 2]
 
 
-def joint_slopes(pose: Floats, build: Floats, focal_px: float) -> Floats:
+def joint_slopes(pose: Floats, build: Floats, camera: Camera) -> Floats:
     """How each joint's x and y change with the pose and then the build: (frames, 2 Joint, Pose + Build)."""
     step = 1e-5
     nudges = np.vstack([np.zeros(len(Pose) + len(Build)), step * np.eye(len(Pose) + len(Build))])
-    moved = joints(pose[:, None] + nudges[:, : len(Pose)], build + nudges[:, len(Pose) :], focal_px)
+    moved = joints(pose[:, None] + nudges[:, : len(Pose)], build + nudges[:, len(Pose) :], camera)
     return ((moved[:, 1:] - moved[:, :1]) / step).view(np.float64).transpose(0, 2, 1)

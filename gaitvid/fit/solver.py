@@ -122,12 +122,12 @@ def look(fitting: Fitting, figure: Figure, focus: Focus, learn: bool = False, dr
 
 def _placements(fitting: Fitting, build: Floats) -> Floats:
     take = fitting.take
-    at = joints(fitting.pose, build, take.stage.focal_px)
+    at = joints(fitting.pose, build, take.stage)
     start, end = at[:, BONES[:, 0]], at[:, BONES[:, 1]]
     length = np.abs(end - start)
     direction = (end - start) / length
     # The line of sight, along the bone and across it. A round limb looks wider away from the camera's axis.
-    sight = (start + end) / 2 / take.stage.focal_px * direction.conj()
+    sight = (start + end) / 2 * build[Build.PARALLAX] / take.stage.focal_px * direction.conj()
     across = 1 / (np.exp(fitting.pose[:, [Pose.LOG_SIZE]]) * np.hypot(1, DEPTHS * sight.imag))
     smear = np.gradient(at, take.time_s, axis=0) * 0.65 * SHUTTER_S
     in_window = start - (take.corners @ [1, 1j])[:, None]
@@ -170,8 +170,8 @@ class Equations:
 
 def equations(fitting: Fitting, build: Floats, evidence: Evidence | None) -> Equations:
     take, pose = fitting.take, fitting.pose
-    slopes = joint_slopes(pose, build, take.stage.focal_px)
-    curvature, pull = _from_network(take, joints(pose, build, take.stage.focal_px), slopes)
+    slopes = joint_slopes(pose, build, take.stage)
+    curvature, pull = _from_network(take, joints(pose, build, take.stage), slopes)
     pulls = np.concatenate([np.zeros((len(pose), drawing.QUARTERS, pull.shape[1])), pull[:, None]], axis=1)
     if evidence is not None:
         ends = (slopes[:, 0::2] + 1j * slopes[:, 1::2])[:, BONES] * evidence.directions.conj()[
