@@ -35,6 +35,7 @@ _LAYER = np.dtype(
     + [(name, "f4", 3) for name in ("colour", "du", "dv", "contrast")]
 )
 _MIDDLE = SHEET[1] // 2
+_UNLIKE = 0.03  # Colours a tenth of their range apart in each channel score half a miss.
 _LENIENT = 0.25  # A first colour may be far off, as on a white band, and must still be learnt.
 _compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 _inlined = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", inline="always")
@@ -94,7 +95,7 @@ def compare(picture: NDArray, scenery: NDArray, placements: NDArray, model: Mode
             weight = trust / (tolerance + miss)
             _add_equations(layers, count, placements, error, weight, slopes, curvature, pull)
             _add_scores(
-                layers, count, error, weight, miss / (tolerance + miss), plain / (tolerance + plain), scores
+                layers, count, error, weight, miss / (_UNLIKE + miss), plain / (_UNLIKE + plain), scores
             )
             if len(tallies):
                 _add_tallies(layers, count, error, weight, trust / (_LENIENT + miss), tallies)

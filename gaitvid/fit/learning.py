@@ -20,7 +20,7 @@ Figures = dict[int, Figure]
 # From coarse to fine: the focus, and the blur of the colours in texels. Shade is found before each list.
 ROUNDS = (
     [(BLURRED, 4.0)] * 4 + [(ROUGH, 2.0)] * 4 + [(ROUGH, 1.0)] * 3,
-    [(ROUGH, 1.0)] * 2 + [(SHARP, 0.6)] * 3,
+    [(ROUGH, 1.0)] * 6 + [(SHARP, 0.6)] * 5,
 )
 FOLLOW = ([BLURRED] * 3 + [ROUGH] * 2, [ROUGH, SHARP])
 BUILD_HOLD = 0.03

@@ -10,6 +10,8 @@ from gaitvid.fit.stage import Take, bridged
 
 SMOOTHNESS_ORDER = 3
 JERK = 1.0
+ANKLE_SD = 0.6
+TOES_SD = 0.2
 TWIST_PER_RAD = 1.0
 TWIST_SD = 0.4
 LIST_SD = 0.4
@@ -38,8 +40,8 @@ _JERK = {
     Pose.UPPER_ARM: 150.0,
     Pose.FOREARM: 250.0,
     **dict.fromkeys((Pose.NEAR_THIGH, Pose.FAR_THIGH), 400.0),
-    **dict.fromkeys((Pose.NEAR_SHANK, Pose.FAR_SHANK), 600.0),
-    **dict.fromkeys((Pose.NEAR_FOOT, Pose.FAR_FOOT), 1500.0),
+    **dict.fromkeys((Pose.NEAR_SHANK, Pose.FAR_SHANK), 800.0),
+    **dict.fromkeys((Pose.NEAR_FOOT, Pose.FAR_FOOT), 3000.0),
     **dict.fromkeys((Pose.NEAR_TOES, Pose.FAR_TOES), 3000.0),
 }
 USUAL_TOE_OUT = np.tan(np.radians(7))
@@ -122,8 +124,8 @@ def anatomy() -> Floats:
         terms += [
             ({thigh: 1}, 2.0),
             ({shank: 1}, 2.0),
-            ({foot: 1, shank: -1}, 0.3),
-            ({toes: 1, foot: -1}, 0.3),
+            ({foot: 1, shank: -1}, ANKLE_SD),
+            ({toes: 1, foot: -1}, TOES_SD),
         ]
     rows = np.zeros((len(terms), len(Pose)))
     for row, (factors, sd) in zip(rows, terms, strict=True):

@@ -16,7 +16,7 @@ from gaitvid.fit.stage import WINDOW, Take
 PIXEL_WORTH = 0.06
 """Neighbouring pixels err together, with the cloth that they show, so each counts as a share of one."""
 TOLERANCE = 0.003
-SHUTTER_S = 1 / 100
+SHUTTER_S = 1 / 70
 OVERSHOOT = 1.3
 GAIN_RATE = 0.8
 
