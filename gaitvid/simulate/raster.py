@@ -1,11 +1,12 @@
 """Triangles to pixels. Compiled, since these loops visit every vertex and every pixel of the figure."""
 
 import math
+from functools import partial
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from gaitvid.core.compiling import compiled
 from gaitvid.core.types import Floats, Image, Ints
 
 Singles = NDArray[np.float32]
@@ -17,7 +18,7 @@ FOLD_MAP_SIZE = 256
 _WRAP = FOLD_MAP_SIZE - 1
 
 
-@njit(cache=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def vertex_normals(vertices: Floats, triangles: Ints, welded: Ints) -> Floats:
     """`welded` names each vertex's twin across a tube's seam, or the vertex itself."""
     sums = np.zeros_like(vertices)
@@ -39,7 +40,7 @@ def vertex_normals(vertices: Floats, triangles: Ints, welded: Ints) -> Floats:
     return normals
 
 
-@njit(cache=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def openness(vertices: Floats, normals: Floats, balls: Floats) -> Floats:
     """The share of the room's light that reaches each vertex past balls (x, y, z, radius)."""
     shares = np.ones(len(vertices))
@@ -55,7 +56,7 @@ def openness(vertices: Floats, normals: Floats, balls: Floats) -> Floats:
     return shares
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@partial(compiled, fastmath=True)
 def _planes(xy: Floats, values: Floats, triangles: Ints) -> Singles:
     """For each triangle and column of `values`: the value at pixel (0, 0), and its slopes along x and y."""
     planes = np.empty((len(triangles), values.shape[1], 3), np.float32)
@@ -71,7 +72,7 @@ def _planes(xy: Floats, values: Floats, triangles: Ints) -> Singles:
     return planes
 
 
-@njit(cache=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def _facing_us(xy: Floats, triangles: Ints) -> Ints:
     kept, count = np.empty_like(triangles), 0
     for index in range(len(triangles)):
@@ -84,7 +85,7 @@ def _facing_us(xy: Floats, triangles: Ints) -> Ints:
     return kept[:count]
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@partial(compiled, fastmath=True)
 def _scan(xy: Floats, triangles: Ints, planes: Singles, least: Singles, owner: Owners) -> None:
     """Keep in `least` each pixel's lowest value of the first plane, and in `owner` its triangle."""
     rows, columns = least.shape
@@ -114,7 +115,7 @@ def least_values(xy: Floats, values: Floats, triangles: Ints, blank: Singles) ->
     return least
 
 
-@njit(cache=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def _shade(sums: Singles, owner: Owners, planes: Singles, atlas: Image, fold_map: Singles) -> None:
     for row in range(owner.shape[0]):
         for column in range(owner.shape[1]):
@@ -130,12 +131,12 @@ def _shade(sums: Singles, owner: Owners, planes: Singles, atlas: Image, fold_map
             sums[row, column, 3] += np.float32(1)
 
 
-@njit(cache=True, fastmath=True, inline="always")
+@partial(compiled, fastmath=True, inline="always")
 def _at(plane: Singles, kind: int, x: np.float32, y: np.float32) -> np.float32:
     return plane[kind, 0] + plane[kind, 1] * x + plane[kind, 2] * y
 
 
-@njit(cache=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def _blend(picture: Image, sums: Singles, samples: int) -> None:
     for row in range(sums.shape[0]):
         for column in range(sums.shape[1]):
