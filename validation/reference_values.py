@@ -28,6 +28,8 @@ from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.cycles import mean_cycle
 
 _FEWEST_PEOPLE, _FEWEST_PAIRS = 15, 10
+# The near and the far leg get their own ranges where their medians are this share of the range apart.
+_LEGS_DIFFER = 0.2
 # The clips come without heights. Errors in metres are those of a person of this height.
 _HEIGHT_M = 1.70
 _RHYTHM = (
@@ -143,6 +145,11 @@ def ranges_of(rows: list[tuple[str, str, str, float]]) -> dict[str, dict[str, li
     for (name, position), own in both.groupby(["name", "position"]):
         if own["person"].nunique() >= _FEWEST_PEOPLE:
             ranges.setdefault(str(name), {})[str(position)] = central(own["value"])
+    medians = table.groupby(["name", "position"])["value"].median()
+    for name, found in ranges.items():
+        shift = medians.get((name, "near"), np.nan) - medians.get((name, "far"), np.nan)
+        if not (len(found) == 3 and abs(shift) > _LEGS_DIFFER * np.ptp(found["any"])):
+            ranges[name] = {"any": found["any"]}
     return ranges
 
 

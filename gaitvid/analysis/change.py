@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from math import isfinite
 
 from gaitvid.analysis.catalogue import CATALOGUE
-from gaitvid.analysis.references import Method, reference_data, side_and_stem
+from gaitvid.analysis.references import Method, method_of, reference_data, side_and_stem
+from gaitvid.analysis.results import Analysis
 from gaitvid.core.features import FeatureValue
+from gaitvid.core.landmarks import Tracking
 from gaitvid.core.quantities import rounded, with_decimals
 from gaitvid.core.types import SIDES
 
@@ -92,6 +94,41 @@ def default_error(name: str, method: Method = "fit") -> float | None:
     """The smallest detectable change of a feature from video, until a lab has repeats of its own."""
     error: float | None = reference_data()[method].get("errors", {}).get(side_and_stem(name)[1])
     return error
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """A visit or recording to measure change from. `tracker` is None where it is not known."""
+
+    title: str
+    values: Mapping[str, FeatureValue]
+    tracker: str | None
+    poor: bool = False
+
+
+def changes_since(
+    earlier: Occasion,
+    analysis: Analysis,
+    own_errors: Mapping[str, float | None] | None = None,
+    basis: str = "",
+) -> tuple[dict[str, Change], str]:
+    """The changes, and a note on how they are judged. A lab's `own_errors`, from `basis`, come first."""
+    if earlier.poor or analysis.quality.verdict == "poor":
+        return changes(earlier.values, analysis.values, {}), "No change is judged: a recording is poor."
+    if earlier.tracker not in (None, tracker_of(analysis)):
+        note = "No change is judged: the two were tracked in different ways, which shifts the values."
+        return changes(earlier.values, analysis.values, {}), note
+    own = {name: error for name, error in (own_errors or {}).items() if error is not None}
+    default = {name: default_error(name, method_of(analysis)) for name in analysis.values}
+    unknown = "The measurement error of this kind of recording is not known."
+    source = basis if own else DEFAULT_ERROR_BASIS if any(default.values()) else unknown
+    return changes(earlier.values, analysis.values, default | own), f"{source} {MEANINGFUL_BASIS}"
+
+
+def tracker_of(analysis: Analysis) -> str | None:
+    """What found the body's points; None for an input that has none."""
+    sources = [recording.source for recording in analysis.recordings]
+    return ";".join(sorted({source.made_by for source in sources if isinstance(source, Tracking)})) or None
 
 
 def changes(

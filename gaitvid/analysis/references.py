@@ -14,6 +14,7 @@ import numpy as np
 
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.landmarks import Tracking
+from gaitvid.core.quantities import rounded
 from gaitvid.core.records import AngleRecord
 from gaitvid.core.types import JOINTS, SIDES, Floats, Side
 from gaitvid.kinematics.cycles import PERCENT, Cycle, mean_cycle
@@ -24,6 +25,7 @@ Position = Literal["near", "far", "any"]
 PROFILE = "gait_profile_deg"
 # Speed and ranges of motion are level until about this age. The oldest reference person is 86.
 AGEING_FROM, _ADULT, _OLDEST = 60, 18, 86
+_WIDE = 10
 _LOWER_IS_NO_SIGN = ("_cv_percent", "_asymmetry_percent", "_gvs_deg", PROFILE)
 
 
@@ -33,6 +35,17 @@ class Reference:
 
     low: float
     high: float
+
+    def as_shown(self, unit: str) -> "Reference":
+        """Rounded as it is printed: to whole degrees or percent, unless they are small."""
+        decimals = 2 if unit in ("s", "m", "m/s") else 0 if self.high >= _WIDE else 1
+        return Reference(round(self.low, decimals), round(self.high, decimals))
+
+    def text(self, unit: str, brief: bool = False) -> str:
+        low, high = (rounded(end, unit).removesuffix(".0") for end in (self.low, self.high))
+        if brief and self.low >= 0:
+            return f"{low}–{high}"
+        return f"up to {high}" if self.low == 0 else f"{low} to {high}"
 
 
 def method_of(analysis: Analysis) -> Method:
@@ -67,10 +80,11 @@ def variable_scores(analysis: Analysis) -> dict[str, float]:
 
     A score is the RMS distance of a joint's mean cycle from that of healthy adults, and the profile the RMS
     of a leg's three scores (Baker et al. 2009, doi 10.1016/j.gaitpost.2009.05.020). Their Gait Profile Score
-    has nine angles in three planes, so its values do not compare with these.
+    has nine angles in three planes, so its values do not compare with these. A table of angles gets none,
+    since its zero may lie elsewhere.
     """
     scores, method = {}, method_of(analysis)
-    for side in SIDES if analysis.walk else ():
+    for side in SIDES if isinstance(analysis.recordings[0].source, Tracking) else ():
         own = {
             f"{side}_{joint}_gvs_deg": rms(cycle.mean - reference_cycle(joint, method).mean)
             for joint in JOINTS

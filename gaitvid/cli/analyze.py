@@ -48,6 +48,8 @@ def analyze(
     rate: options.Rate = None,
     markers: options.Markers = None,
     side: options.SideOfPoints = None,
+    picture_size: options.PictureSize = None,
+    labelled_events: options.LabelledEvents = False,
     age: options.Age = None,
     comment: options.Comment = None,
 ) -> None:
@@ -55,7 +57,13 @@ def analyze(
     settings = options.chosen_settings(
         settings_file,
         pose={"network": network and str(network)},
-        imports={"rate_hz": rate, "markers": options.marker_map(markers), "side": side},
+        imports={
+            "rate_hz": rate,
+            "markers": options.marker_map(markers),
+            "side": side,
+            "picture_size": picture_size,
+            "labelled_events": labelled_events or None,
+        },
         chaos={"surrogates": _SURROGATES if surrogates else None},
     )
     paths = _expanded(inputs)
@@ -95,6 +103,7 @@ def _write(
 def analyze_all(paths: list[Path], out: Path, job: options.Job, write: Writer = _write) -> bool:
     """Do every input that can be done, and say whether that was all of them."""
     from gaitvid.report.outputs import write_feature_table
+    from gaitvid.report.tables import feature_row
 
     _prepare_folder(out)
     table = spare_inputs(out / FEATURES_FILE, paths)
@@ -102,7 +111,7 @@ def analyze_all(paths: list[Path], out: Path, job: options.Job, write: Writer = 
     try:
         for path, name in zip(paths, distinct_names(paths), strict=True):
             if analysis := _analyze_one(path, out / name, job, write, paths):
-                features[name] = analysis.features
+                features[name] = feature_row(analysis)
                 _show(analysis, brief=len(paths) > _MOST_FULL_SUMMARIES)
     finally:
         if features:

@@ -50,6 +50,8 @@ def export(
     rate: options.Rate = None,
     markers: options.Markers = None,
     side: options.SideOfPoints = None,
+    picture_size: options.PictureSize = None,
+    labelled_events: options.LabelledEvents = False,
     age: options.Age = None,
     comment: options.Comment = None,
 ) -> None:
@@ -58,7 +60,13 @@ def export(
     settings = options.chosen_settings(
         settings_file,
         pose={"network": network and str(network)},
-        imports={"rate_hz": rate, "markers": options.marker_map(markers), "side": side},
+        imports={
+            "rate_hz": rate,
+            "markers": options.marker_map(markers),
+            "side": side,
+            "picture_size": picture_size,
+            "labelled_events": labelled_events or None,
+        },
     )
     job = options.analysis_job(
         height,

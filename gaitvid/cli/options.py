@@ -71,6 +71,16 @@ SideOfPoints = Annotated[
         "--side", metavar="left|right", help="For points named without one.", rich_help_panel=_OTHER
     ),
 ]
+PictureSize = Annotated[
+    str | None,
+    typer.Option(metavar="WxH", help="The video's size, for MediaPipe's points.", rich_help_panel=_OTHER),
+]
+LabelledEvents = Annotated[
+    bool,
+    typer.Option(
+        "--labelled-events", help="Use the foot events that a C3D file holds.", rich_help_panel=_OTHER
+    ),
+]
 
 
 def chosen_settings(file: Path | None, **sections: dict[str, object]) -> "Settings":

@@ -25,10 +25,15 @@ def print_summary(analysis: "Analysis") -> None:
     table = Table("Measure", "Value", "Unit", box=box.SIMPLE_HEAD)
     table.columns[1].justify = "right"
     for name in names:
-        table.add_row(CATALOGUE[name].label, rounded(known[name], CATALOGUE[name].unit), CATALOGUE[name].unit)
+        table.add_row(
+            CATALOGUE[name].label,
+            rounded(known[name], CATALOGUE[name].unit) + _mark(analysis.values[name].tier),
+            CATALOGUE[name].unit,
+        )
     console = output()
     label = " (simulated)" if analysis.simulated else ""
     console.print(f"{analysis.name}{label}: quality {analysis.quality.verdict}", style="bold")
+    console.print(analysis.usable_line)
     console.print(table)
     descriptors = [name for name in analysis.values if CATALOGUE[name].thesis]
     if descriptors:
@@ -36,5 +41,11 @@ def print_summary(analysis: "Analysis") -> None:
             f"Chaos descriptors: {sum(name in known for name in descriptors)} of {len(descriptors)}."
         )
     console.print(f"{len(known)} of {len(analysis.values)} features; result.json says why any is missing.")
+    if limited := sum(item.tier == "limited" for name, item in analysis.values.items() if name in known):
+        console.print(f"{limited} are limited by tracking; the report says what would help.")
     for warning in analysis.warnings:
         console.print(f"Note: {warning}")
+
+
+def _mark(tier: str | None) -> str:
+    return " (limited)" if tier == "limited" else ""

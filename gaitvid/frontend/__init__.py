@@ -15,6 +15,7 @@ from gaitvid.analysis.catalogue.spec import FeatureSpec
 from gaitvid.analysis.results import Analysis, Doubt, Quality, Recording
 from gaitvid.analysis.saved import Notes, Saved, load_saved, store_saved
 from gaitvid.analysis.settings import Settings, load_settings, save_settings
+from gaitvid.core.error_log import library_problem
 from gaitvid.core.errors import Cancelled, GaitvidError, InputError, UsageError
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.files import atomic_path, cache_folder, config_folder, content_hash, log_folder
@@ -26,9 +27,10 @@ from gaitvid.core.remedies import Remedy, worded
 from gaitvid.core.settings import Section, describe_invalid
 from gaitvid.core.types import JOINTS, SIDES, Bools, Floats, Image, Progress, Side
 from gaitvid.core.version import __version__
-from gaitvid.kinematics.walk import Pass, Stride, Walk
+from gaitvid.kinematics.walk import Activity, Pass, Stride, Walk
+from gaitvid.repair.corrections import Correction, corrections, event_name, span_text
 from gaitvid.repair.edits import Edits, EventEdit, MovedPoint, Span, WrongPoint, fitting_edits, for_person
 from gaitvid.repair.record import Repaired
 from gaitvid.report.feature_rows import LIMITED
-from gaitvid.study.notes import save_visit_notes, visit_notes
+from gaitvid.report.occasions import occasion_title, save_visit_notes, visit_notes
 from gaitvid.video.settings import VideoSettings

@@ -18,8 +18,14 @@ from gaitvid.formats.mocap.opensim import write_mot, write_trc
 from gaitvid.formats.tables.writer import write_workbook
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.report import tables
-from gaitvid.report.provenance import RESEARCH_AID, edit_counts, quality_figures, setting_rows
-from gaitvid.report.result_json import input_kind
+from gaitvid.report.provenance import (
+    RESEARCH_AID,
+    hand_corrections,
+    input_kind,
+    quality_figures,
+    setting_rows,
+    tracking_facts,
+)
 from gaitvid.report.targets import inputs_of
 from gaitvid.report.versions import versions
 
@@ -173,10 +179,14 @@ def _summary(analysis: Analysis) -> list[tuple[str, object]]:
     if analysis.simulated:
         rows.append(("Note", "Simulated data: no real person."))
     rows += [("Height (m)", analysis.height_m), ("Quality", analysis.quality.verdict)]
+    rows += [("Which numbers can be used", analysis.usable_line), *tracking_facts(analysis)]
     rows += [("Warning", warning) for warning in analysis.warnings]
     rows += quality_figures(analysis.quality)
     rows += [("Perspective and scale", line) for line in analysis.quality.corrections]
-    rows += [("Correction by hand", line) for line in edit_counts(analysis.edits)]
+    rows += [
+        ("Correction by hand", f"{name}: {found.text} ({found.when})")
+        for name, found in hand_corrections(analysis)
+    ]
     rows += [
         (f"SHA-256 of {recording.name} ({input_kind(recording)})", recording.sha256)
         for recording in analysis.recordings

@@ -57,7 +57,7 @@ def write_data_files(analysis: Analysis, folder: Path | str) -> None:
 
 
 def write_feature_table(
-    features: Mapping[str, Mapping[str, float | None]], path: Path | str, inputs: Iterable[Path] = ()
+    features: Mapping[str, Mapping[str, float | str | None]], path: Path | str, inputs: Iterable[Path] = ()
 ) -> None:
     """Write features.csv from each recording's features, unless `path` is one of `inputs`."""
     write_csv(feature_table(features), spare_inputs(path, inputs))

@@ -3,24 +3,18 @@
 from dataclasses import asdict
 from typing import Any
 
+from gaitvid.analysis.change import tracker_of
+from gaitvid.analysis.references import variable_scores
 from gaitvid.analysis.results import Analysis, Quality, Recording
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.landmarks import Point, Tracking
-from gaitvid.core.records import AngleRecord, ForceRecord, PressureRecord, StrideRecord
-from gaitvid.core.runs import true_runs
-from gaitvid.core.types import Bools, Floats
+from gaitvid.core.types import Bools
 from gaitvid.kinematics.walk import Pass
 from gaitvid.repair.record import Repaired
+from gaitvid.report.provenance import input_kind, limited_features, spans_s, tracking_errors
 from gaitvid.report.versions import versions
 
 RESULT_FORMAT = 1
-_KINDS = {
-    Tracking: "landmarks",
-    AngleRecord: "angles",
-    ForceRecord: "forces",
-    StrideRecord: "stride series",
-    PressureRecord: "centre of pressure",
-}
 
 
 def result_content(analysis: Analysis) -> dict[str, Any]:
@@ -33,23 +27,26 @@ def result_content(analysis: Analysis) -> dict[str, Any]:
         "simulated": analysis.simulated,
         "input": inputs[0] if len(inputs) == 1 else {"pooled": inputs},
         "height_m": analysis.height_m,
+        "verdict": analysis.quality.verdict,
+        "usable": analysis.usable_line,
+        "tracker": tracker_of(analysis),
         "features": analysis.features,
+        "limited_by_tracking": limited_features(analysis),
+        "tracking_error_deg": tracking_errors(analysis),
+        "gait_variable_scores": variable_scores(analysis),
         "unavailable": analysis.unavailable,
         "feature_details": {name: found for name, found in details.items() if found},
         "warnings": analysis.warnings,
         "quality": _quality(analysis.quality),
         "passes": [_pass(pass_) for pass_ in walk.passes] if walk else [],
         "hesitations": [asdict(hesitation) for hesitation in walk.hesitations] if walk else [],
+        "activities": [asdict(activity) for activity in walk.activities] if walk else [],
         "angle_noise_deg": walk.noise_deg if walk else {},
         "repairs": _repairs(analysis.repaired) if analysis.repaired else None,
         "edits": analysis.edits.model_dump(mode="json"),
         "settings": analysis.settings.model_dump(mode="json"),
         "versions": versions(),
     }
-
-
-def input_kind(recording: Recording) -> str:
-    return "video" if recording.is_video else _KINDS[type(recording.source)]
 
 
 def _input(recording: Recording) -> dict[str, Any]:
@@ -62,7 +59,7 @@ def _input(recording: Recording) -> dict[str, Any]:
 
 
 def _details(item: FeatureValue) -> dict[str, Any]:
-    fields = ("interval", "tier", "noise", "surrogate_p")
+    fields = ("interval", "tier", "noise", "surrogate_p", "limit")
     return {name: getattr(item, name) for name in fields if getattr(item, name) is not None}
 
 
@@ -95,7 +92,7 @@ def _repairs(repaired: Repaired) -> dict[str, Any]:
 
     def by_point(changed: Bools) -> dict[str, list[tuple[float, float]]]:
         return {
-            point.name.lower(): _spans(changed[:, point], time_s)
+            point.name.lower(): spans_s(changed[:, point], time_s)
             for point in Point
             if changed[:, point].any()
         }
@@ -103,13 +100,9 @@ def _repairs(repaired: Repaired) -> dict[str, Any]:
     return {
         "person": repaired.person,
         "frames": len(time_s),
-        "swapped_s": _spans(repaired.swapped, time_s),
+        "fitted_s": spans_s(repaired.fitted, time_s),
+        "swapped_s": spans_s(repaired.swapped, time_s),
         "rejected_s": by_point(repaired.rejected),
         "filled_s": by_point(repaired.filled),
         "placed_s": by_point(repaired.placed),
     }
-
-
-def _spans(mask: Bools, time_s: Floats) -> list[tuple[float, float]]:
-    """The times of the first and last frame of each run."""
-    return [(round(time_s[run.start], 4), round(time_s[run.stop - 1], 4)) for run in true_runs(mask)]

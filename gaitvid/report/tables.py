@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.change import tracker_of
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.records import StrideRecord
 from gaitvid.core.types import JOINTS, SIDES
 from gaitvid.kinematics.cycles import PERCENT, mean_cycle
 from gaitvid.kinematics.walk import Pass, Stride, Walk
+from gaitvid.report.provenance import limited_features
 
 _MAIN_ANGLES = [f"{side}_{joint}" for side in SIDES for joint in JOINTS]
 _STRIDE_TIMES = ("stride_time_s", "stance_time_s", "swing_time_s", "step_time_s", "double_support_time_s")
@@ -27,6 +29,7 @@ _STRIDE_COLUMNS = (
     "used",
     "exclusion",
 )
+_TEXT_COLUMNS = ("verdict", "usable", "tracker", "limited_by_tracking")
 _DECIMALS = 6
 
 
@@ -88,18 +91,33 @@ def described_features(analysis: Analysis) -> pd.DataFrame:
             {"feature": name, "label": spec.label, "value": item.value, "unit": spec.unit}
             | {"interval_low": low, "interval_high": high, "tier": item.tier, "noise": item.noise}
             | {"surrogate_p": item.surrogate_p, "unavailable": item.reason, "meaning": spec.meaning}
+            | {"what_would_help": item.limit}
         )
     return pd.DataFrame(rows)
 
 
-def feature_table(features: Mapping[str, Mapping[str, float | None]]) -> pd.DataFrame:
-    """One row a recording, with the features that any of them can give, in the catalogue's order."""
-    present = dict.fromkeys(name for row in features.values() for name in row)
-    names = [name for name in dict.fromkeys([*CATALOGUE, *present]) if name in present]
-    table = pd.DataFrame(
-        [[row.get(name) for name in names] for row in features.values()], columns=names, dtype=float
+def feature_row(analysis: Analysis) -> dict[str, float | str | None]:
+    """A recording's features, and the words that say how far they can be trusted."""
+    texts = (
+        analysis.quality.verdict,
+        analysis.usable_line,
+        tracker_of(analysis),
+        ";".join(limited_features(analysis)),
     )
-    return pd.concat([pd.Series(list(features), name="recording", dtype=object), table], axis=1)
+    return {**analysis.features, **dict(zip(_TEXT_COLUMNS, texts, strict=True))}
+
+
+def feature_table(rows: Mapping[str, Mapping[str, float | str | None]]) -> pd.DataFrame:
+    """One row a recording: the features that any of them can give, in the catalogue's order, then texts."""
+    present = dict.fromkeys(name for row in rows.values() for name in row)
+    names = [name for name in dict.fromkeys([*CATALOGUE, *present]) if name in present]
+    columns = {
+        name: pd.Series(
+            [row.get(name) for row in rows.values()], dtype=object if name in _TEXT_COLUMNS else float
+        )
+        for name in sorted(names, key=_TEXT_COLUMNS.__contains__)
+    }
+    return pd.DataFrame({"recording": pd.Series(list(rows), dtype=object), **columns})
 
 
 def _passes(analysis: Analysis) -> tuple[Pass, ...]:

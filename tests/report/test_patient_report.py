@@ -30,7 +30,7 @@ def pages_of(tmp_path):
 def test_the_first_page_has_what_a_neurologist_needs(walk_analysis, pages_of):
     pages = pages_of(walk_analysis, [("Participant", "P001"), ("Date", "2025-03-01")])
     cadence = f"Cadence steps/min {walk_analysis.features['cadence_steps_per_min']:.0f} 98 to 123"
-    for wanted in ("Participant: P001", "2025-03-01", "Recording quality", cadence, "Hausdorff", "Fukuchi"):
+    for wanted in ("Participant: P001", "2025-03-01", "Recording quality", cadence, "Hausdorff", "Kour"):
         assert wanted in pages[0]
     assert all("SIMULATED" in page and "Research aid" in page for page in pages)
     rest = " ".join(pages[1:])
@@ -49,11 +49,11 @@ def test_a_short_clip_gives_every_reason_and_is_not_called_simulated(short_analy
 def test_only_trustworthy_values_are_marked_against_the_reference(short_analysis, pages_of, verdict, marked):
     values = short_analysis.values | {
         "cadence_steps_per_min": FeatureValue(80),
-        "left_stance_percent": FeatureValue(70),
+        "left_stance_percent": FeatureValue(75),
     }
     quality = Quality((Remark("test", "Film again.", verdict),))
     first = pages_of(replace(short_analysis, values=values, quality=quality))[0]
-    assert ("▼ 80" in first) == marked and "▲ 70" not in first and "Film again." in first
+    assert ("▼ 80" in first) == ("▲ 75" in first) == marked and "Film again." in first
 
 
 def test_the_summary_stays_on_one_page_whatever_it_must_hold(short_analysis, pages_of):
@@ -62,7 +62,9 @@ def test_the_summary_stays_on_one_page_whatever_it_must_hold(short_analysis, pag
     )
     details = [(f"Label {number}", "W" * 300) for number in range(12)]
     pages = pages_of(replace(short_analysis, name="N" * 250, quality=quality), details)
-    assert "Fukuchi" in pages[0] and "6 more remarks" in pages[0] and "Remark 8." in " ".join(pages[1:])
+    assert (
+        "Healthy adults" in pages[0] and "7 more remarks" in pages[0] and "Remark 8." in " ".join(pages[1:])
+    )
 
 
 def test_estimate_and_follow_up(short_analysis, pages_of):

@@ -3,6 +3,7 @@ import pytest
 from gaitvid.core.errors import UsageError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import Event
+from gaitvid.repair.corrections import corrections
 from gaitvid.repair.edits import Edits, Span, for_person
 from gaitvid_ui.recording import commands
 from gaitvid_ui.recording.history import History
@@ -17,7 +18,7 @@ def test_a_placed_point_stays_with_its_leg_through_a_swap_and_back():
         edits = commands.move_point(edits, point, time_s, 10, 20)
     swapped = commands.swap_legs(edits, SPAN)
     assert [moved.point for moved in swapped.moved_points] == ["right_knee", "left_knee", "left_wrist"]
-    assert commands.swap_legs(swapped, SPAN) == edits == commands.withdraw(swapped, "swapped_legs", 0)
+    assert commands.swap_legs(swapped, SPAN) == edits == commands.withdraw(swapped, corrections(swapped)[0])
 
 
 def test_the_latest_word_on_a_point_counts():

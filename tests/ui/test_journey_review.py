@@ -76,7 +76,11 @@ def test_keys_step_and_play_and_the_readout_follows(user, path, truth):
     assert user.playhead.time_s == pytest.approx(2 + 11 / 30)
     shown = float(user.page.curves.build().readouts[1].text().split()[1].rstrip("°").replace("−", "-"))
     assert shown == pytest.approx(truth.angle_at("left_knee", user.playhead.time_s), abs=5)
-    user.press(",", "Space")
+    assert user.page.canvas.angles()["left_knee"] == pytest.approx(shown, abs=0.6)
+    with_angles = user.page.canvas.grab().toImage()
+    user.press("A")
+    assert user.page.canvas.grab().toImage() != with_angles
+    user.press("A", ",", "Space")
     wait(lambda: user.playhead.time_s > 2.5)
     user.press("Space")
     assert (user.playhead.playing, user.playhead.speed) == (False, 0.5)
@@ -140,6 +144,14 @@ def test_events_are_moved_deleted_and_added(user, path):
     )
     moved = strikes()
     assert moved == pytest.approx([*before[:2], before[2] + 0.1, *before[3:]], abs=0.025)
+    user.tab("Corrections")
+    (listed,) = user.page.edit_list.table.rows
+    user.click_cell(user.page.edit_list.table, listed.cells[0].text)
+    user.click("Remove")
+    assert "Left heel strike moved" in listed.cells[0].text and strikes() == pytest.approx(before)
+    user.press("Ctrl+Z")
+    user.tab("Curves")
+    strikes()
     user.click_at(user.page.timeline, on_timeline(user, "left", moved[2]))
     user.press("Del")
     assert strikes() == pytest.approx([*before[:2], *before[3:]])
@@ -354,7 +366,12 @@ def test_a_video_is_cancelled_opened_moved_and_found_with_its_corrections(
     wait(lambda: user.workspace.feed.image is not None)
     assert stored_edits(moved) == edits != Edits()
 
-    user.await_curves()
+    user.settle()
+    with choosing(tmp_path / "shown.mp4"):
+        user.pick("Export", "Video with skeleton and faces")
+    user.wait_to_see("Saved")
+    with pytest.raises(gaitvid.InputError, match="exported"):
+        gaitvid.analyze(tmp_path / "shown.mp4")
     user.click("Video options")
     user.type("1")
     user.click("OK")

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel
 
 from gaitvid.analysis.settings import Settings
+from gaitvid.core.remedies import Remedy
 from gaitvid.study.study import Study
 from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.shell.application import reporting_errors
@@ -127,10 +128,8 @@ def test_numbers_have_three_digits_and_unknown_is_never_zero(value, text):
 
 
 def test_messages_name_the_windows_controls():
-    assert (
-        in_window_terms("a--rate.mp4 is slow (--capture-fps).")
-        == "a--rate.mp4 is slow (Filming rate in Video options)."
-    )
+    worded = in_window_terms(f"a--rate.mp4 is slow. Give {Remedy.CAPTURE_FPS}.")
+    assert worded == "a--rate.mp4 is slow. Give “Filming rate” in Video options."
 
 
 def test_an_axis_never_rescales_its_numbers(desk):

@@ -14,10 +14,10 @@ from gaitvid.core.files import content_hash, require_input, spare_inputs
 from gaitvid.core.landmarks import Landmarks, Point, Tracking
 from gaitvid.core.types import Floats, Image, Progress, no_progress
 from gaitvid.report.overlay.drawing import draw_caption, draw_skeleton, near_side_at
-from gaitvid.report.overlay.privacy import head_track, heads_near, without_faces
+from gaitvid.report.overlay.privacy import FaceCover
 from gaitvid.report.targets import inputs_of
 from gaitvid.video.frames import Frame, read_frames
-from gaitvid.video.probe import SIMULATED_MARK
+from gaitvid.video.probe import EXPORT_MARK, SIMULATED_MARK
 from gaitvid.video.write import write_video
 
 Mode = Literal["blurred", "skeleton", "unblurred"]
@@ -37,7 +37,7 @@ def write_overlay(
 ) -> None:
     """Write H.264 without sound or metadata. `video` is the recording's file, if it has moved.
 
-    `blurred` hides everything but the walker's body below the head. `skeleton` uses no pixel of the
+    `blurred` hides every face and the room, and leaves the posture. `skeleton` uses no pixel of the
     recording, and also serves markers and other tools' points.
     """
     if mode not in get_args(Mode):
@@ -55,9 +55,9 @@ def write_overlay(
     if mode == "skeleton":
         scenes = _on_stage(repaired.landmarks, tracking.frame_size, shown_s)
     else:
-        people = [repaired.landmarks, *tracking.people] if mode == "blurred" else []
+        cover = FaceCover(repaired.landmarks, tracking.people) if mode == "blurred" else None
         frames = read_frames(_same_video(analysis, video), analysis.settings.video)
-        scenes = _on_video(_frames_at(frames, shown_s, analysis.name), repaired.landmarks, people)
+        scenes = _on_video(_frames_at(frames, shown_s, analysis.name), repaired.landmarks, cover)
 
     def pictures() -> Iterator[Image]:
         for index, (time_s, (picture, xy)) in enumerate(zip(shown_s, scenes, strict=True)):
@@ -66,7 +66,7 @@ def write_overlay(
             draw_caption(picture, walk, time_s, analysis.simulated)
             yield picture
 
-    write_video(target, pictures(), rate_hz, SIMULATED_MARK if analysis.simulated else None)
+    write_video(target, pictures(), rate_hz, EXPORT_MARK + f", {SIMULATED_MARK}" * analysis.simulated)
 
 
 def _rate_hz(time_s: Floats) -> float:
@@ -114,16 +114,15 @@ def _frames_at(frames: Iterator[Frame], shown_s: Floats, name: str) -> Iterator[
 
 
 def _on_video(
-    frames: Iterable[Frame], walker: Landmarks, hidden: list[Landmarks]
+    frames: Iterable[Frame], walker: Landmarks, cover: FaceCover | None
 ) -> Iterator[tuple[Image, Floats]]:
-    heads = [head_track(person) for person in hidden]
     for frame in frames:
         picture = frame.rgb()
         scale = min(1.0, _LONGEST_SIDE_PX / max(picture.shape))
         # Drawing must not reach the decoder's own buffer, which a repeated frame is read from again.
         picture = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
         xy = _points_at(walker, frame.time_s) * scale
-        yield without_faces(picture, xy, heads_near(heads, frame.time_s) * scale) if heads else picture, xy
+        yield cover.hide(picture, xy, frame.time_s, scale) if cover else picture, xy
 
 
 def _on_stage(

@@ -1,6 +1,7 @@
 """The patient report's look-up pages: every measure, what is missing, quality, settings and versions."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import groupby
 
 from gaitvid.analysis.catalogue import CATALOGUE
@@ -9,8 +10,14 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.report.feature_rows import FeatureRow, feature_rows, value_text
 from gaitvid.report.patient.summary import counted
 from gaitvid.report.pdf import blocks as pdf
-from gaitvid.report.provenance import edit_counts, quality_figures, setting_rows
-from gaitvid.report.result_json import input_kind
+from gaitvid.report.provenance import (
+    hand_corrections,
+    input_kind,
+    limited_features,
+    quality_figures,
+    setting_rows,
+    tracking_facts,
+)
 from gaitvid.report.versions import versions
 
 _LABELS_LISTED = 4
@@ -31,10 +38,12 @@ def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
         if any(analysis.values[name].value is not None for name in row.names):
             families[row.family].append(_cells(analysis, row))
     story = pdf.heading("All measures", room_mm=50) if families else []
-    if any(item.interval or item.tier == "exploratory" for item in analysis.values.values()):
+    if any(item.interval or item.tier in ("exploratory", "limited") for item in analysis.values.values()):
         story.append(
             pdf.text(
-                "Brackets hold 95 % intervals. A star marks an exploratory value, from little data.", "small"
+                "Brackets hold 95 % intervals. A star marks an exploratory value, from little data, and a "
+                "dagger one that is limited by tracking.",
+                "small",
             )
         )
     for family, rows in families.items():
@@ -49,25 +58,47 @@ def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
 
 
 def not_available(analysis: Analysis) -> list[pdf.Flowable]:
-    by_reason: dict[str, list[str]] = defaultdict(list)
-    for name, reason in analysis.unavailable.items():
-        by_reason[reason].append(name)
-    rows = [[_listed(names), reason] for reason, names in by_reason.items()]
+    rows = _by_reason(analysis.unavailable)
     return [*pdf.heading("Not available"), pdf.table(["Measures", "Why"], rows, [2, 3])] if rows else []
 
 
 def quality(analysis: Analysis) -> list[pdf.Flowable]:
     figures = [("Verdict", analysis.quality.verdict), *quality_figures(analysis.quality)]
     story = [*pdf.heading("Quality of the recording"), pdf.facts(figures, 3)]
+    if facts := tracking_facts(analysis):
+        story += [*pdf.heading("Tracking", "subheading", room_mm=15), pdf.facts(facts)]
     lists = {
         "Remarks": analysis.warnings,
         "Perspective and scale": list(analysis.quality.corrections),
-        "Corrections by hand": edit_counts(analysis.edits),
     }
     for title, lines in lists.items():
         if lines:
             story += [*pdf.heading(title, "subheading", room_mm=15), *pdf.bullets(lines, "cell")]
-    return story
+    return [*story, *_corrections(analysis)]
+
+
+def limited(analysis: Analysis) -> list[pdf.Flowable]:
+    rows = _by_reason(limited_features(analysis))
+    note = "The error of tracking may account for much of these values. A dagger marks them."
+    table = pdf.table(["Measures", "What would help"], rows, [2, 3])
+    return [*pdf.heading("Limited by tracking"), pdf.text(note, "small"), table] if rows else []
+
+
+def _corrections(analysis: Analysis) -> list[pdf.Flowable]:
+    """A point that was placed in many frames is one row."""
+    times: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, correction in hand_corrections(analysis):
+        times[name, correction.text].append(correction.when)
+    rows = [[name, text, ", ".join(when)] for (name, text), when in times.items()]
+    table = pdf.table(["Recording", "Correction", "Time"], rows, [2, 3, 3])
+    return [*pdf.heading("Corrections by hand", "subheading", room_mm=15), table] if rows else []
+
+
+def _by_reason(reasons: Mapping[str, str]) -> list[list[str]]:
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, reason in reasons.items():
+        names[reason].append(name)
+    return [[_listed(own), reason] for reason, own in names.items()]
 
 
 def provenance(analysis: Analysis) -> list[pdf.Flowable]:

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gaitvid.analysis.chaos.portrait import portrait
+from gaitvid.analysis.references import method_of, reference_cycle, shown_cycle
 from gaitvid.analysis.results import Analysis
 from gaitvid.core.palette import SIDE_COLOURS
 from gaitvid.core.types import JOINTS, SIDES, Bools, Floats, Side
 from gaitvid.dynamics.measure import Curve
-from gaitvid.kinematics.cycles import mean_cycle
-from gaitvid.kinematics.normative import normative_band
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.chart import Band, Chart, Line, joined
@@ -25,14 +24,14 @@ SHOWN_S = 30.0
 _MOST_POINTS = 6000
 
 
-def cycle_charts(walk: Walk) -> list[Chart]:
+def cycle_charts(analysis: Analysis) -> list[Chart]:
     """Each joint's mean cycle against the reference band; none if no stride has angles."""
     charts = []
     for joint in JOINTS:
-        cycles = {side: cycle for side in SIDES if (cycle := mean_cycle(walk, side, joint))}
+        cycles = {side: cycle for side in SIDES if (cycle := shown_cycle(analysis, side, joint))}
         if not cycles:
             continue
-        normal = normative_band(joint)
+        normal = reference_cycle(joint, method_of(analysis))
         bands = [Band(normal.percent, normal.mean - normal.sd, normal.mean + normal.sd, opacity=0.28)]
         bands += [
             Band(cycle.percent, cycle.mean - cycle.sd, cycle.mean + cycle.sd, SIDE_COLOURS[side], 0.16)
@@ -43,7 +42,7 @@ def cycle_charts(walk: Walk) -> list[Chart]:
             for side, cycle in reversed(cycles.items())
         ]
         charts.append(
-            Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 165, bands, (0, 100))
+            Chart(joint.capitalize(), lines, "Gait cycle (%)", _POSITIVE[joint], 122, bands, (0, 100))
         )
     return charts
 

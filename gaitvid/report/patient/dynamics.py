@@ -23,8 +23,9 @@ _MEANINGS = (
     "The Lyapunov exponent says how fast two nearly equal movements drift apart: higher is less stable. "
     "The correlation dimension is about 1 if all strides trace the same loop, and more if they scatter. "
     "Approximate entropy is higher the less regular the movement is, and tracking noise raises it. Brackets "
-    "hold 95 % intervals. A star marks an exploratory value, from under 25 strides. These measures have no "
-    "reference values: compare only recordings with the same settings and similar noise."
+    "hold 95 % intervals. A star marks an exploratory value, from under 25 strides, and a dagger one that "
+    "is limited by tracking. These measures have no reference values: compare only recordings with the same "
+    "settings and similar noise."
 )
 
 
@@ -60,6 +61,25 @@ def time_series(analysis: Analysis) -> list[pdf.Flowable]:
     return story
 
 
+def activities(analysis: Analysis) -> list[pdf.Flowable]:
+    """Each turn, and what was done with a chair or on stairs."""
+    pooled = len(analysis.recordings) > 1
+    rows = [
+        [
+            activity.kind.capitalize() + f" in {analysis.recordings[activity.clip].name}" * pooled,
+            pdf.fixed(activity.start_s, 1),
+            pdf.fixed(activity.duration_s, 1),
+            pdf.fixed(activity.steps, 0) if activity.kind == "turn" else "",
+        ]
+        for activity in (analysis.walk.activities if analysis.walk else ())
+    ]
+    if not rows:
+        return []
+    header = ["What", "Start (s)", "Duration (s)", "Steps"]
+    table = pdf.table(header, rows, [2, 1, 1, 1], right=(1, 2, 3), width=pdf.WIDTH * 2 / 3)
+    return [*pdf.heading("Turns, waiting and the chair", "subheading"), table]
+
+
 def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     if analysis.walk is None or analysis.chaos is None:
         return []
@@ -73,7 +93,7 @@ def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     rows = _descriptor_rows(analysis)
     if not rows:
         return [*story, pdf.text('This recording gives no chaos descriptor; "Not available" says why.')]
-    header = ["Angle", "Space", *_DESCRIPTORS.values(), "Noise (°)", "Tier"]
+    header = ["Angle", "Space", *_DESCRIPTORS.values(), "Jitter (°)"]
     table = pdf.fitted_table(header, rows, right=(2, 3, 4, 5))
     story.append(
         pdf.KeepTogether([pdf.text("Chaos descriptors", "subheading"), table, pdf.text(_MEANINGS, "small")])
@@ -126,7 +146,7 @@ def _descriptor_rows(analysis: Analysis) -> list[list[str]]:
             }
             if known := next((item for item in items.values() if item.value is not None), None):
                 texts = [value_text(item, CATALOGUE[name].unit) for name, item in items.items()]
-                rows.append([SIGNALS[signal], space, *texts, pdf.fixed(known.noise, 2), known.tier or ""])
+                rows.append([SIGNALS[signal], space, *texts, pdf.fixed(known.noise, 2)])
     return rows
 
 

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from gaitvid.analysis.change import Occasion
 from gaitvid.cohort.staging.model import StagingModel, load_model
 from gaitvid.core.files import spare_inputs
+from gaitvid.report.occasions import occasion_title, visit_notes
 from gaitvid.report.patient.report import write_patient_report
-from gaitvid.study.notes import visit_notes
+from gaitvid.report.side_by_side import visit_footage
 from gaitvid.study.patient import patient_result
 from gaitvid.study.study import Study
 
@@ -30,7 +32,7 @@ def write_visit_report(
     model : gaitvid.cohort.StagingModel, optional
         Adds this model's estimate; by default that of the model which the study keeps, if any.
     comment : str, optional
-        The clinician's comment; by default the visit's column "Report comment".
+        The clinician's comment; by default the one that the visit has.
 
     Raises
     ------
@@ -38,10 +40,15 @@ def write_visit_report(
         If the visit has no participant or no current result, or the file cannot be written.
     """
     target = spare_inputs(path, study.input_paths())
-    if model is None and study.model_path:
+    if model is None and study.model_path and study.model_path.is_file():
         model = load_model(study.model_path)
-    found, visit = patient_result(study, visit_id, model), study.visit(visit_id)
-    notes = visit_notes(visit)
+    found = patient_result(study, visit_id, model)
+    notes, then = visit_notes(found.visit), found.previous_result
+    earlier = (
+        Occasion(occasion_title(found.previous), then.values, then.tracker)
+        if found.previous and then
+        else None
+    )
     write_patient_report(
         found.analysis,
         target,
@@ -49,4 +56,6 @@ def write_visit_report(
         found.prediction,
         found.follow_up,
         notes if comment is None else notes.changed(comment=comment),
+        earlier,
+        visit_footage(study, visit_id, found.analysis),
     )

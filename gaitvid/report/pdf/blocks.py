@@ -40,8 +40,8 @@ WIDTH = A4[0] - 2 * MARGIN
 HEIGHT = A4[1] - 2 * MARGIN - 4 * mm
 INK, MUTED, RULE, ACCENT = "#1A1A1A", "#5F6368", "#D5D8DC", "#14425F"
 
-Style = Literal["title", "heading", "subheading", "body", "cell", "small", "strong"]
-Tone = Literal["good", "caution", "bad", "info"]
+Style = Literal["title", "heading", "subheading", "body", "cell", "small", "strong", "lead", "alert", "faint"]
+Tone = Literal["good", "caution", "bad", "info", "plain"]
 Cell: TypeAlias = str | Flowable
 _STYLES: dict[Style, tuple[str, float, str, float, float]] = {
     # Font, size, colour, space before and after.
@@ -51,6 +51,9 @@ _STYLES: dict[Style, tuple[str, float, str, float, float]] = {
     "body": (REGULAR, 8.5, INK, 0, 3),
     "cell": (REGULAR, 7.8, INK, 0, 0),
     "strong": (BOLD, 7.8, INK, 0, 0),
+    "lead": (REGULAR, 9, INK, 0, 0),
+    "alert": (BOLD, 7.8, "#B3261E", 0, 0),
+    "faint": (REGULAR, 6.9, MUTED, 0, 0),
     "small": (REGULAR, 6.8, MUTED, 2, 2),
 }
 _TONES: dict[Tone, tuple[str, str]] = {
@@ -58,6 +61,7 @@ _TONES: dict[Tone, tuple[str, str]] = {
     "caution": ("#B26B00", "#FDF4E3"),
     "bad": ("#B3261E", "#FBECEA"),
     "info": (ACCENT, "#EDF2F6"),
+    "plain": (MUTED, "#F6F6F6"),
 }
 _PADDING = 3.0
 
@@ -81,8 +85,8 @@ def write_pdf(path: Path | str, story: Sequence[Flowable], title: str, simulated
         document.build(list(story), canvasmaker=_CountingCanvas)
 
 
-def text(content: str, style: Style = "body") -> Paragraph:
-    return Paragraph(markup(content), _style(style))
+def text(content: str, style: Style = "body", right: bool = False) -> Paragraph:
+    return Paragraph(markup(content), _style(style, right))
 
 
 def heading(content: str, style: Style = "heading", room_mm: float = 30) -> list[Flowable]:
@@ -91,7 +95,9 @@ def heading(content: str, style: Style = "heading", room_mm: float = 30) -> list
 
 
 def bullets(lines: Sequence[str], style: Style = "body") -> list[Flowable]:
-    listed = ParagraphStyle("item", _style(style), leftIndent=9, spaceAfter=1.5, bulletFontName=REGULAR)
+    listed = ParagraphStyle(
+        "item", _style(style), leftIndent=10, bulletFontSize=7, spaceAfter=1.5, bulletFontName=REGULAR
+    )
     return [Paragraph(markup(line), listed, bulletText="•") for line in lines]
 
 
@@ -142,27 +148,37 @@ def facts(pairs: Sequence[tuple[str, str]], columns: int = 2) -> Table:
     return grid(cells, columns, gap=1)
 
 
-def grid(cells: Sequence[Flowable | Sequence[Flowable]], columns: int, gap: float = 4) -> Table:
+def grid(
+    cells: Sequence[Flowable | Sequence[Flowable]], columns: int, gap: float = 4, gutter: float = 6
+) -> Table:
     """Equal columns, each `WIDTH / columns` wide."""
     padded = [*cells, *[""] * (-len(cells) % columns)]
     rows = [padded[start : start + columns] for start in range(0, len(padded), columns)]
-    style = [*_plain_grid(0, gap / 2), ("RIGHTPADDING", (0, 0), (-2, -1), 6)]
-    return Table(rows, [WIDTH / columns] * columns, style=style)
+    style = [*_plain_grid(0, gap / 2), ("RIGHTPADDING", (0, 0), (-2, -1), gutter)]
+    return Table(rows, [WIDTH / columns] * columns, style=style, hAlign="LEFT")
 
 
-def notice(title: str, lines: Sequence[str] = (), tone: Tone = "info") -> Table:
+def notice(title: str, lines: Sequence[str] = (), tone: Tone = "info", style: Style = "cell") -> Table:
     """A tinted box for a verdict or a warning."""
     edge, tint = _TONES[tone]
     lead = Paragraph(
         markup(title), ParagraphStyle("lead", _style("subheading"), textColor=edge, spaceBefore=0)
     )
-    content = [text(lines[0], "cell")] if len(lines) == 1 else bullets(lines, "cell")
-    style = [
+    content = [text(lines[0], style)] if len(lines) == 1 else bullets(lines, style)
+    commands = [
         *_plain_grid(7, 4),
         ("BACKGROUND", (0, 0), (-1, -1), tint),
         ("LINEBEFORE", (0, 0), (0, -1), 2.5, edge),
     ]
-    return Table([[[lead, *content]]], [WIDTH], style=style, splitInRow=1, spaceBefore=4, spaceAfter=2)
+    return Table(
+        [[[lead, *content]]],
+        [WIDTH],
+        style=commands,
+        hAlign="LEFT",
+        splitInRow=1,
+        spaceBefore=4,
+        spaceAfter=2,
+    )
 
 
 def one_page(story: Sequence[Flowable]) -> Flowable:

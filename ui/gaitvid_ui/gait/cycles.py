@@ -1,13 +1,13 @@
-"""Each joint's angle over the gait cycle, against the normative band."""
+"""Each joint's angle over the gait cycle, against the band of healthy adults."""
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaitvid.frontend import JOINTS, SIDE_COLOURS, SIDES, TRUNK_COLOUR, Floats, Side, Stride, Walk
-from gaitvid.frontend.drawing import CREDIT, PERCENT, mean_cycle, normative_band, stride_curve
+from gaitvid.frontend import JOINTS, SIDE_COLOURS, SIDES, TRUNK_COLOUR, Analysis, Floats, Side, Stride, Walk
+from gaitvid.frontend.drawing import PERCENT, method_of, reference_cycle, shown_cycle, stride_curve
 from gaitvid_ui.review.curves import JOINT_TITLES
-from gaitvid_ui.widgets.basics import STRETCH, column, label, row, tooltip
+from gaitvid_ui.widgets.basics import STRETCH, column, label, row
 from gaitvid_ui.widgets.legend import SIDE_KEY, Legend
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.theme import theme, translucent
@@ -20,7 +20,7 @@ class CyclePlots(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._walk: Walk | None = None
+        self._analysis: Analysis | None = None
         self._selected: Stride | None = None
         self._drawn: dict[str, list[tuple[Stride, Floats]]] = {}
         self.plots = {joint: Plot() for joint in JOINTS}
@@ -29,18 +29,16 @@ class CyclePlots(QWidget):
         self.single = QCheckBox("Show single strides")
         self.single.toggled.connect(self._draw)
         self._about = label(role="muted")
-        legend = Legend({**SIDE_KEY, "Healthy young adults": TRUNK_COLOUR})
-        legend.setToolTip(tooltip(CREDIT))
-        credit = label(CREDIT, "small", wrap=True)
+        legend = Legend({**SIDE_KEY, "Healthy adults": TRUNK_COLOUR})
         top = row(legend, self._about, STRETCH, self.single)
-        self.setLayout(column(top, (row(*((plot, 1) for plot in self.plots.values())), 1), credit, spacing=4))
+        self.setLayout(column(top, (row(*((plot, 1) for plot in self.plots.values())), 1), spacing=4))
 
-    def show_walk(self, walk: Walk, selected: Stride | None = None) -> None:
-        self._walk, self._selected = walk, selected
+    def show_analysis(self, analysis: Analysis, selected: Stride | None = None) -> None:
+        self._analysis, self._selected = analysis, selected
         self._draw()
 
     def _draw(self) -> None:
-        if (walk := self._walk) is None:
+        if (analysis := self._analysis) is None or (walk := analysis.walk) is None:
             return
         counts = " and ".join(f"{len(walk.used_strides(side))} {side}" for side in SIDES)
         single = self.single.isChecked()
@@ -48,15 +46,15 @@ class CyclePlots(QWidget):
             "Click a stride to see it in the video." if single else f"Mean ± 1 SD of {counts} strides."
         )
         for joint, plot in self.plots.items():
-            self._draw_joint(walk, joint, plot)
+            self._draw_joint(analysis, walk, joint, plot)
 
-    def _draw_joint(self, walk: Walk, joint: str, plot: Plot) -> None:
+    def _draw_joint(self, analysis: Analysis, walk: Walk, joint: str, plot: Plot) -> None:
         self._drawn[joint] = []
-        if not any(mean_cycle(walk, side, joint) for side in SIDES):
-            plot.explain(JOINT_TITLES[joint], "No whole stride in which this angle is known.")
+        if not any(shown_cycle(analysis, side, joint) for side in SIDES):
+            plot.explain(JOINT_TITLES[joint], "This angle is not known; the table says why.")
             return
         plot.reset(JOINT_TITLES[joint], "Gait cycle from heel strike (%)", "Angle (°)")
-        usual = normative_band(joint)
+        usual = reference_cycle(joint, method_of(analysis))
         plot.band(
             usual.percent,
             usual.mean - usual.sd,
@@ -65,7 +63,7 @@ class CyclePlots(QWidget):
             "normative",
         )
         for side in SIDES:
-            self._draw_side(walk, side, joint, plot)
+            self._draw_side(analysis, walk, side, joint, plot)
         if (
             self._selected
             and (curve := stride_curve(walk, self._selected, f"{self._selected.side}_{joint}")) is not None
@@ -73,8 +71,8 @@ class CyclePlots(QWidget):
             plot.line(PERCENT, curve, theme.colours.text, "selected stride", dashed=True)
         plot.setXRange(0, 100, padding=0.03)
 
-    def _draw_side(self, walk: Walk, side: Side, joint: str, plot: Plot) -> None:
-        if (cycle := mean_cycle(walk, side, joint)) is None:
+    def _draw_side(self, analysis: Analysis, walk: Walk, side: Side, joint: str, plot: Plot) -> None:
+        if (cycle := shown_cycle(analysis, side, joint)) is None:
             return
         colour = SIDE_COLOURS[side]
         if self.single.isChecked():

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from gaitvid.frontend import (
+    Correction,
     Edits,
     Event,
     EventEdit,
@@ -118,11 +119,14 @@ def move_event(edits: Edits, event: Event, time_s: float) -> Edits:
     return add_event(delete_event(edits, event), Event(time_s, event.side, event.kind))
 
 
-def withdraw(edits: Edits, field: str, index: int | None) -> Edits:
-    """Remove one stored correction: entry `index` of a list, or a single value."""
-    if index is None:
-        return _changed(edits, **{field: None})
-    stored = getattr(edits, field)
-    if field == "swapped_legs":
-        return swap_legs(edits, stored[index])
-    return _changed(edits, **{field: stored[:index] + stored[index + 1 :]})
+def withdraw(edits: Edits, correction: Correction) -> Edits:
+    """Remove one stored correction. A moved event goes back to where it was detected."""
+    for field, index in correction.parts:
+        stored = getattr(edits, field)
+        if field == "swapped_legs":
+            edits = swap_legs(edits, stored[index])
+        else:
+            edits = _changed(
+                edits, **{field: None if index is None else stored[:index] + stored[index + 1 :]}
+            )
+    return edits

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gaitvid.frontend import fitting_edits
+from gaitvid_ui.cohort.reports import save_visit_report
 from gaitvid_ui.recording.exports import EXPORTS, Export
 from gaitvid_ui.recording.results import Results
 from gaitvid_ui.settings.form import SectionForm
@@ -76,7 +77,9 @@ class Header(QWidget):
         self.quality.setVisible(analysis is not None)
         if analysis:
             self.quality.setText(f"Quality: {analysis.quality.verdict}")
-            self.quality.setToolTip(tooltip(in_window_terms("\n".join(analysis.warnings))))
+            self.quality.setToolTip(
+                tooltip(in_window_terms("\n".join([analysis.usable_line, *analysis.warnings])))
+            )
             set_tone(self.quality, VERDICT_TONES[analysis.quality.verdict])
         self.note.setText(self._note())
         for step in self._steps:
@@ -112,12 +115,15 @@ class Header(QWidget):
         analysis, origin = self._results.analysis, self._document.origin
         if analysis is None or origin is None or not self._results.complete:
             return
-        if target := dialogs.choose_target(
+        workspace, clip = self._workspace, self._workspace.clip
+        workspace.leaving.emit()
+        whole_visit = clip and clip.visit.participant and (self._results.pooled or not self._results.can_pool)
+        if export is EXPORTS[0] and clip and whole_visit and clip.visit.status == "done":
+            save_visit_report(self, workspace, clip.visit)
+        elif target := dialogs.choose_target(
             self, export.title, f"{analysis.name} {export.ending}", export.kinds
         ):
-            self._workspace.chores.export(
-                target, export.task, analysis, origin.details(), self._workspace.notes
-            )
+            workspace.chores.export(target, export.task, analysis, origin.details(), workspace.notes)
 
 
 def ask_video_settings(workspace: Workspace) -> None:

@@ -10,11 +10,19 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from gaitvid.frontend import Point
+from gaitvid.frontend import JOINTS, SIDES, Point
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
 from gaitvid_ui.review.picture import Picture
-from gaitvid_ui.review.skeleton import LIMB_POINTS, Pose, box_around, frame_of, paint_tag, point_name
+from gaitvid_ui.review.skeleton import (
+    LIMB_POINTS,
+    Pose,
+    box_around,
+    frame_of,
+    paint_angles,
+    paint_tag,
+    point_name,
+)
 
 Mode = Literal["points", "person", "distance", "place"]
 _REACH_PX = 12
@@ -35,6 +43,7 @@ class Canvas(Picture):
     def __init__(self, document: Document, feed: FrameFeed) -> None:
         super().__init__(document, feed)
         self.mode: Mode = "points"
+        self.shows_angles = True
         self._pressed_at: QPointF | None = None
         self._pointer = QPointF()
         self._held: Point | None = None
@@ -125,11 +134,29 @@ class Canvas(Picture):
 
     def paint_marks(self, painter: QPainter) -> None:
         super().paint_marks(painter)
+        if self.shows_angles and self._held is None and (pose := self.pose()):
+            paint_angles(painter, self.on_screen(pose.xy), self.angles())
         self._paint_distance(painter)
         if self.mode == "person":
             self._paint_people(painter)
         if hint := self._hint():
             paint_tag(painter, QPointF(8, 8), hint)
+
+    def show_angles(self, shown: bool) -> None:
+        self.shows_angles = shown
+        self.update()
+
+    def angles(self) -> dict[str, float]:
+        """The leg angles of the frame on show, as the curves have them. There are none outside a pass."""
+        time_s, walk = self.feed.time_s, self.document.walk
+        found = {
+            name: float(np.interp(time_s, pass_.time_s, pass_.angles[name]))
+            for pass_ in (walk.passes if walk else ())
+            if pass_.time_s[0] <= time_s <= pass_.time_s[-1]
+            for name in (f"{side}_{joint}" for side in SIDES for joint in JOINTS)
+            if name in pass_.angles
+        }
+        return {name: degrees for name, degrees in found.items() if np.isfinite(degrees)}
 
     def _hint(self) -> str | None:
         if self.mode == "place" and self.selected_point is not None:

@@ -8,13 +8,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from gaitvid.frontend import SIDES, Edits, Event, EventKind, Point, for_person, height_in_metres
+from gaitvid.frontend import SIDES, Edits, Event, EventKind, Point, event_name, for_person, height_in_metres
 from gaitvid_ui.recording import commands
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.review.canvas import Canvas, Mode
 from gaitvid_ui.review.skeleton import LIMB_POINTS, point_name
 from gaitvid_ui.review.timeline import Timeline
-from gaitvid_ui.review.wording import event_name
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import STRETCH, action, menu_button, row, tool
 from gaitvid_ui.widgets.typed import parse_number

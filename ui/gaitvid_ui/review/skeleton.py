@@ -1,6 +1,7 @@
 """Drawing a person's points over the picture."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -16,6 +17,7 @@ from gaitvid.frontend import (
     Landmarks,
     Point,
     Repaired,
+    Side,
     midpoint,
 )
 from gaitvid_ui.recording.playhead import nearest_index
@@ -104,3 +106,24 @@ def paint_tag(painter: QPainter, corner: QPointF, text: str) -> None:
     painter.drawRoundedRect(area, 4, 4)
     painter.setPen(QColor("white"))
     painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def paint_angles(painter: QPainter, xy: Floats, angles: dict[str, float]) -> None:
+    """Each leg angle beside its joint: on the side away from the other leg, so that none overlap."""
+    metrics = painter.fontMetrics()
+    for name, degrees in angles.items():
+        side, _, joint = name.partition("_")
+        place = xy[Point[name.upper()]]
+        other = xy[Point[f"{'right' if side == 'left' else 'left'}_{joint}".upper()]]
+        if not np.isfinite(place).all():
+            continue
+        # The hips lie on top of each other, so their labels keep their sides.
+        rightwards = side == "right" if joint == "hip" else not place[0] < other[0]
+        text = f"{degrees:z.0f}°".replace("-", "−")
+        area = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
+        area.moveCenter(QPointF(place[0] + (1 if rightwards else -1) * (area.width() / 2 + 14), place[1]))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(SIDE_COLOURS[cast(Side, side)]))
+        painter.drawRoundedRect(area, 4, 4)
+        painter.setPen(QColor("black" if side == "left" else "white"))
+        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)

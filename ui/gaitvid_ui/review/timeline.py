@@ -7,10 +7,9 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from gaitvid.frontend import Event
+from gaitvid.frontend import Event, event_name
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.review.timeline_drawing import LANE_HEIGHT, LANES, Scale, lane_at, paint_event, paint_lanes
-from gaitvid_ui.review.wording import event_name
 from gaitvid_ui.widgets.basics import tooltip
 from gaitvid_ui.widgets.theme import theme, translucent
 

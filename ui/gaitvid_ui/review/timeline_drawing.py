@@ -7,7 +7,7 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from gaitvid.frontend import DOUBT_COLOUR, SIDE_COLOURS, SIDES, Event, Pass
+from gaitvid.frontend import DOUBT_COLOUR, SIDE_COLOURS, SIDES, Activity, Event, Pass
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.widgets.theme import theme, translucent
 
@@ -77,6 +77,8 @@ def paint_lanes(painter: QPainter, scale: Scale, document: Document) -> None:
     for pass_ in document.walk.passes if document.walk else ():
         if pass_.time_s[-1] >= scale.start_s and pass_.time_s[0] <= scale.end_s:
             _paint_pass(painter, scale, pass_)
+    for activity in document.walk.activities if document.walk else ():
+        _paint_activity(painter, scale, activity)
     for doubt in document.analysis.quality.doubts if document.analysis else ():
         area = scale.bar("doubts", doubt.start_s, doubt.end_s).adjusted(-2, 0, 1, 0)
         painter.fillRect(area, QColor(DOUBT_COLOUR))
@@ -123,6 +125,14 @@ def _paint_pass(painter: QPainter, scale: Scale, pass_: Pass) -> None:
                 )
         for event in events if scale.shows_events else ():
             paint_event(painter, scale, event)
+
+
+def _paint_activity(painter: QPainter, scale: Scale, activity: Activity) -> None:
+    area = scale.bar("passes", activity.start_s, activity.end_s, 2)
+    painter.fillRect(area, QColor(theme.colours.selected))
+    if painter.fontMetrics().horizontalAdvance(activity.kind) <= area.width():
+        painter.setPen(QColor(theme.colours.text))
+        painter.drawText(area, Qt.AlignmentFlag.AlignCenter, activity.kind)
 
 
 def paint_event(painter: QPainter, scale: Scale, event: Event, selected: bool = False) -> None:

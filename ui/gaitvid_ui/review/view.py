@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.frontend import Doubt, Span
+from gaitvid.frontend import Doubt, Span, span_text
 from gaitvid_ui.dynamics.phase_space import PortraitPanel
 from gaitvid_ui.recording.page import RecordingPage
 from gaitvid_ui.review.canvas import Canvas
@@ -13,7 +13,6 @@ from gaitvid_ui.review.curves import Curves
 from gaitvid_ui.review.panels import CorrectionList, QualityPanel
 from gaitvid_ui.review.timeline import Timeline
 from gaitvid_ui.review.transport import Transport
-from gaitvid_ui.review.wording import span_text
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets.basics import ElidedLabel, action, card, column, panel, row, split, tabs, tool
@@ -55,6 +54,12 @@ class ReviewView(RecordingPage):
         self.follow = action(owner, "Zoom", lambda: canvas.follow(not canvas.following), "Z", "zoom", tip)
         self.follow.setCheckable(True)
         self.follow.setChecked(canvas.following)
+        tip = "Show the angles at the joints"
+        self.angles = action(
+            owner, "Angles", lambda: canvas.show_angles(not canvas.shows_angles), "A", tip=tip
+        )
+        self.angles.setCheckable(True)
+        self.angles.setChecked(True)
         for key, factor in (("+", 1.5), ("=", 1.5), ("-", 1 / 1.5)):
             action(owner, "Zoom by a step", partial(canvas.zoom_by, factor), key)
         start = action(
@@ -63,7 +68,9 @@ class ReviewView(RecordingPage):
         end = action(owner, "To here", partial(self._mark, False), "O", tip="End the range at this frame")
         self.next_problem = action(owner, "Next problem", partial(self._jump, 1), "N", "problem")
         action(owner, "Previous problem", partial(self._jump, -1), "Shift+N")
-        self._range_tools = panel(row(tool(start), tool(end), tool(self.follow), spacing=4))
+        self._range_tools = panel(
+            row(tool(start), tool(end), tool(self.follow), tool(self.angles), spacing=4)
+        )
         return panel(
             row(self.transport, (self.status, 1), self._range_tools, tool(self.next_problem), spacing=4)
         )

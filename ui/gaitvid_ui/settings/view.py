@@ -1,10 +1,13 @@
 """The settings of the open study, or of files outside any study."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from gaitvid.frontend import GaitvidError, Section, Settings, load_settings, save_settings
 from gaitvid_ui.settings.form import SectionForm
+from gaitvid_ui.shell.tasks import keep_network
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import STRETCH, button, card, column, label, panel, row, scrolling
@@ -14,6 +17,10 @@ from gaitvid_ui.widgets.page import LazyView
 # Trimming, rotation and filming rate belong to one recording, and are set in its own view.
 _SECTIONS = [name for name in Settings.model_fields if name != "video"]
 _WIDEST_FORM = 900
+_HEAVY = (
+    "Download pose_landmarker_heavy.task from MediaPipe’s Pose Landmarker page, on any computer, and choose "
+    "it here. It is slower, and its results do not compare with those of the usual network."
+)
 _TOML = {".toml": "Settings"}
 
 
@@ -46,7 +53,9 @@ class SettingsView(LazyView):
         section, title = getattr(Settings(), name), Settings.model_fields[name].title or name
         form = self.forms[name] = SectionForm(section)
         form.changed.connect(self._check)
-        page = panel(column(label(title, "title"), form, STRETCH, margin=14, spacing=14))
+        adding = button("Add the heavy network…", self._add_network) if name == "pose" else None
+        extras = [row(adding, (label(_HEAVY, "muted", wrap=True), 1))] if adding else []
+        page = panel(column(label(title, "title"), form, *extras, STRETCH, margin=14, spacing=14))
         page.setMaximumWidth(_WIDEST_FORM)
         QListWidgetItem(title, self.sections).setSizeHint(QSize(0, self.fontMetrics().height() + 16))
         self._pages.addWidget(scrolling(page))
@@ -95,6 +104,14 @@ class SettingsView(LazyView):
         with dialogs.explained(self):
             self._workspace.save_settings(self._read())
             self.refresh()
+
+    def _add_network(self) -> None:
+        def use(kept: Path) -> None:
+            self.forms["pose"].editors["network"].write(str(kept))
+            self._check()
+
+        if path := dialogs.choose_file(self, "Choose the network", "BlazePose networks (*.task *.tflite)"):
+            self._workspace.chores.run("Checking the network", keep_network, path, then=use)
 
     def _load(self) -> None:
         if path := dialogs.choose_file(self, "Load settings", "Settings (*.toml)"):

@@ -53,17 +53,22 @@ class Opener(QObject):
                     self._window, f"{folder} is not a study. Choose the folder that holds study.sqlite."
                 )
 
-    def open_recent(self, folder: Path) -> None:
-        if is_study(folder):
-            self.open_path(folder)
+    def open_recent(self, path: Path) -> None:
+        if path.exists() and (is_study(path) or not _is_collection(path)):
+            self.open_path(path)
             return
 
         def forget() -> None:
-            self._workspace.preferences.forget_study(folder)
+            self._workspace.preferences.forget(path)
             self.recent_changed.emit()
 
-        text = f"There is no study at {folder} now. If it is on another disk, connect that and try again."
+        text = f"There is no study or recording at {path} now. If it is on another disk, connect that first."
         dialogs.confirm(self._window, text, "Remove from the list", forget, "Keep")
+
+    def clear_recent(self) -> None:
+        for path in self._workspace.preferences.recent:
+            self._workspace.preferences.forget(path)
+        self.recent_changed.emit()
 
     def new_study(self, paths: Sequence[Path] = ()) -> None:
         if folder := dialogs.choose_target(
@@ -76,7 +81,9 @@ class Opener(QObject):
 
     def demo(self) -> None:
         self._workspace.chores.run(
-            "Preparing the demo", copy_demo, then=lambda found: self._open_file(*found)
+            "Preparing the demo",
+            copy_demo,
+            then=lambda found: self._open_file(found[0], found[1], remember=False),
         )
 
     def demo_study(self) -> None:
@@ -87,9 +94,12 @@ class Opener(QObject):
         text = "Several recordings are kept together in a study. Make a new study for these?"
         dialogs.confirm(self._window, text, "New study…", partial(self.new_study, paths))
 
-    def _open_file(self, path: Path, height_m: float | None) -> None:
+    def _open_file(self, path: Path, height_m: float | None, remember: bool = True) -> None:
         """A lone file closes the study, so that the Settings view is always about what is on show."""
         dialogs.protect_inputs([path])
+        if remember:
+            self._workspace.preferences.remember(path)
+            self.recent_changed.emit()
         origin = LoneFile(path.absolute(), self._workspace.preferences.file_settings, height_m)
         self._leave_study(partial(self._workspace.open_recording, origin))
 
@@ -97,7 +107,7 @@ class Opener(QObject):
         workspace = self._workspace
 
         def enter(study: Study) -> None:
-            workspace.preferences.remember_study(study.folder)
+            workspace.preferences.remember(study.folder)
             workspace.session.open(study)
             workspace.show_page("Study")
             if paths:

@@ -24,6 +24,7 @@ PAGES = {
     "Review": PageSpec("review", "gaitvid_ui.review.view", "ReviewView"),
     "Gait": PageSpec("gait", "gaitvid_ui.gait.view", "GaitView"),
     "Dynamics": PageSpec("dynamics", "gaitvid_ui.dynamics.view", "DynamicsView"),
+    "Change": PageSpec("change", "gaitvid_ui.change.view", "ChangeView"),
     "Cohort": PageSpec("cohort", "gaitvid_ui.cohort.view", "CohortView"),
     "Filming": PageSpec("guide", "gaitvid_ui.start.guide", "GuideView"),
     "Settings": PageSpec("settings", "gaitvid_ui.settings.view", "SettingsView"),

@@ -36,15 +36,16 @@ class Preferences:
         self._keep("geometry", geometry)
 
     @property
-    def recent_studies(self) -> list[Path]:
+    def recent(self) -> list[Path]:
+        """Studies and single files, the latest first."""
         return [Path(line) for line in str(self._store.value("recent", "")).split("\n") if line]
 
-    def remember_study(self, folder: Path) -> None:
-        folders = list(dict.fromkeys([folder.absolute(), *self.recent_studies]))
-        self._keep("recent", "\n".join(map(str, folders[:_RECENT_KEPT])))
+    def remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path.absolute(), *self.recent]))
+        self._keep("recent", "\n".join(map(str, paths[:_RECENT_KEPT])))
 
-    def forget_study(self, folder: Path) -> None:
-        self._keep("recent", "\n".join(str(recent) for recent in self.recent_studies if recent != folder))
+    def forget(self, path: Path) -> None:
+        self._keep("recent", "\n".join(str(recent) for recent in self.recent if recent != path))
 
     def file_settings(self) -> Settings:
         """The analysis settings of files that are opened outside a study."""

@@ -18,6 +18,7 @@ from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.study.queue_panel import QueueStatus
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import action, panel, row
+from gaitvid_ui.widgets.focus import follow_keyboard_focus
 from gaitvid_ui.widgets.icons import icon
 from gaitvid_ui.widgets.theme import theme
 
@@ -47,6 +48,7 @@ class Window(QMainWindow):
         workspace.document.opened.connect(self._set_title)
         workspace.session.opened.connect(self._set_title)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_colours)
+        follow_keyboard_focus()
         self._set_title()
         self.show_page("Start")
 
@@ -109,6 +111,7 @@ class Window(QMainWindow):
         QTimer.singleShot(0, self, partial(self.opener.take, _local_paths(event.mimeData())))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspace.leaving.emit()
         if not self._leaving and (unfinished := self._unfinished()):
             event.ignore()
             dialogs.confirm(self, "\n\n".join(unfinished), "Close anyway", self._leave, "Keep working")

@@ -38,6 +38,8 @@ class Undoable(Protocol):
 
 class Workspace(QObject):
     page_requested = Signal(str)
+    leaving = Signal()
+    """What is being typed about the open recording must be saved now."""
 
     def __init__(self, window: QWidget, preferences: Preferences) -> None:
         super().__init__(window)
@@ -97,6 +99,7 @@ class Workspace(QObject):
 
     def unless_unsaved(self, proceed: Callable[[], object]) -> None:
         """Go on, but ask first if that would lose corrections that could not be saved."""
+        self.leaving.emit()
         if self.document.save_problem:
             self.document.save()
         if self.document.save_problem:
@@ -168,6 +171,8 @@ class Workspace(QObject):
         before, clip.visit = clip.visit, visit
         if visit.height_m != before.height_m:
             self.document.reload()
-        elif (visit.title, visit.recording_ids) != (before.title, before.recording_ids):
+        elif visit_notes(visit) != visit_notes(before):
+            self.document.changed.emit()
+        if (visit.title, visit.recording_ids) != (before.title, before.recording_ids):
             self.results.forget_visit()
             self.document.changed.emit()

@@ -44,7 +44,7 @@ class StartView(LazyView):
         grid.setSpacing(12)
         for place, tile in enumerate(tiles):
             grid.addWidget(Tile(*tile), *divmod(place, 2))
-        self.recent, self._recent_title = QListWidget(), label("Recent studies", "heading")
+        self.recent, self._recent_title = QListWidget(), label("Recent studies and files", "heading")
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for signal in (self.recent.itemClicked, self.recent.itemActivated):
@@ -67,12 +67,12 @@ class StartView(LazyView):
         opener.recent_changed.connect(self.invalidate)
 
     def refresh(self) -> None:
-        folders = self._preferences.recent_studies
+        paths = self._preferences.recent
         self.recent.clear()
-        for folder in folders:
-            item = QListWidgetItem(f"{folder.name}    –    {folder.parent}", self.recent)
+        for path in paths:
+            item = QListWidgetItem(f"{path.name}    –    {path.parent}", self.recent)
             item.setSizeHint(QSize(0, self.fontMetrics().height() + 12))
-            item.setData(Qt.ItemDataRole.UserRole, str(folder))
-        self.recent.setFixedHeight(min(len(folders), _RECENT_SHOWN) * (self.fontMetrics().height() + 12) + 4)
-        self.recent.setVisible(bool(folders))
-        self._recent_title.setVisible(bool(folders))
+            item.setData(Qt.ItemDataRole.UserRole, str(path))
+        self.recent.setFixedHeight(min(len(paths), _RECENT_SHOWN) * (self.fontMetrics().height() + 12) + 4)
+        self.recent.setVisible(bool(paths))
+        self._recent_title.setVisible(bool(paths))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from gaitvid_ui.widgets.basics import column, label
@@ -16,6 +17,8 @@ def show_list(parent: QWidget, text: str, lines: Iterable[str]) -> None:
     dialog.setWindowTitle("gaitvid")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    copy = buttons.addButton("Copy", QDialogButtonBox.ButtonRole.ActionRole)
+    copy.clicked.connect(lambda: QGuiApplication.clipboard().setText(listed.toPlainText()))
     buttons.rejected.connect(dialog.reject)
     dialog.setLayout(column(label(text, "heading", wrap=True), (listed, 1), buttons, margin=16))
     dialog.resize(720, 460)

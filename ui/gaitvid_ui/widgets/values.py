@@ -19,9 +19,9 @@ def number_cell(value: float | None, tip: str = "", unit: str = "") -> Cell:
     return Cell(rounded(value, unit), value if known else None, tip, "" if known else "muted")
 
 
-def feature_cell(name: str, item: FeatureValue) -> Cell:
+def feature_cell(name: str, item: FeatureValue, unit: str = "") -> Cell:
     """A value that is limited by tracking is marked, and its tip says what would help."""
-    cell = number_cell(item.value, caveats(name, item), spec_of(name).unit)
+    cell = number_cell(item.value, caveats(name, item), unit or spec_of(name).unit)
     if item.value is None or item.tier != "limited":
         return cell
     return replace(cell, text=cell.text + LIMITED, tone="warning")

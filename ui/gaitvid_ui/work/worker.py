@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
 
-from gaitvid.frontend import Cancelled, GaitvidError
+from gaitvid.frontend import Cancelled, GaitvidError, library_problem
 
 CANCEL = b"cancel"
 _REPORT_INTERVAL_S = 0.1
@@ -105,7 +105,7 @@ def perform(request: bytes, progress: Reporter) -> bytes:
 
 def unexpected(error: BaseException) -> Failure:
     return Failure(
-        f"An unexpected error occurred ({type(error).__name__}: {error}).",
+        library_problem(error) or f"An unexpected error occurred ({type(error).__name__}: {error}).",
         "".join(traceback.format_exception(error)),
     )
 

@@ -1,0 +1,1 @@
+"""Two visits or recordings side by side."""
