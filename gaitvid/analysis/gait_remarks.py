@@ -9,7 +9,7 @@ from gaitvid.analysis.results import Remark
 from gaitvid.core.body import known_median
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import JOINTS, SIDES
-from gaitvid.kinematics.progress import distance_walked
+from gaitvid.kinematics.progress import distance_walked, on_the_floor
 from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.strides import UNSOUND, why_no_strides
 from gaitvid.kinematics.walk import Activity, Hesitation, Walk
@@ -87,15 +87,23 @@ def _clock_remarks(walk: Walk) -> Iterator[Remark]:
 
 
 def short_step_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
-    if any(walk.pass_of(stride).merged_feet for stride in walk.used_strides()):
+    passes = {walk.pass_of(stride) for stride in walk.used_strides()}
+    merged, short = any(p.merged_feet for p in passes), _usual_stride_length(walk) < _SHUFFLING_LEG_LENGTHS
+    if any((p.moving_camera and short) or (p.merged_feet and not on_the_floor(p)) for p in passes):
         message = (
-            "The steps are so short that the two legs cannot be told apart. Cadence, speed and stride length "
+            "Where the floor moves through the picture, lengths come from the standing foot, which is not "
+            "seen on its own in steps so short. Film over a floor, from a tripod."
+        )
+        yield Remark("no_standing_foot", message, "usable", withholds=("*speed*", "*_length_*"))
+    if merged:
+        message = (
+            "The steps are so short that the two legs cannot be told apart. The strides "
             "come from both feet together; what needs each leg on its own is not given. Film closer."
         )
         yield Remark("overlapping_legs", message, "usable", withholds=_OF_EACH_FOOT)
-    elif scene.view and walk.used_strides() and _usual_stride_length(walk) < _SHUFFLING_LEG_LENGTHS:
+    elif scene.view and passes and short:
         message = (
-            "The steps are so short that the legs overlap in the picture. Cadence and speed hold; ranges of "
+            "The steps are so short that the legs overlap in the picture. Cadence holds; ranges of "
             "motion, stance times and left-right differences are less sure."
         )
         yield Remark("overlapping_legs", message, "usable")

@@ -12,9 +12,9 @@ from gaitvid.kinematics.walk import Activity
 _SEATED, _UPRIGHT = 0.68, 0.82
 _LEVEL_THIGH_DEG = 55.0  # from the vertical; no gait keeps both thighs so far forward
 _SHORTEST_SITTING_S = 0.3
-_UNDER_WAY = 0.1  # the share of a movement at which it is taken to begin, and before its end to end
-_LEAST_LEAN_DEG = 3.0
-_LONGEST_LEAN_S = 2.0
+_UNDER_WAY = 0.05  # the share of a movement at which it is taken to begin, and before its end to end
+_LEAST_LEAN_DEG = 2.0  # a seated trunk sways by less
+_LONGEST_LEAN_S = 2.0  # before the hips leave the seat
 # Stairs rise by 0.5 to 0.75 of their run; a camera that is not level, or a ramp, gives under 0.2.
 _STAIR_SLOPE = 0.3
 _TREAD, _TWO_RISERS = 0.35, 0.3  # leg lengths

@@ -16,6 +16,7 @@ _CLEAR_FACING = 0.5  # half the score of a side view: within 60 degrees of it
 _SHORTEST_FACING_S = 0.4
 _SETTLED_S = 2.0  # before and after the turn's middle part, to read the heading from
 _TIMED_SHARES = (0.1, 0.9)  # of the rotation; its very ends are lost in the trunk's sway
+_EASING_S = 0.25  # half a step at each end, in which the trunk gathers and loses its rate of turning
 _HALF_TURN_DEG = (130.0, 230.0)
 _LEAST_SEEN = 0.8
 _STEP_BAND_HZ = 4.0
@@ -60,14 +61,14 @@ def _heading_deg(xy: Floats, facing: Floats, rate_hz: float) -> Floats:
 
 
 def _turning_s(time_s: Floats, heading_deg: Floats) -> tuple[float, float] | None:
-    """The time for the middle 80 % of the rotation, extended at the same rate to the whole of it."""
+    """The time for the middle 80 % of the rotation, extended to the whole of it."""
     turned = never_falling(heading_deg)
     before, after = known_median(turned[turned < 45]), known_median(turned[turned > 135])
     if not _HALF_TURN_DEG[0] < after - before < _HALF_TURN_DEG[1]:
         return None
     early_s, late_s = np.interp(before + (after - before) * np.array(_TIMED_SHARES), turned, time_s)
     rest_s = (late_s - early_s) * _TIMED_SHARES[0] / (_TIMED_SHARES[1] - _TIMED_SHARES[0])
-    return float(early_s - rest_s), float(late_s + rest_s)
+    return float(max(early_s - rest_s - _EASING_S, time_s[0])), float(min(late_s + rest_s + _EASING_S, time_s[-1]))
 
 
 def _step_count(xy: Floats, rate_hz: float) -> int | None:

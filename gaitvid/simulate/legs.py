@@ -30,7 +30,7 @@ def leg_points(steps: Steps, side: Side, time_s: Floats, hip: Floats, heading: F
         foot.heading_rad[rows], foot.pitch_rad[rows] = swung.heading_rad, swung.pitch_rad
     return {
         "hip": hip,
-        "knee": _knee(hip, foot.ankle, forward((heading + foot.heading_rad) / 2), height_m),
+        "knee": knee_between(hip, foot.ankle, forward((heading + foot.heading_rad) / 2), height_m),
         "ankle": foot.ankle,
         "heel": foot.ankle + height_m * pitched(foot.heading_rad, foot.pitch_rad, *_HEEL),
         "toe": foot.ankle + height_m * pitched(foot.heading_rad, foot.pitch_rad, *_TOE),
@@ -108,7 +108,7 @@ def _flexion_deg(reach_m: Floats, height_m: float) -> Floats:
     return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
 
 
-def _knee(hip: Floats, ankle: Floats, ahead: Floats, height_m: float) -> Floats:
+def knee_between(hip: Floats, ankle: Floats, ahead: Floats, height_m: float) -> Floats:
     thigh_m, shank_m = body.THIGH * height_m, body.SHANK * height_m
     reach_m = np.linalg.norm(ankle - hip, axis=1, keepdims=True)
     along = (ankle - hip) / reach_m

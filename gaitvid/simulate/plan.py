@@ -12,11 +12,12 @@ _LONGEST_S = 3600
 
 
 class Halt(Section):
-    """A stop in the middle of a pass. In a freezing one the legs tremble."""
+    """A stop in the middle of a pass, or before its first step. In a freezing one the legs tremble."""
 
     pass_number: int = Field(default=1, ge=1)
     duration_s: float = Field(default=2.0, gt=0, le=60)
     kind: Literal["hesitation", "freezing-like"] = "hesitation"
+    at_start: bool = False
 
 
 class WalkPlan(Section):
@@ -26,11 +27,16 @@ class WalkPlan(Section):
     stands again; with `flying_start` the walk begins and ends at full pace. A treadmill walk lasts
     `duration_s`. `facing` is +1 to start towards the picture's right. `offset_m` moves the walkway
     (along itself, away from the camera).
+
+    Along a pass each step is longer than the last by `step_length_trend`, and slower by `step_time_trend`
+    (shares; negative in festination). In a `step_to` gait the affected foot is only drawn up to the other.
+    With a `chair` the person rises first, and turns and sits down at the end: with two passes, a Timed Up
+    and Go. The last pass goes on up so many `stairs`, or down if negative.
     """
 
     height_m: float = Field(default=1.72, ge=0.5, le=2.5)
     severity: float = Field(default=0.0, ge=0, le=1)
-    stride_time_s: float = Field(default=1.08, ge=0.6, le=3.0)
+    stride_time_s: float = Field(default=1.08, ge=0.38, le=20.0)
     step_length_m: float | None = Field(default=None, ge=0.03)
     stride_time_cv: float | None = Field(default=None, ge=0, le=0.12)
     asymmetry: float | None = Field(default=None, ge=0, le=0.5)
@@ -45,6 +51,11 @@ class WalkPlan(Section):
     duration_s: float = Field(default=30.0, ge=1, le=_LONGEST_S)
     backward: bool = False
     facing: Literal[1, -1] = 1
+    step_length_trend: float = Field(default=0.0, ge=-0.2, le=0.0)
+    step_time_trend: float = Field(default=0.0, ge=-0.2, le=0.0)
+    step_to: bool = False
+    chair: bool = False
+    stairs: int = Field(default=0, ge=-20, le=20)
     halts: tuple[Halt, ...] = ()
     offset_m: tuple[float, float] = (0.0, 0.0)
     seed: int = Field(default=0, ge=0)
@@ -57,6 +68,12 @@ class WalkPlan(Section):
             raise ValueError("the walk would last over an hour")
         if self.halts and self.treadmill:
             raise ValueError("nobody can halt on a running treadmill")
+        if (self.chair or self.stairs) and (self.treadmill or self.flying_start or self.backward):
+            raise ValueError("a chair or stairs need a forward walk over a floor, from standing")
+        if self.chair and self.stairs:
+            raise ValueError("a walk ends either on a chair or on stairs")
+        if self.treadmill and (self.step_length_trend or self.step_time_trend):
+            raise ValueError("steps cannot shrink or hasten on a treadmill")
         halted = [halt.pass_number for halt in self.halts]
         if len(set(halted)) < len(halted) or max(halted, default=1) > self.passes:
             raise ValueError("each halt needs a pass of its own")

@@ -187,7 +187,7 @@ def _tremor(steps: Steps, index: Ints, time_s: Floats) -> Floats:
     rise = np.zeros_like(time_s)
     for before, footfall in zip(steps.footfalls, steps.footfalls[1:], strict=False):
         if footfall.halt and footfall.halt.kind == "freezing-like":
-            since_s = time_s - before.strike_s
-            envelope = ease(since_s, 0, 0.2) * ease(footfall.pause_s - since_s, 0, 0.2)
+            since_s = time_s - (before.strike_s + footfall.pause_s - footfall.halt.duration_s)
+            envelope = ease(since_s, 0, 0.2) * ease(footfall.halt.duration_s - since_s, 0, 0.2)
             rise += envelope * (1 + np.cos(2 * np.pi * _TREMOR_HZ * since_s + np.pi * index)) / 2
     return np.radians(_TREMOR_DEG) * rise

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.records import Event
 from gaitvid.core.types import JOINTS, SIDES, Floats, Ints, Side
-from gaitvid.kinematics.walk import Hesitation
+from gaitvid.kinematics.walk import Activity, Hesitation
 from gaitvid.simulate import body
 from gaitvid.simulate.geometry import dot, forward
 from gaitvid.simulate.plan import WalkPlan
@@ -60,6 +60,7 @@ class SimulatedWalk:
     turn_events: tuple[Event, ...]
     strides: tuple[TrueStride, ...]
     hesitations: tuple[Hesitation, ...]
+    activities: tuple[Activity, ...] = ()
 
     @property
     def duration_s(self) -> float:

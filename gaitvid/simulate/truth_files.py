@@ -15,7 +15,7 @@ from gaitvid.formats.tables.writer import write_csv
 from gaitvid.simulate.camera import Camera, frame_times
 from gaitvid.simulate.truth import SimulatedWalk
 
-# Format 2 added the lens's distortion, the exposure and the noise to the camera; format 1 had none of them.
+# Format 2 added the activities, and the camera's distortion, exposure and noise.
 TRUTH_FORMAT = 2
 
 
@@ -40,6 +40,7 @@ def write_truth(walk: SimulatedWalk, camera: Camera, rate_hz: float, recording: 
         "turn_events": [_event(event) for event in walk.turn_events],
         "strides": [asdict(stride) for stride in walk.strides],
         "hesitations": [asdict(halt) for halt in walk.hesitations],
+        "activities": [asdict(activity) for activity in walk.activities],
     }
     rounded = json.loads(to_json(content), parse_float=lambda text: round(float(text), 6))
     write_text(truth_path(recording), to_json(rounded))

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from gaitvid.core.landmarks import Point, point
 from gaitvid.core.records import Event
 from gaitvid.core.types import SIDES, Floats
-from gaitvid.kinematics.walk import Hesitation
+from gaitvid.kinematics.walk import Activity, Hesitation
+from gaitvid.simulate.obstacles import SEATED_S, chair_activities, climb, rising_s, seat
 from gaitvid.simulate.footfalls import RUN_UP_STEPS, Footfall, plan_footfalls
 from gaitvid.simulate.legs import leg_points
 from gaitvid.simulate.plan import Halt, WalkPlan, companion_of
@@ -25,8 +26,9 @@ RATE_HZ = 100.0
 def simulate_walk(plan: WalkPlan) -> SimulatedWalk:
     """The same plan always gives the same walk. A backward walk is a forward one played in reverse."""
     forward_plan = _played_forward(plan)
-    footfalls = plan_footfalls(forward_plan, forward_plan.facing)
-    start_s, end_s = _shown_span(plan, footfalls)
+    standing_s = plan.standing_s + (SEATED_S + rising_s(plan) if plan.chair else 0.0)
+    footfalls = plan_footfalls(forward_plan, forward_plan.facing, standing_s)
+    start_s, end_s = _shown_span(plan, footfalls, standing_s)
     time_s = np.arange(math.floor((end_s - start_s) * RATE_HZ + 1e-6) + 1) / RATE_HZ
     duration_s = float(time_s[-1])
     points, heading = _move(forward_plan, footfalls, start_s + time_s)
@@ -52,6 +54,7 @@ def simulate_walk(plan: WalkPlan) -> SimulatedWalk:
             stride for stride in _strides(swings) if stride.start_s >= 0 and stride.end_s <= duration_s
         ),
         hesitations=_hesitations(swings),
+        activities=_activities(plan, swings, duration_s),
     )
 
 
@@ -63,9 +66,9 @@ def _played_forward(plan: WalkPlan) -> WalkPlan:
     return plan.changed(backward=False, facing=plan.facing if passes % 2 else -plan.facing, halts=halts)
 
 
-def _shown_span(plan: WalkPlan, footfalls: list[Footfall]) -> tuple[float, float]:
+def _shown_span(plan: WalkPlan, footfalls: list[Footfall], standing_s: float) -> tuple[float, float]:
     if not (plan.treadmill or plan.flying_start):
-        return 0.0, footfalls[-3].strike_s + plan.standing_s
+        return 0.0, footfalls[-3].strike_s + standing_s
     start_s = footfalls[1 + RUN_UP_STEPS].strike_s + 0.3 * plan.stride_time_s
     if plan.treadmill:
         return start_s, start_s + plan.duration_s
@@ -80,6 +83,10 @@ def _move(plan: WalkPlan, footfalls: list[Footfall], time_s: Floats) -> tuple[Fl
         for part, track in leg_points(steps, side, time_s, hip[side], heading).items():
             points[:, point(side, part)] = track
     add_upper_body(points, heading, plan, RATE_HZ)
+    if plan.chair:
+        seat(points, heading, time_s, plan)
+    if plan.stairs:
+        climb(points, heading, time_s, plan, footfalls)
     return points, heading
 
 
@@ -142,8 +149,23 @@ def _strides(swings: list[Footfall]) -> list[TrueStride]:
 
 
 def _hesitations(swings: list[Footfall]) -> tuple[Hesitation, ...]:
-    return tuple(
-        Hesitation(after.pass_number, before.strike_s, after.lift_s, after.halt.kind)
-        for before, after in pairwise(swings)
-        if after.halt
-    )
+    found = []
+    for before, after in pairwise([None, *swings]):
+        if after and after.halt:
+            start_s = after.lift_s - after.halt.duration_s if not before else before.strike_s
+            found.append(Hesitation(after.pass_number, start_s, after.lift_s, after.halt.kind))
+    return tuple(found)
+
+
+def _activities(plan: WalkPlan, swings: list[Footfall], duration_s: float) -> tuple[Activity, ...]:
+    """A turn, or the stairs, lasts from the first of its steps to the last."""
+    found = chair_activities(plan, duration_s) if plan.chair else []
+    if not (plan.treadmill or plan.flying_start):
+        found.append(Activity("waiting", found[1].end_s if plan.chair else 0.0, swings[0].lift_s))
+    for number, group in groupby(swings, lambda swing: swing.pass_number):
+        steps = list(group)
+        if number == 0 and plan.stairs and steps[-1] is swings[-1]:
+            found.append(Activity("stairs", steps[0].lift_s, steps[-1].strike_s))
+        elif number == 0:
+            found.append(Activity("turn", steps[0].lift_s, steps[-1].strike_s, len(steps)))
+    return tuple(sorted(found, key=lambda item: item.start_s))
