@@ -25,7 +25,9 @@ def simulate(
     height: Annotated[float, _option("Stature in metres.", "Walker")] = 1.72,
     stride_time: Annotated[float, _option("Seconds, 0.38 to 20.", "Walker")] = 1.08,
     step_length: Annotated[float | None, _option("Metres; else set by the severity.", "Walker")] = None,
-    festinate: Annotated[float, _option("Percent by which each step is shorter and quicker.", "Walker")] = 0.0,
+    festinate: Annotated[
+        float, _option("Percent by which each step is shorter and quicker.", "Walker")
+    ] = 0.0,
     step_to: Annotated[bool, _option("The left foot is only drawn up to the right.", "Walker")] = False,
     seed: Annotated[int, _option("Another number gives other strides.", "Walker")] = 0,
     passes: Annotated[int, _option("Lengths of the walkway.", "Walk")] = 4,

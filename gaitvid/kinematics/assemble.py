@@ -16,6 +16,7 @@ from gaitvid.kinematics.strides import build_strides
 from gaitvid.kinematics.walk import Activity, Hesitation, Pass, Stride, Walk
 from gaitvid.repair.edits import Edits
 
+# On rendered walks a higher cut-off adds under 0.1 degrees to a fitted body's ranges, and jitter to the rest.
 _ANGLE_CUTOFF_HZ = 8.0
 
 

@@ -14,13 +14,13 @@ from gaitvid.core.types import SIDES, Floats, Side
 
 MIN_EXCURSION = 0.045
 """In leg lengths, about 4 cm: half of what a foot travels under the pelvis in a 10 cm shuffling step."""
-_SHARE_OF_USUAL_EXCURSION = 0.2
-_SHARE_SEEN_AT_AN_EDGE = 0.02
-_CLOSEST_PEAKS_S = 0.35
-_SHORTEST_STEP_SHARE = 0.7
-_EARLY_STANCE_S = (0.1, 0.3)
-_LANDED_SHARE = 0.75
-_LONGEST_DELAY_S = 0.06
+_SHARE_OF_USUAL_EXCURSION = 0.2  # pose networks drag the standing foot by less as the other passes it
+_SHARE_SEEN_AT_AN_EDGE = 0.02  # what the foot moves back within about two frames of its extreme
+_CLOSEST_PEAKS_S = 0.35  # a stride at 340 steps a minute
+_SHORTEST_STEP_SHARE = 0.7  # of the usual step time; a limp shortens a step by less
+_EARLY_STANCE_S = (0.1, 0.3)  # after the heel is foremost: it is down, and has not risen yet
+# Chosen on the labelled marker files of docs/validation/events.md, where the heel lands 30 to 60 ms late.
+_LANDED_SHARE, _LONGEST_DELAY_S = 0.75, 0.06
 
 
 def foot_events(time_s: Floats, points: Floats, backward: bool) -> tuple[Event, ...]:
@@ -61,9 +61,8 @@ def moved_to_landing(time_s: Floats, heels: dict[Side, Floats], events: list[Eve
 
 def _delay_s(time_s: Floats, heel: Floats, foremost_s: float) -> float:
     speed = -np.gradient(heel, time_s)
-    in_stance = known_median(
-        speed[(time_s > foremost_s + _EARLY_STANCE_S[0]) & (time_s < foremost_s + _EARLY_STANCE_S[1])]
-    )
+    early = speed[(time_s > foremost_s + _EARLY_STANCE_S[0]) & (time_s < foremost_s + _EARLY_STANCE_S[1])]
+    in_stance = known_median(early[early > 0])  # In festination the foot is off again within that time.
     if not in_stance > 0:
         return np.nan
     delays_s = np.arange(0, _LONGEST_DELAY_S, 0.001)
@@ -111,11 +110,7 @@ def leg_events(time_s: Floats, heel: Floats, toe: Floats, side: Side) -> list[Ev
 
 
 def peaks(
-    time_s: Floats,
-    values: Floats,
-    least: float,
-    share: float = _SHARE_OF_USUAL_EXCURSION,
-    closest_s: float = _CLOSEST_PEAKS_S,
+    time_s: Floats, values: Floats, least: float, share: float = _SHARE_OF_USUAL_EXCURSION
 ) -> list[tuple[float, float]]:
     """Time and height of the peaks that stand out by `least` and by a share of the signal's range."""
     if np.isfinite(values).sum() < 3:
@@ -126,7 +121,7 @@ def peaks(
     for run in true_runs(np.isfinite(values)):
         part = values[run]
         for index in _peak_indices(
-            part, max(least, share * usual), usual, max(1, round(closest_s / interval_s))
+            part, max(least, share * usual), usual, max(1, round(_CLOSEST_PEAKS_S / interval_s))
         ):
             at_s = time_s[run][index] + offset_of_vertex(*part[index - 1 : index + 2]) * interval_s
             found.append((float(at_s), float(part[index])))

@@ -18,11 +18,15 @@ from gaitvid.kinematics.progress import LEAST_STEP, foot_place, never_falling, t
 # Pose networks drag the standing foot along by up to a fifth of a stride as the other passes it.
 _DRAG_SHARE = 0.25
 _SHORTEST_REST_S = 0.4  # between two moves of one foot; a swing that only falters is quicker
-_MIDDLE_OF_A_MOVE = (0.2, 0.5, 0.8)
+_MIDDLE_OF_A_MOVE = (
+    0.2,
+    0.5,
+    0.8,
+)  # shares of its length at which the foot is fast, so that noise matters least
 # In usual walking the pelvis goes at about 0.3 of the swinging foot's speed, so this floor has no effect.
 _SLOWEST_REFERENCE = 0.15
 _NO_PAUSE = 0.6  # of the swings' speed; in any double support the feet slow to under 0.4
-_ASTRAY_SHARE, _LEAST_ASTRAY = 0.35, 0.1  # of a stride; leg lengths
+_ASTRAY_SHARE, _LEAST_ASTRAY = 0.35, 0.1  # of a stride, and leg lengths: beyond that drag, and any jitter
 
 
 def has_both_feet(points: Floats) -> bool:

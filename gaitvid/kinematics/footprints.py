@@ -13,6 +13,7 @@ Footprints = dict[float, float]
 """The distance along the walk, in leg lengths, by the time of the heel strike."""
 
 # Shares of a step after heel strike during which the heel, and the whole foot, rest on the ground.
+# They lie within loading response and mid-stance, 0 to 30 % of the stride in healthy walking.
 _HEEL_DOWN = (0.1, 0.45)
 _FOOT_FLAT = (0.2, 0.6)
 

@@ -19,8 +19,8 @@ from gaitvid.repair.settings import RepairSettings
 # In leg lengths (Winter's proportions), from the ankle along the foot and down to the sole.
 _THIGH = _SHANK = 0.5
 _HEEL_BEHIND, _TOE_AHEAD, _SOLE_BELOW = 0.06, 0.17, 0.05
-_LEAST_SWING_DEG = 4.0
-_STANDING_SHARE = 0.2  # of the angles' top speed
+_LEAST_SWING_DEG = 4.0  # a quarter of the hip's range in a shuffle; standing sways by less
+_STANDING_SHARE = 0.2  # of the angles' top speed; the slowest part of a stride has about 0.4
 # The one clear extreme that each joint has in a cycle: peak flexion, or peak extension.
 _CYCLE_MARKS = {"knee": 1, "hip": -1, "ankle": -1}
 

@@ -40,8 +40,6 @@ def walk_from_landmarks(
     height_m: float | None,
 ) -> tuple[Walk, Scene]:
     """Steps are found twice: in the raw picture, to tell the camera's angles, and with those undone."""
-    if settings.heel_strike == "auto" and tracking.metres_per_unit is not None:
-        settings = settings.model_copy(update={"heel_strike": "landing"})
     time_s, xy = _even_points(repaired, settings.rate_hz, repair.max_gap_s, edits)
     moving = camera_moves(tracking)
     if moving:
@@ -178,7 +176,7 @@ def _passes(
             backward=stretch.backward,
             moving_camera=moving_camera,
         )
-        passes.append(_with_events(pass_, light, settings.heel_strike == "landing"))
+        passes.append(_with_events(pass_, light, settings.heel_strike != "foremost"))
     return passes
 
 
@@ -191,11 +189,11 @@ def _with_events(pass_: Pass, points: Floats, at_landing: bool) -> Pass:
         events = foot_events(time_s, points, pass_.backward)
     joint = None if pass_.backward else shuffling_events(time_s, points, events, pass_.treadmill)
     if joint is not None:
-        return replace(pass_, events=joint, merged_feet=True)
+        events, astray = joint, None
     if at_landing:
         heels = {side: landing_part(points, side, pass_.backward) for side in SIDES}
         events = tuple(moved_to_landing(time_s, heels, list(events)))
-    return replace(pass_, events=events, astray=astray)
+    return replace(pass_, events=events, astray=astray, merged_feet=joint is not None)
 
 
 def _angle_noise(repaired: Repaired, grid_s: Floats, stretches: list[Stretch]) -> dict[str, float]:

@@ -16,10 +16,10 @@ from gaitvid.kinematics.walk import Hesitation, Pass
 _HALTED_SHARE, _SLOWED_SHARE = 0.35, 0.6
 _SHORTEST_HALT_S = 0.3  # half a step
 _FREEZE_BAND_HZ = (3.0, 8.0)  # Moore et al. 2008
-_LEAST_TREMBLING_DEG = 0.5  # of the knee, as a median; standing people's markers give under 0.1
+_LEAST_TREMBLING_DEG = 0.5  # of the knee, as a median: about 1.6 degrees from peak to peak
 _SHORTEST_TREMBLING_S = 1.0  # three cycles at the least
 _STEPS_ON_THE_SPOT = 3  # stopping and starting take one each
-_USUAL_STEP_S = 0.6
+_USUAL_STEP_S = 0.6  # 100 steps a minute
 
 
 def progress_speed(pass_: Pass, rate_hz: float) -> Floats:

@@ -38,7 +38,7 @@ _STILL_SHARE, _TURNING_SHARE, _UNDER_WAY_SHARE = 0.2, 0.35, 0.6
 _STRAIGHT_SHARE = 0.8  # of the pass's usual facing score: the cosine of 37 degrees
 _TREADMILL_SHARE = 0.3  # of the speed that the legs imply; it is near 1 overground and near 0 on a belt
 _STEPPING_BAND_HZ = 2.5  # the fastest strides; tremor lies above
-_SHIFT_OF_THE_FEET = 0.25  # leg lengths that the feet may move as someone settles, without walking
+_SWAY = 0.25  # leg lengths that the pelvis may move as someone stands and shifts their weight
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _is_no_break(motion: _Motion, run: slice, facing: int) -> bool:
         return True
     if (score < -_LEAST_FACING).sum() > glitch:
         return False
-    in_place = np.ptp(motion.place[run.start - 1 : run.stop + 1]) < _SHIFT_OF_THE_FEET
+    in_place = np.ptp(motion.place[run.start - 1 : run.stop + 1]) < _SWAY
     if np.isnan(score).any():
         # Someone lost at the picture's edge, or on a belt, is also found again where they were.
         return bool(in_place and not (motion.stepping[edges] > _FULL_SWING).any())
@@ -188,7 +188,7 @@ def _by_direction(run: slice, place: Floats) -> list[tuple[slice, int]]:
     turns = turning_points(place, _CLEAR_RETREAT)
     if len(turns) < 2:
         gained = place[-1] - place[0]
-        return [(run, 1 if gained > 0 else -1)] if abs(gained) > _SHIFT_OF_THE_FEET else []
+        return [(run, 1 if gained > 0 else -1)] if abs(gained) > _SWAY else []
     edges = [run.start, *(run.start + turns[1:-1]), run.stop]
     signs = np.sign(np.diff(place[turns]))
     return [(slice(int(a), int(b)), int(sign)) for (a, b), sign in zip(pairwise(edges), signs, strict=True)]
@@ -216,7 +216,7 @@ def _walked_part(motion: _Motion, run: slice, heading: int) -> slice:
 def _before_the_steps(feet: Floats, lead: int, after_turn: bool, reach: int) -> int:
     """`lead` samples, or fewer if the feet get on in them. After a turn, one step still belongs to it."""
     lead = min(lead, len(feet) - 1)
-    if feet[lead] - feet[0] > (_CLEAR_RETREAT if after_turn else _SHIFT_OF_THE_FEET):
+    if feet[lead] - feet[0] > (_CLEAR_RETREAT if after_turn else 2 * LEAST_STEP):
         return max(0, int(np.argmax(feet > feet[0] + LEAST_STEP)) - reach)
     if after_turn:
         return lead

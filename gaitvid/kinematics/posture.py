@@ -11,7 +11,7 @@ from gaitvid.kinematics.walk import Activity
 # The hip above the ankles, in leg lengths: a shank (0.5) on a chair, and over 0.85 even in a crouched gait.
 _SEATED, _UPRIGHT = 0.68, 0.82
 _LEVEL_THIGH_DEG = 55.0  # from the vertical; no gait keeps both thighs so far forward
-_SHORTEST_SITTING_S = 0.3
+_SHORTEST_SITTING_S = 0.3  # longer than a glitch of tracking
 _UNDER_WAY = 0.05  # the share of a movement at which it is taken to begin, and before its end to end
 _LEAST_LEAN_DEG = 2.0  # a seated trunk sways by less
 _LONGEST_LEAN_S = 2.0  # before the hips leave the seat

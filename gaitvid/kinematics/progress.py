@@ -15,7 +15,7 @@ from gaitvid.kinematics.walk import Pass, Walk
 LEAST_STEP = 0.035
 """In leg lengths: 3 cm, the least by which a foot must advance. Tracked feet drift by less as they stand."""
 _JITTER = 0.005  # leg lengths: misfits below this weigh alike
-_ROUNDS = 12
+_ROUNDS = 12  # of reweighting; each shrinks the pull of a jump severalfold
 _SHORTEST_STANDSTILL_S = 1.0  # ten times the double support of a healthy step
 
 

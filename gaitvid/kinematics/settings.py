@@ -38,8 +38,8 @@ class KinematicsSettings(Section):
         "auto",
         title="Heel strike",
         description="foremost: the heel is furthest ahead of the pelvis (Zeni). landing: it has stopped on "
-        "the ground, about 40 ms later and closer to force plates. auto: landing for motion-capture "
-        "markers, foremost otherwise.",
+        "the ground, about 40 ms later and closer to force plates. auto: landing where the feet are "
+        "tracked, foremost for tables of angles.",
     )
     min_stride_time_s: float = Field(
         _USUAL_STRIDES_S[0],

@@ -19,12 +19,12 @@ from gaitvid.kinematics.progress import LEAST_STEP, foot_place, never_falling
 _OVERLAPPING_STEP = 0.3  # leg lengths: a foot's length
 _STEP_RATES_HZ = np.geomspace(0.7, 5.8, 40)  # 42 to 350 steps a minute
 _WAVELET_STEPS = 1.0  # the SD of its envelope: short enough to follow festination
-_RIDGE_S = 1.5
-_FEWEST_STEPS = 5
+_RIDGE_S = 1.5  # the rate is judged over a few steps
+_FEWEST_STEPS = 5  # three strides, to judge their steadiness by
 _BREAK_IN_STEPS = 1.6  # usual step times; a missed step gives 2
-# The limits of `_unsteadiness`. The three patients of Shida et al. 2023 have under 0.06 by their markers.
+# The limits of `_unsteadiness`. Regular steps give under 0.05, and one error in ten steps about 0.15.
 _STEADY, _CLEARLY_STEADIER = 0.15, 0.7
-_SAME_COUNT = 0.2
+_SAME_COUNT = 0.2  # two sound counts differ only by the steps at the ends
 
 
 def shuffling_events(
@@ -56,12 +56,13 @@ def _steps_s(time_s: Floats, sway: Floats, way: Floats | None) -> tuple[Floats, 
     wave = _strongest_wave(np.nan_to_num(sway), rate_hz)
     crests, troughs = signal.find_peaks(wave, height=0)[0], signal.find_peaks(-wave, height=0)[0]
     strikes_s, lifts_s = [], []
-    for before, crest in pairwise(crests):
-        trough, reach = troughs[(troughs > before) & (troughs < crest)], max(1, (crest - before) // 4)
+    for before, crest in pairwise([0, *crests]):
+        trough = troughs[(troughs > before) & (troughs < crest)].max(initial=before)
         gets_on = way is None or way[crest] - way[before] > LEAST_STEP / 3
-        if len(trough) and gets_on and np.isfinite(sway[before:crest]).all():
+        if gets_on and np.isfinite(sway[trough : crest + 1]).all():
+            reach = max(1, (crest - trough) // 2)
             strikes_s.append(_peak_s(time_s, sway, crest, reach))
-            lifts_s.append(_peak_s(time_s, -sway, trough[-1], reach))
+            lifts_s.append(_peak_s(time_s, -sway, trough, reach) if trough > before else np.nan)
     return np.array(strikes_s), np.array(lifts_s)
 
 
@@ -100,7 +101,7 @@ def _sided_events(strikes_s: Floats, lifts_s: Floats, left_lead: Floats) -> tupl
             side = SIDES[0] if (sign > 0) == first_is_left else SIDES[1]
             events.append(Event(float(lifts_s[index]), side, "toe_off"))
             events.append(Event(float(strikes_s[index]), side, "heel_strike"))
-    return tuple(sorted(events))
+    return tuple(sorted(event for event in events if np.isfinite(event.time_s)))
 
 
 def _unsteadiness(events: tuple[Event, ...]) -> float:

@@ -14,7 +14,8 @@ from gaitvid.kinematics.progress import on_the_floor
 from gaitvid.kinematics.walk import Activity, Walk
 
 _SHORTEST_FREEZE_S = 1.5  # the first step's own shaking, and the filter's, last under a second
-_LONGEST_LULL_S = 1.0
+_LONGEST_LULL_S = 1.0  # between the trembling and the step
+_LONGEST_SWING_S = 0.6
 _SHORTEST_WAIT_S = 0.3  # longer than a double support, so the person was not walking already
 _STANDING_SWAY = 0.1  # leg lengths: the feet's middle moves by less in standing
 
@@ -37,10 +38,14 @@ def with_start_hesitation(
 
 def waiting(walk: Walk, time_s: Floats, xy: Floats, others: list[Activity], start_s: float) -> list[Activity]:
     """The standing before the first toe off: since rising, or else since the recording's `start_s`."""
-    if not walk.events or not on_the_floor(walk.passes[0]) or walk.events[0].kind != "toe_off":
+    if not walk.events or not on_the_floor(walk.passes[0]):
         return []
     first_s = walk.events[0].time_s
     before = sorted((item for item in others if item.start_s < first_s), key=lambda item: item.start_s)
+    if walk.events[0].kind != "toe_off":
+        # Many step off before they are fully up.
+        fluent = before and before[-1].kind == "rising" and first_s - before[-1].end_s < _LONGEST_SWING_S
+        return [Activity("waiting", before[-1].end_s, before[-1].end_s)] if fluent else []
     if before and before[-1].kind != "rising":
         return []
     if before:

@@ -20,6 +20,7 @@ from gaitvid.kinematics.walk import Pass, Stride, Walk
 _USUAL_TIME_SHARES = (0.6, 1.6)
 _NEIGHBOURS = 4  # on either side, of both legs: festination may halve the stride time along a pass
 _FULL_LENGTH_SHARE = 0.8  # a first step from standing has about 0.75 of the usual length, later ones over 0.9
+_BRIEFEST_STEP = 0.15  # of a stride: less than any swing, so both feet would land at once
 _ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap for less
 # Where fewer of a recording's strides are sound, those few are more likely chance than gait.
 _LEAST_SOUND_SHARE = 0.5
@@ -114,6 +115,9 @@ def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str
     other_strikes = len(_within(pass_, stride, other_side(stride.side), "heel_strike"))
     if other_strikes > 1 or (not other_strikes and _other_foot_is_seen(pass_, stride.side, inside)):
         return _OUT_OF_TURN
+    share = (stride.step_time_s or np.nan) / stride.stride_time_s
+    if pass_.steady[inside].all() and pass_.astray is not None and abs(share - 0.5) > 0.5 - _BRIEFEST_STEP:
+        return _MISTRACKED
     if not pass_.steady[inside].all():
         return "hesitation"
     shortest_s, longest_s = settings.stride_limits_s(feet_tracked=pass_.points is not None)

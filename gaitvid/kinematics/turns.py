@@ -13,13 +13,13 @@ from gaitvid.kinematics.progress import LEAST_STEP, never_falling, turning_point
 from gaitvid.kinematics.walk import Activity
 
 _CLEAR_FACING = 0.5  # half the score of a side view: within 60 degrees of it
-_SHORTEST_FACING_S = 0.4
+_SHORTEST_FACING_S = 0.4  # longer than a glitch of tracking
 _SETTLED_S = 2.0  # before and after the turn's middle part, to read the heading from
 _TIMED_SHARES = (0.1, 0.9)  # of the rotation; its very ends are lost in the trunk's sway
 _EASING_S = 0.25  # half a step at each end, in which the trunk gathers and loses its rate of turning
-_HALF_TURN_DEG = (130.0, 230.0)
-_LEAST_SEEN = 0.8
-_STEP_BAND_HZ = 4.0
+_HALF_TURN_DEG = (130.0, 230.0)  # 180, give or take the view from the side of the picture
+_LEAST_SEEN = 0.8  # of the turn; a longer loss may hide a step
+_STEP_BAND_HZ = 4.0  # above the rate of steps in a turn
 _STEP_TIMES_S = (0.2, 2.0)  # a count that implies other step times has missed or invented steps
 
 
@@ -68,7 +68,9 @@ def _turning_s(time_s: Floats, heading_deg: Floats) -> tuple[float, float] | Non
         return None
     early_s, late_s = np.interp(before + (after - before) * np.array(_TIMED_SHARES), turned, time_s)
     rest_s = (late_s - early_s) * _TIMED_SHARES[0] / (_TIMED_SHARES[1] - _TIMED_SHARES[0])
-    return float(max(early_s - rest_s - _EASING_S, time_s[0])), float(min(late_s + rest_s + _EASING_S, time_s[-1]))
+    return float(max(early_s - rest_s - _EASING_S, time_s[0])), float(
+        min(late_s + rest_s + _EASING_S, time_s[-1])
+    )
 
 
 def _step_count(xy: Floats, rate_hz: float) -> int | None:

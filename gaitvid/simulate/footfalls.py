@@ -14,7 +14,8 @@ RUN_UP_STEPS = 3
 _FIRST_AND_LAST_STEP = 0.75
 _STEP_TIME_MEMORY = 0.5
 _SHORTEST_STEP_M, _QUICKEST_STEP_S = 0.03, 0.19
-_LONGEST_MOVING_STEP_S = 1.5  # in slower steps the person rests on both feet for the remaining time
+# Beyond the first stride time, a step takes the second and the person rests on both feet for what remains.
+_SLOWEST_FLUENT_STRIDE_S, _MOVING_STEP_S = 3.0, 1.2
 _TREAD_M = 0.28
 
 
@@ -23,7 +24,8 @@ class Footfall:
     """One foot's swing and the place where it lands: beside `x_m` on the walkway's middle line.
 
     `size` is the step's length against a healthy one. `pause_s` is spent standing before the foot lifts.
-    `pass_number` is 0 in turns and on stairs. `knee_gain` and `loading_gain` vary the two knee flexions of a stride.
+    `pass_number` is 0 in turns and on stairs. `knee_gain` and `loading_gain` vary the two knee flexions of a
+    stride. `stair` counts the stairs above the floor.
     """
 
     side: Side
@@ -114,15 +116,23 @@ class _Stepper:
             self.step(0.0, 0, turn_rad=direction * math.pi / count)
         self.step(0.0, 0)
 
-    def step(self, share: float, number: int, pause_s: float = 0.0, turn_rad: float = 0.0, steady: bool = False, halt: Halt | None = None) -> None:
+    def step(
+        self,
+        share: float,
+        number: int,
+        pause_s: float = 0.0,
+        turn_rad: float = 0.0,
+        steady: bool = False,
+        halt: Halt | None = None,
+    ) -> None:
         plan, last = self.plan, self.footfalls[-1]
         side = other_side(last.side)
         timing, placing = self._vary()
         duration_s = max(_QUICKEST_STEP_S, self.haste * plan.stride_time_s / 2)
         duration_s *= plan.side_factor(side, -0.4) + timing
-        if plan.stride_time_s / 2 > _LONGEST_MOVING_STEP_S:
-            pause_s += max(0.0, duration_s - _LONGEST_MOVING_STEP_S)
-            duration_s = min(duration_s, _LONGEST_MOVING_STEP_S)
+        if plan.stride_time_s > _SLOWEST_FLUENT_STRIDE_S:
+            pause_s += max(0.0, duration_s - _MOVING_STEP_S)
+            duration_s = min(duration_s, _MOVING_STEP_S)
         if plan.step_to and number:
             share *= 0.0 if side == plan.affected_side else 2.0
         length_m = share * plan.step_m * max(0.2, plan.side_factor(side) + timing + placing)

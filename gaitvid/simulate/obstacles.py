@@ -38,7 +38,9 @@ def seat(points: Floats, heading: Floats, time_s: Floats, plan: WalkPlan) -> Non
     risen = (np.minimum(time_s, time_s[-1] - time_s) - SEATED_S) / rising_s(plan)
     rows = risen < 1
     risen, ahead = risen[rows], forward(heading[rows])
-    seated_hip = midpoint(points[rows], "ankle") + plan.height_m * (body.SHANK * UP - 0.9 * body.THIGH * ahead)
+    seated_hip = midpoint(points[rows], "ankle") + plan.height_m * (
+        body.SHANK * UP - 0.9 * body.THIGH * ahead
+    )
     pelvis = midpoint(points[rows], "hip")
     shift = (seated_hip - pelvis) * (1 - ease(risen, _LEAVES_SEAT_AT, 1))[:, None]
     lean = np.radians(_LEAN_DEG) * ease(risen, 0, _DEEPEST_LEAN_AT) * (1 - ease(risen, _DEEPEST_LEAN_AT, 1))
@@ -63,7 +65,9 @@ def climb(points: Floats, heading: Floats, time_s: Floats, plan: WalkPlan, footf
         levels.append(_RISER_M * level)
         points[:, [point(side, part) for part in ("ankle", "heel", "toe")], 2] += levels[-1][:, None]
     lower = np.minimum(*levels)
-    carried = np.minimum(lower, gaussian_filter1d(lower, 0.1 * plan.stride_time_s / time_s[1], mode="nearest"))
+    carried = np.minimum(
+        lower, gaussian_filter1d(lower, 0.1 * plan.stride_time_s / time_s[1], mode="nearest")
+    )
     points[:, [*_UPPER_BODY, Point.LEFT_HIP, Point.RIGHT_HIP], 2] += carried[:, None]
     points[:] = _with_knees(points, heading, plan)
 

@@ -10,9 +10,9 @@ from gaitvid.core.landmarks import Point, point
 from gaitvid.core.records import Event
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.kinematics.walk import Activity, Hesitation
-from gaitvid.simulate.obstacles import SEATED_S, chair_activities, climb, rising_s, seat
 from gaitvid.simulate.footfalls import RUN_UP_STEPS, Footfall, plan_footfalls
 from gaitvid.simulate.legs import leg_points
+from gaitvid.simulate.obstacles import SEATED_S, chair_activities, climb, rising_s, seat
 from gaitvid.simulate.plan import Halt, WalkPlan, companion_of
 from gaitvid.simulate.stance import body_heading, hips, tabulate
 from gaitvid.simulate.truth import SimulatedWalk, TruePass, TrueStride
