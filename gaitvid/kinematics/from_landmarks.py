@@ -187,7 +187,7 @@ def _with_events(pass_: Pass, points: Floats, at_landing: bool) -> Pass:
         events, astray = floor_events(time_s, points)
     else:
         events = foot_events(time_s, points, pass_.backward)
-    joint = None if pass_.backward else shuffling_events(time_s, points, events, pass_.treadmill)
+    joint = None if pass_.backward else shuffling_events(time_s, points, events, astray, pass_.treadmill)
     if joint is not None:
         events, astray = joint, None
     if at_landing:

@@ -12,7 +12,7 @@ from scipy import ndimage, signal
 from gaitvid.core.body import centre
 from gaitvid.core.filters import moving_mean
 from gaitvid.core.records import Event
-from gaitvid.core.types import SIDES, Floats, Ints
+from gaitvid.core.types import SIDES, Bools, Floats, Ints
 from gaitvid.kinematics.events import offset_of_vertex
 from gaitvid.kinematics.progress import LEAST_STEP, foot_place, never_falling
 
@@ -28,7 +28,7 @@ _SAME_COUNT = 0.2  # two sound counts differ only by the steps at the ends
 
 
 def shuffling_events(
-    time_s: Floats, points: Floats, direct: tuple[Event, ...], in_place: bool
+    time_s: Floats, points: Floats, direct: tuple[Event, ...], astray: Bools | None, in_place: bool
 ) -> tuple[Event, ...] | None:
     """The events from both feet together; None unless they are steady and each foot's own are in doubt."""
     left, right = (foot_place(points, side) for side in SIDES)
@@ -44,7 +44,10 @@ def shuffling_events(
     if _unsteadiness(joint) > _STEADY:
         return None
     counted = sum(event.kind == "heel_strike" for event in direct)
-    miscounted = abs(counted - len(strikes_s)) > max(2, _SAME_COUNT * len(strikes_s))
+    margin = max(2, _SAME_COUNT * len(strikes_s))
+    # Feet that change names in passing take two steps for one; feet that keep them are believed.
+    renamed = astray is not None and astray.mean() > _SAME_COUNT
+    miscounted = counted < len(strikes_s) - margin or (renamed and counted > len(strikes_s) + margin)
     in_doubt = _unsteadiness(direct) > max(_STEADY, _unsteadiness(joint) / _CLEARLY_STEADIER)
     return joint if miscounted or in_doubt else None
 

@@ -20,6 +20,7 @@ from gaitvid.kinematics.walk import Pass, Stride, Walk
 _USUAL_TIME_SHARES = (0.6, 1.6)
 _NEIGHBOURS = 4  # on either side, of both legs: festination may halve the stride time along a pass
 _FULL_LENGTH_SHARE = 0.8  # a first step from standing has about 0.75 of the usual length, later ones over 0.9
+_DECLINE = 5  # ever shorter steps; stopping takes three at most
 _BRIEFEST_STEP = 0.15  # of a stride: less than any swing, so both feet would land at once
 _ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap for less
 # Where fewer of a recording's strides are sound, those few are more likely chance than gait.
@@ -154,9 +155,9 @@ def _without_misfits(strides: list[Stride]) -> list[Stride]:
     def exclusion(stride: Stride) -> str | None:
         if not _USUAL_TIME_SHARES[0] <= stride.stride_time_s / usual_s[stride] <= _USUAL_TIME_SHARES[1]:
             return _UNLIKE
-        return (
-            "starting, stopping or turning" if stride in outermost and _is_cut_short(stride, used) else None
-        )
+        if stride in outermost and _is_cut_short(stride, used) and not _ends_a_decline(stride, used):
+            return "starting, stopping or turning"
+        return None
 
     return [replace(stride, exclusion=stride.exclusion or exclusion(stride)) for stride in strides]
 
@@ -176,6 +177,14 @@ def _is_cut_short(stride: Stride, used: list[Stride]) -> bool:
     # Measured against the longer step, since in a step-to gait the other has no length.
     allowed = (1 - _FULL_LENGTH_SHARE) * np.fmax(*usual_steps.values())
     return any(length < usual_steps[side] - allowed for side, length in steps.items())
+
+
+def _ends_a_decline(stride: Stride, used: list[Stride]) -> bool:
+    """Whether the strides have long been shrinking at about this rate: the sequence effect, not a stop."""
+    so_far = [s for s in used if s.pass_number == stride.pass_number and s.start_s <= stride.start_s]
+    drops = -np.diff(np.array([s.stride_length for s in so_far[-_DECLINE - 1 :]], dtype=float))
+    steady = len(drops) == _DECLINE and (drops > 0).all()
+    return bool(steady and drops[-1] < 2 * np.median(drops))
 
 
 def _outermost(strides: list[Stride]) -> set[Stride]:
