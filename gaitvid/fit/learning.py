@@ -9,6 +9,7 @@ import numpy as np
 from gaitvid.core.types import Floats
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES, SHEET, first_outlines, moved_colours, moved_outlines, surfaces
+from gaitvid.fit.sides import sort_legs
 from gaitvid.fit.solver import BLURRED, ROUGH, SHARP, Equations, Evidence, Figure, Fitting, Focus
 
 Each = Callable[[Callable[[Fitting], Any], list[Fitting]], list[Any]]
@@ -19,10 +20,10 @@ Figures = dict[int, Figure]
 
 # From coarse to fine: the focus, and the blur of the colours in texels. Shade is found before each list.
 ROUNDS = (
-    [(BLURRED, 4.0)] * 4 + [(ROUGH, 2.0)] * 4 + [(ROUGH, 1.0)] * 3,
-    [(ROUGH, 1.0)] * 6 + [(SHARP, 0.6)] * 5,
+    [(BLURRED, 4.0)] * 3 + [(ROUGH, 2.0)] * 3,
+    [(BLURRED, 4.0)] * 2 + [(ROUGH, 2.0)] * 2 + [(ROUGH, 1.0)] * 3,
+    [(ROUGH, 1.0)] * 4 + [(SHARP, 0.6)] * 5,
 )
-FOLLOW = ([BLURRED] * 3 + [ROUGH] * 2, [ROUGH, SHARP])
 BUILD_HOLD = 0.03
 
 
@@ -37,7 +38,10 @@ def learn(fittings: list[Fitting], each: Each) -> Figures:
 
     on_each(_settle)
     for stage, rounds in enumerate(ROUNDS):
-        on_each(solver.find_shade, rounds[0][0])
+        if stage:
+            on_each(sort_legs)
+        if stage != 1:
+            on_each(solver.find_shade, rounds[0][0])
         for _ in range(0 if stage else 2):
             figures = _repainted(figures, fittings, on_each(solver.look, ROUGH, True), 5.0)
         for focus, blur_px in rounds:
@@ -58,11 +62,14 @@ def learn(fittings: list[Fitting], each: Each) -> Figures:
 def follow(fitting: Fitting, figure: Figure) -> Fitting:
     """Fit a take with a figure that is already known."""
     _settle(fitting, figure)
-    for stage, foci in enumerate(FOLLOW):
-        if stage:
-            solver.find_shade(fitting, figure, ROUGH)
-        for focus in foci:
+    for _ in range(2):
+        for focus in (BLURRED, BLURRED, BLURRED, ROUGH, ROUGH):
             solver.improve(fitting, figure, focus)
+        if not sort_legs(fitting, figure):
+            break
+    solver.find_shade(fitting, figure, ROUGH)
+    for focus in (ROUGH, SHARP):
+        solver.improve(fitting, figure, focus)
     return fitting
 
 

@@ -13,6 +13,7 @@ from gaitvid.fit.body import BONES
 from gaitvid.fit.plan import OVERLAP
 from gaitvid.fit.skeleton import LEG_PX, Joint, Pose, joints
 from gaitvid.fit.solver import Evidence, Figure, Fitting
+from gaitvid.repair.legs import exchanged
 
 # Signs for the pixels' four quarters and the network's points. Each row sets one half of the pixels against
 # the other: the two sides of each part, its two ends, and the diagonals.
@@ -31,6 +32,7 @@ class Outcome:
     xy: Floats
     deviations: Floats
     holds: Bools
+    exchanged: Bools
 
 
 def outcome(fitting: Fitting, figure: Figure) -> Outcome:
@@ -44,7 +46,7 @@ def outcome(fitting: Fitting, figure: Figure) -> Outcome:
     solver.advance(fitting, steps[:, 0], evidence)
     xy = _points(fitting, figure, fitting.pose)
     moved = [_points(fitting, figure, fitting.pose + step.reshape(-1, len(Pose))) for step in steps.T[1:]]
-    return Outcome(fitting.take.time_s, xy, np.array(moved) - xy, _holds(fitting, figure, evidence))
+    return Outcome(fitting.take.time_s, xy, np.array(moved) - xy, _holds(fitting, figure, evidence), fitting.exchanged)
 
 
 def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:
@@ -85,15 +87,18 @@ def body_fit(outcomes: list[Outcome], clean: Landmarks, frame_size: tuple[int, i
     """All takes on the person's clock. Each fades into the next take or the network's points."""
     weights, total = np.zeros(clean.xy.shape[:2]), np.zeros(clean.xy.shape)
     deviations = np.zeros((len(_CONTRASTS), *clean.xy.shape))
+    swapped = np.zeros(len(clean.time_s), dtype=bool)
     for take in outcomes:
         frames = np.searchsorted(clean.time_s, take.time_s)
         from_edge = ndimage.distance_transform_cdt(np.pad(take.holds, 1))[1:-1]
         in_view = ((take.xy >= 0) & (take.xy <= frame_size)).all(axis=2)
         weight = np.minimum(from_edge / (OVERLAP + 1), 1)[:, None] * in_view
+        swapped[frames] = take.exchanged
         weights[frames] += weight
         total[frames] += np.nan_to_num(take.xy) * weight[..., None]
         deviations[:, frames] += np.nan_to_num(take.deviations) * weight[..., None]
-    rest = np.clip(1 - weights, 0, 1) * np.isfinite(clean.xy[..., 0])
+    network = exchanged(clean.xy, swapped)
+    rest = np.clip(1 - weights, 0, 1) * np.isfinite(network[..., 0])
     weights = np.where(weights > 0, weights, np.nan)[..., None]
-    xy = (total + np.nan_to_num(clean.xy) * rest[..., None]) / (weights + rest[..., None])
+    xy = (total + np.nan_to_num(network) * rest[..., None]) / (weights + rest[..., None])
     return BodyFit(xy, (deviations / weights).astype(np.float32))

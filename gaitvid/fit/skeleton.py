@@ -128,6 +128,10 @@ def joints(pose: Floats, build: Floats, camera: Camera, flat: bool = False) -> P
     return np.stack(np.broadcast_arrays(*seen), axis=-1)
 
 
+def step_width_px() -> float:
+    return 2 * _ANKLE_OUT * LEG_PX
+
+
 def _hanging(angle: Floats) -> Places:
     return 1j * np.exp(-1j * angle)
 

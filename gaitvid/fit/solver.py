@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from gaitvid.core.types import Floats, Image
+from gaitvid.core.types import Bools, Floats, Image
 from gaitvid.fit import drawing, priors
 from gaitvid.fit.body import BONES, DEPTHS, LENGTHS, SHEET, Sheets, extents, surfaces
 from gaitvid.fit.skeleton import Build, Places, Pose, joint_slopes, joints
@@ -52,6 +52,7 @@ class Fitting:
     take: Take
     pose: Floats
     gains: Floats
+    exchanged: Bools
     shade: NDArray[np.float32] | None = None
     _views: dict[Focus, tuple[list[Image], list[Image]]] = field(default_factory=dict)
 
@@ -69,7 +70,7 @@ class Fitting:
 
 
 def begin(take: Take) -> Fitting:
-    return Fitting(take, priors.first_pose(take), np.ones((len(take.time_s), len(BONES))))
+    return Fitting(take, priors.first_pose(take), np.ones((len(take.time_s), len(BONES))), np.zeros(len(take.time_s), dtype=bool))
 
 
 def _focused(picture: Image, focus: Focus) -> Image:

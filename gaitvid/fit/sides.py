@@ -1,0 +1,66 @@
+"""Which fitted leg is the near one. Seen from above the floor, the near foot stands lower in the picture.
+
+Where steps are short, the network often lets the legs meet and part again instead of passing each other.
+Its points are too rough to show the feet's few centimetres of difference in height, but the fit's are not.
+"""
+
+import numpy as np
+
+from gaitvid.core.body import frame_interval_s
+from gaitvid.core.types import Bools, Floats
+from gaitvid.fit.skeleton import Build, Joint, Places, Pose, joints, step_width_px
+from gaitvid.fit.solver import Figure, Fitting
+from gaitvid.repair.legs import exchanged
+
+# In stage pixels, of about a centimetre.
+_LEVEL_SD = 1.2  # how evenly a standing foot's height is fitted
+_TOGETHER = 3.0  # legs this close may have been exchanged
+_STANDING_PER_S = 40.0  # two feet on the floor move no faster than this against each other
+_LOOKS_PER_S = 12.0  # how many independent sights of the feet a second holds
+# In log odds.
+_SWITCH_COST = 1.5
+_NETWORK_PER_S = 0.5
+
+
+def sort_legs(fitting: Fitting, figure: Figure) -> bool:
+    """Exchange the legs, in poses and in the network's points, where the floor says so. True if it did."""
+    take = fitting.take
+    at, interval_s = joints(fitting.pose, figure.build, take.stage), frame_interval_s(take.time_s)
+    drop = step_width_px() * figure.build[Build.PARALLAX] * np.median(at[:, Joint.NEAR_HEEL].imag) / take.stage.focal_px
+    keep = (_LOOKS_PER_S * _near_is_lower(at, take.time_s, max(drop, 0.0)) + _NETWORK_PER_S) * interval_s
+    wrong = _cheapest_path(keep, _switch_costs(at, take.time_s))
+    near, far = slice(Pose.NEAR_THIGH, Pose.FAR_THIGH), slice(Pose.FAR_THIGH, Pose.SHOULDER_X)
+    fitting.pose[wrong, near], fitting.pose[wrong, far] = fitting.pose[wrong, far], fitting.pose[wrong, near]
+    take.points = exchanged(take.points, wrong)
+    fitting.exchanged ^= wrong
+    return bool(wrong.any())
+
+
+def _near_is_lower(at: Places, time_s: Floats, drop: float) -> Floats:
+    """The log odds in each frame that the near foot is `drop` lower, not higher, while both stand apart."""
+    near, far = at[:, [Joint.NEAR_HEEL, Joint.NEAR_BALL]], at[:, [Joint.FAR_HEEL, Joint.FAR_BALL]]
+    lower = near.imag.max(axis=1) - far.imag.max(axis=1)
+    apart = (near - far).real[:, 1]
+    standing = np.exp(-((np.gradient(apart, time_s) / _STANDING_PER_S) ** 2))
+    odds = 2 * drop * np.clip(lower, -drop, drop) / _LEVEL_SD**2
+    # Feet far apart differ in height by the floor's slope in the picture as well.
+    return np.clip(odds, -3, 3) * standing * (np.abs(apart) > _TOGETHER) / (1 + (apart / 40) ** 4)
+
+
+def _switch_costs(at: Places, time_s: Floats) -> Floats:
+    """Names can change only where the legs coincide, and hardly where they pass each other briskly."""
+    apart = (at[:, Joint.NEAR_ANKLE] - at[:, Joint.FAR_ANKLE]).real
+    passing = np.diff(apart) / np.diff(time_s) / (2 * _STANDING_PER_S)
+    return _SWITCH_COST + ((apart[1:] + apart[:-1]) / 2 / _TOGETHER) ** 2 + passing**2
+
+
+def _cheapest_path(keep: Floats, switch: Floats) -> Bools:
+    """Viterbi over two states: exchanging a frame costs `keep`, and changing state after it `switch`."""
+    cost, switched = np.array([0.0, keep[0]]), np.zeros((len(keep), 2), dtype=bool)
+    for frame in range(1, len(keep)):
+        switched[frame] = cost[::-1] + switch[frame - 1] < cost
+        cost = np.minimum(cost, cost[::-1] + switch[frame - 1]) + np.array([0.0, keep[frame]])
+    path, state = np.zeros(len(keep), dtype=bool), int(cost.argmin())
+    for frame in range(len(keep) - 1, -1, -1):
+        path[frame], state = state, state ^ int(switched[frame, state])
+    return path
