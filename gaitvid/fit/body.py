@@ -53,7 +53,7 @@ SHAPES = (_FOREARM, _UPPER_ARM, _TRUNK, _THIGH, _SHANK, _FOOT, _TOES)
 PARTS = (
     (_FOREARM, Joint.ELBOW, Joint.WRIST),
     (_UPPER_ARM, Joint.SHOULDER, Joint.ELBOW),
-    (_TRUNK, Joint.PELVIS, Joint.NECK),
+    (_TRUNK, Joint.WAIST, Joint.NECK),
     (_THIGH, Joint.NEAR_HIP, Joint.NEAR_KNEE),
     (_SHANK, Joint.NEAR_KNEE, Joint.NEAR_ANKLE),
     (_FOOT, Joint.NEAR_HEEL, Joint.NEAR_BALL),

@@ -45,7 +45,7 @@ _JERK = {
     **dict.fromkeys((Pose.NEAR_TOES, Pose.FAR_TOES), 3000.0),
 }
 USUAL_TOE_OUT = np.tan(np.radians(7))
-BUILD_SD = np.array([2.0, 2.0, 1.0, 0.7, 0.7, 2.0, 1.5, 1.5, 0.2, 6.0, 6.0, 0.5])
+BUILD_SD = np.array([2.0, 2.0, 1.0, 0.7, 0.7, 2.0, 1.5, 1.5, 0.2, 6.0, 6.0, 0.5, 2.0])
 
 
 def near_side(facing: int) -> Side:
@@ -103,7 +103,7 @@ def first_build(takes: list[Take]) -> Floats:
         Build.FOREARM: (np.abs(at[Joint.WRIST] - at[Joint.ELBOW]), 0.29),
     }
     sizes = [np.nan_to_num(known_median(values), nan=usual * LEG_PX) for values, usual in measured.values()]
-    return np.array([*sizes, USUAL_TOE_OUT, 0.24 * LEG_PX, 0.0, 1.0])
+    return np.array([*sizes, USUAL_TOE_OUT, 0.24 * LEG_PX, 0.0, 1.0, 0.0])
 
 
 def anatomy() -> Floats:

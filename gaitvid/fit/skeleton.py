@@ -70,6 +70,7 @@ class Build(IntEnum):
     ARM_OUT = 9
     TRUNK_OUT = 10
     PARALLAX = 11
+    TRUNK_SWAY = 12
 
 
 class Joint(IntEnum):
@@ -94,6 +95,7 @@ class Joint(IntEnum):
     SHOULDER = 16
     ELBOW = 17
     WRIST = 18
+    WAIST = 19
 
 
 # Distances from the body's midline in leg lengths, for a leg of 0.85 m: hip centres are about 17 cm apart
@@ -119,9 +121,10 @@ def joints(pose: Floats, build: Floats, camera: Camera, flat: bool = False) -> P
         *_leg(near_hip, pose[Pose.NEAR_THIGH : Pose.FAR_THIGH], build),
         *_leg(-near_hip, pose[Pose.FAR_THIGH : Pose.SHOULDER_X], build),
         *(shoulder, elbow, wrist),
+        build[Build.TRUNK_SWAY] * (pose[Pose.NEAR_THIGH] - pose[Pose.FAR_THIGH]),
     ]
     out = _leg_out(build, flat)
-    nearer = [build[Build.TRUNK_OUT], 0.0, *out, *(-distance for distance in out), *[build[Build.ARM_OUT]] * 3]
+    nearer = [0.0, 0.0, *out, *(-distance for distance in out), *[build[Build.ARM_OUT]] * 3, build[Build.TRUNK_OUT]]
     size = np.exp(pose[Pose.LOG_SIZE])
     pelvis, parallax = pose[Pose.X] + 1j * pose[Pose.Y], size * build[Build.PARALLAX] / camera.focal_px
     seen = [(pelvis + size * place) / (1 - parallax * by) for place, by in zip(sagittal, nearer, strict=True)]
