@@ -20,16 +20,17 @@ MARGIN = 26  # texels before a bone's start; as many follow the longest bone
 SHEET = (104, 64)  # texels along and across
 _STATIONS = 48
 _RIM_PX = 1.5
-OUTLINE_STIFFNESS = 6.0
-OUTLINE_PRIOR = 0.02
+# Against the pixels' mean hold of 10 on a station: keep the outline smooth, and near the first one.
+_STIFFNESS, _HOLD = 6.0, 0.02
 
 
 @dataclass(frozen=True)
 class Shape:
     """An outline to start from, in leg lengths: the distance from the bone at its start, middle and end.
 
-    `behind` is the side to the right when looking along the bone in the picture. `depth` is how much wider
-    the part is across the body than along the walk. `ends` is how far it reaches past the bone.
+    `ahead` and `behind` are as for a hanging limb, so they are a foot's top and sole, and the trunk's back
+    and chest. `ends` is how far the part reaches past its bone, and `depth` its breadth over its thickness.
+    `trust` weights its pixels: little where cloth slides over a joint, and much on a shoe.
     """
 
     length: float
@@ -40,11 +41,14 @@ class Shape:
     trust: tuple[float, float, float] = (1.0, 1.0, 1.0)
 
 
-# A slim adult. An outline grows into a limb more surely than it shrinks on to one.
+# A slim adult, with lengths after Drillis and Contini. An outline grows into a limb more surely than it
+# shrinks on to one.
 _TRUNK = Shape(0.62, (0.10, 0.10, 0.06), (0.11, 0.10, 0.07), (0.06, 0.05), trust=(1.0, 0.7, 0.3))
 _THIGH = Shape(0.51, (0.08, 0.075, 0.055), (0.08, 0.075, 0.055), (0.04, 0.05), trust=(0.15, 0.7, 1.0))
 _SHANK = Shape(0.49, (0.052, 0.045, 0.034), (0.052, 0.055, 0.034), (0.045, 0.025))
-_FOOT = Shape(0.18, (0.06, 0.065, 0.028), (0.015, 0.015, 0.015), (0.02, 0.015), depth=0.8, trust=(2.0, 2.0, 2.0))
+_FOOT = Shape(
+    0.18, (0.06, 0.065, 0.028), (0.015, 0.015, 0.015), (0.02, 0.015), depth=0.8, trust=(2.0, 2.0, 2.0)
+)
 _TOES = Shape(0.05, (0.024, 0.02, 0.015), (0.015, 0.015, 0.012), (0.012, 0.012), depth=0.8)
 _UPPER_ARM = Shape(0.33, (0.045, 0.045, 0.038), (0.045, 0.045, 0.038), (0.03, 0.03))
 _FOREARM = Shape(0.29, (0.038, 0.034, 0.03), (0.038, 0.034, 0.03), (0.03, 0.13))
@@ -134,7 +138,7 @@ def moved_outlines(outlines: Floats, push: Sheets, firmness: Sheets, most_px: fl
     """One Newton step on the outlines, from the pixels' push outwards. Both legs share theirs."""
     ring = np.eye(_STATIONS)
     bend = np.roll(ring, 1, axis=0) - ring
-    prior = OUTLINE_STIFFNESS * bend.T @ bend + OUTLINE_PRIOR * ring
+    prior = _STIFFNESS * bend.T @ bend + _HOLD * ring
     moved = []
     for index, (shape, outline) in enumerate(zip(SHAPES, outlines, strict=True)):
         layout = _layout(shape)

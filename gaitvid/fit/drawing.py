@@ -1,11 +1,12 @@
 """Drawing the body over the scenery and comparing it with a frame, pixel by pixel, in compiled code."""
 
+from functools import partial
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitvid.core.compiling import compiled
 from gaitvid.fit.body import MARGIN, SHEET
 
 QUARTERS = 4
@@ -21,8 +22,8 @@ PLACEMENT = np.dtype(
 """A part in a frame: its bone's start, direction and length; texels per pixel along and across it; its
 brightness; how far a texel that bulges by 1 is shifted; and the motion blur at the bone's start and end."""
 
-SCORE = np.dtype([(name, "f4") for name in ("area", "miss", "plain", "brighter", "firmness")])
-"""A part in a frame: the misfit of its drawing and of the bare scenery, and the sums for its brightness."""
+SCORE = np.dtype([(name, "f4") for name in ("area", "miss", "brighter", "firmness")])
+"""A part in a frame: the misfit of its drawing, and the sums for its brightness."""
 
 TALLIES = 6
 """For each texel: the error in three colours, its weight, the push on the outline, and its firmness."""
@@ -37,8 +38,8 @@ _LAYER = np.dtype(
 _MIDDLE = SHEET[1] // 2
 _UNLIKE = 0.03  # Colours a tenth of their range apart in each channel score half a miss.
 _LENIENT = 0.25  # A first colour may be far off, as on a white band, and must still be learnt.
-_compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-_inlined = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", inline="always")
+_compiled = partial(compiled, fastmath=True)
+_inlined = partial(compiled, fastmath=True, inline="always")
 
 
 class Model(NamedTuple):
@@ -90,13 +91,11 @@ def compare(picture: NDArray, scenery: NDArray, placements: NDArray, model: Mode
                         layer.light, bare, count = bare, bare * (1 - layer.cover), count + 1
             if count == 0 or scenery[row, column, 3] == 0:
                 continue
-            miss, plain = _compose(layers, count, picture, scenery, row, column, error)
+            miss = _compose(layers, count, picture, scenery, row, column, error)
             trust = layers[0].trust * (1 - bare * (1 - scenery[row, column, 3] / 255)) * spacing**2
             weight = trust / (tolerance + miss)
             _add_equations(layers, count, placements, error, weight, slopes, curvature, pull)
-            _add_scores(
-                layers, count, error, weight, miss / (_UNLIKE + miss), plain / (_UNLIKE + plain), scores
-            )
+            _add_scores(layers, count, error, weight, miss / (_UNLIKE + miss), scores)
             if len(tallies):
                 _add_tallies(layers, count, error, weight, trust / (_LENIENT + miss), tallies)
             if len(drawing):
@@ -179,19 +178,18 @@ def _paint(colours: NDArray, part: int, u: float, v: float, gain: float, layer: 
 @_inlined
 def _compose(
     layers: NDArray, count: int, picture: NDArray, scenery: NDArray, row: int, column: int, error: NDArray
-) -> tuple[float, float]:
-    """Lay the parts over the scenery. Gives the squared error of that drawing, and of the bare scenery."""
-    miss, plain = 0.0, 0.0
+) -> float:
+    """Lay the parts over the scenery. Gives the squared error of that drawing."""
+    miss = 0.0
     for channel in range(3):
         seen, drawn = picture[row, column, channel] * (1 / 255), scenery[row, column, channel] * (1 / 255)
-        plain += (seen - drawn) ** 2
         for index in range(count):
             layer = layers[count - 1 - index]
             layer.contrast[channel] = layer.colour[channel] - drawn
             drawn += layer.cover * layer.contrast[channel]
         error[channel] = seen - drawn
         miss += (seen - drawn) ** 2
-    return miss, plain
+    return miss
 
 
 @_inlined
@@ -230,14 +228,13 @@ def _add_equations(
 
 @_inlined
 def _add_scores(
-    layers: NDArray, count: int, error: NDArray, weight: float, miss: float, plain: float, scores: NDArray
+    layers: NDArray, count: int, error: NDArray, weight: float, miss: float, scores: NDArray
 ) -> None:
     for index in range(count):
         layer = layers[index]
         score, shown = scores[layer.part], layer.light * layer.cover
         score.area += shown
         score.miss += shown * miss
-        score.plain += shown * plain
         if shown > 0.95:
             for channel in range(3):
                 score.brighter += weight * layer.colour[channel] * error[channel]

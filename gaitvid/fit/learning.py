@@ -9,8 +9,19 @@ import numpy as np
 from gaitvid.core.types import Floats
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES, SHEET, first_outlines, moved_colours, moved_outlines, surfaces
+from gaitvid.fit.evidence import (
+    BLURRED,
+    ROUGH,
+    SHARP,
+    Evidence,
+    Figure,
+    Fitting,
+    Focus,
+    find_shade,
+    look,
+)
 from gaitvid.fit.sides import sort_legs
-from gaitvid.fit.solver import BLURRED, ROUGH, SHARP, Equations, Evidence, Figure, Fitting, Focus
+from gaitvid.fit.solver import Equations
 
 Each = Callable[[Callable[[Fitting], Any], list[Fitting]], list[Any]]
 """Does some work on every fitting, perhaps side by side, and gives the results in order."""
@@ -18,13 +29,13 @@ Each = Callable[[Callable[[Fitting], Any], list[Fitting]], list[Any]]
 Figures = dict[int, Figure]
 """By the way that the walker faces. Build and outlines are the same for both; the colours are not."""
 
-# From coarse to fine: the focus, and the blur of the colours in texels. Shade is found before each list.
-ROUNDS = (
+# From coarse to fine: the focus, and the blur of the colours in texels. Legs are sorted between the lists.
+_ROUNDS = (
     [(BLURRED, 4.0)] * 3 + [(ROUGH, 2.0)] * 3,
     [(BLURRED, 4.0)] * 2 + [(ROUGH, 2.0)] * 2 + [(ROUGH, 1.0)] * 3,
     [(ROUGH, 1.0)] * 4 + [(SHARP, 0.6)] * 5,
 )
-BUILD_HOLD = 0.03
+_BUILD_HOLD = 0.03  # the weight of the first build in each frame, since frames do not err independently
 
 
 def learn(fittings: list[Fitting], each: Each) -> Figures:
@@ -37,13 +48,13 @@ def learn(fittings: list[Fitting], each: Each) -> Figures:
         return each(lambda fitting: work(fitting, figures[fitting.take.stage.facing], *arguments), fittings)
 
     on_each(_settle)
-    for stage, rounds in enumerate(ROUNDS):
+    for stage, rounds in enumerate(_ROUNDS):
         if stage:
             on_each(sort_legs)
         if stage != 1:
-            on_each(solver.find_shade, rounds[0][0])
+            on_each(find_shade, rounds[0][0])
         for _ in range(0 if stage else 2):
-            figures = _repainted(figures, fittings, on_each(solver.look, ROUGH, True), 5.0)
+            figures = _repainted(figures, fittings, on_each(look, ROUGH, True), 5.0)
         for focus, blur_px in rounds:
             seen, systems = zip(*on_each(_examine, focus), strict=True)
             known = next(iter(figures.values()))
@@ -67,7 +78,7 @@ def follow(fitting: Fitting, figure: Figure) -> Fitting:
             solver.improve(fitting, figure, focus)
         if not sort_legs(fitting, figure):
             break
-    solver.find_shade(fitting, figure, ROUGH)
+    find_shade(fitting, figure, ROUGH)
     for focus in (ROUGH, SHARP):
         solver.improve(fitting, figure, focus)
     return fitting
@@ -80,7 +91,7 @@ def _settle(fitting: Fitting, figure: Figure) -> None:
 
 
 def _examine(fitting: Fitting, figure: Figure, focus: Focus) -> tuple[Evidence, Equations]:
-    evidence = solver.look(fitting, figure, focus, learn=True)
+    evidence = look(fitting, figure, focus, learn=True)
     return evidence, solver.equations(fitting, figure.build, evidence)
 
 
@@ -107,7 +118,7 @@ def _step_together(
 ) -> Floats:
     """Move all poses and the build that they share, by the Schur complement. Gives the build's step."""
     solved = [system.solve(np.column_stack([system.pose_pull, system.coupling])) for system in systems]
-    hold = BUILD_HOLD * sum(len(fitting.pose) for fitting in fittings) / priors.BUILD_SD**2
+    hold = _BUILD_HOLD * sum(len(fitting.pose) for fitting in fittings) / priors.BUILD_SD**2
     curvature, pull = np.diag(hold), hold * to_first_build
     for system, solution in zip(systems, solved, strict=True):
         curvature += system.build_curvature - system.coupling.T @ solution[:, 1:]

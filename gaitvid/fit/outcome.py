@@ -10,9 +10,15 @@ from gaitvid.core.landmarks import BodyFit, Landmarks, Point, point
 from gaitvid.core.types import Bools, Floats, other_side
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES
+from gaitvid.fit.evidence import (
+    SHARP,
+    Evidence,
+    Figure,
+    Fitting,
+    look,
+)
 from gaitvid.fit.plan import OVERLAP
 from gaitvid.fit.skeleton import LEG_PX, Joint, Pose, joints
-from gaitvid.fit.solver import Evidence, Figure, Fitting
 from gaitvid.repair.legs import exchanged
 
 # Signs for the pixels' four quarters and the network's points. Each row sets one half of the pixels against
@@ -37,7 +43,7 @@ class Outcome:
 
 def outcome(fitting: Fitting, figure: Figure) -> Outcome:
     """Take a last step, and see how far halves of the evidence would pull the poses apart."""
-    evidence = solver.look(fitting, figure, solver.SHARP)
+    evidence = look(fitting, figure, SHARP)
     system = solver.equations(fitting, figure.build, evidence)
     contrasts = np.einsum("ds,fsp->fpd", _CONTRASTS, system.pulls[..., : len(Pose)]).reshape(
         -1, len(_CONTRASTS)
@@ -46,7 +52,9 @@ def outcome(fitting: Fitting, figure: Figure) -> Outcome:
     solver.advance(fitting, steps[:, 0], evidence)
     xy = _points(fitting, figure, fitting.pose)
     moved = [_points(fitting, figure, fitting.pose + step.reshape(-1, len(Pose))) for step in steps.T[1:]]
-    return Outcome(fitting.take.time_s, xy, np.array(moved) - xy, _holds(fitting, figure, evidence), fitting.exchanged)
+    return Outcome(
+        fitting.take.time_s, xy, np.array(moved) - xy, _holds(fitting, figure, evidence), fitting.exchanged
+    )
 
 
 def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:

@@ -9,14 +9,8 @@ from gaitvid.fit.skeleton import LEG_PX, Build, Joint, Places, Pose
 from gaitvid.fit.stage import Take, bridged
 
 SMOOTHNESS_ORDER = 3
-JERK = 1.0
-ANKLE_SD = 0.6
-TOES_SD = 0.2
-TWIST_PER_RAD = 1.0
-TWIST_SD = 0.4
-LIST_SD = 0.4
 
-# The network's usual error in stage pixels, about as measured on clinic clips.
+# The network's usual error in stage pixels; it places hips and shoulders least surely.
 _POINT_SD = {
     "hip": 3.0,
     "shoulder": 3.0,
@@ -27,7 +21,8 @@ _POINT_SD = {
     "elbow": 2.0,
     "wrist": 2.0,
 }
-# Root-mean-square jerk in brisk walking, in stage pixels or radians per cubic second.
+# The jerk allowed, in stage pixels or radians per cubic second: about that of brisk walking, and twice that
+# for the feet, whose push-off is otherwise blunted.
 _JERK = {
     Pose.X: 4e3,
     Pose.Y: 6e3,
@@ -44,8 +39,10 @@ _JERK = {
     **dict.fromkeys((Pose.NEAR_FOOT, Pose.FAR_FOOT), 3000.0),
     **dict.fromkeys((Pose.NEAR_TOES, Pose.FAR_TOES), 3000.0),
 }
-USUAL_TOE_OUT = np.tan(np.radians(7))
+_USUAL_TOE_OUT = np.tan(np.radians(7))
+_USUAL_ARM_OUT = 0.24 * LEG_PX  # 20 cm
 BUILD_SD = np.array([2.0, 2.0, 1.0, 0.7, 0.7, 2.0, 1.5, 1.5, 0.2, 6.0, 6.0, 0.5, 2.0])
+"""How far each entry of `Build` may be from its first value."""
 
 
 def near_side(facing: int) -> Side:
@@ -103,16 +100,16 @@ def first_build(takes: list[Take]) -> Floats:
         Build.FOREARM: (np.abs(at[Joint.WRIST] - at[Joint.ELBOW]), 0.29),
     }
     sizes = [np.nan_to_num(known_median(values), nan=usual * LEG_PX) for values, usual in measured.values()]
-    return np.array([*sizes, USUAL_TOE_OUT, 0.24 * LEG_PX, 0.0, 1.0, 0.0])
+    return np.array([*sizes, _USUAL_TOE_OUT, _USUAL_ARM_OUT, 0.0, 1.0, 0.0])
 
 
 def anatomy() -> Floats:
-    """The curvature (Pose, Pose) of the cost of unlikely poses. It is least where all terms are 0."""
+    """The curvature (Pose, Pose) of the cost of unlikely poses. Each term is about 0, within its SD."""
     terms = [
         ({Pose.LOG_SIZE: 1}, 0.2),
-        # The pelvis turns by about 5 degrees with the forward thigh, and drops by as much.
-        ({Pose.TWIST: 1, Pose.NEAR_THIGH: -TWIST_PER_RAD, Pose.FAR_THIGH: TWIST_PER_RAD}, TWIST_SD),
-        ({Pose.LIST: 1}, LIST_SD),
+        # The pelvis turns by about 5 degrees (0.7 pixels at the hip) as the thighs part by 40.
+        ({Pose.TWIST: 1, Pose.NEAR_THIGH: -1, Pose.FAR_THIGH: 1}, 0.4),
+        ({Pose.LIST: 1}, 0.4),
         ({Pose.SHOULDER_X: 1}, 3.0),
         ({Pose.SHOULDER_Y: 1}, 2.0),
         ({Pose.UPPER_ARM: 1}, 1.0),
@@ -124,8 +121,8 @@ def anatomy() -> Floats:
         terms += [
             ({thigh: 1}, 2.0),
             ({shank: 1}, 2.0),
-            ({foot: 1, shank: -1}, ANKLE_SD),
-            ({toes: 1, foot: -1}, TOES_SD),
+            ({foot: 1, shank: -1}, 0.6),
+            ({toes: 1, foot: -1}, 0.2),
         ]
     rows = np.zeros((len(terms), len(Pose)))
     for row, (factors, sd) in zip(rows, terms, strict=True):
@@ -147,4 +144,4 @@ def smoothness(time_s: Floats) -> tuple[Floats, Floats]:
     for first in range(order + 1):
         for second in range(first, order + 1):
             bands[second - first, first : count - order + first] += factors[:, first] * factors[:, second]
-    return bands, np.array([(JERK * _JERK[part]) ** -2.0 for part in Pose])
+    return bands, np.array([_JERK[part] ** -2.0 for part in Pose])

@@ -8,8 +8,11 @@ import numpy as np
 
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.types import Bools, Floats
+from gaitvid.fit.evidence import (
+    Figure,
+    Fitting,
+)
 from gaitvid.fit.skeleton import Build, Joint, Places, Pose, joints, step_width_px
-from gaitvid.fit.solver import Figure, Fitting
 from gaitvid.repair.legs import exchanged
 
 # In stage pixels, of about a centimetre.
@@ -26,7 +29,12 @@ def sort_legs(fitting: Fitting, figure: Figure) -> bool:
     """Exchange the legs, in poses and in the network's points, where the floor says so. True if it did."""
     take = fitting.take
     at, interval_s = joints(fitting.pose, figure.build, take.stage), frame_interval_s(take.time_s)
-    drop = step_width_px() * figure.build[Build.PARALLAX] * np.median(at[:, Joint.NEAR_HEEL].imag) / take.stage.focal_px
+    drop = (
+        step_width_px()
+        * figure.build[Build.PARALLAX]
+        * np.median(at[:, Joint.NEAR_HEEL].imag)
+        / take.stage.focal_px
+    )
     keep = (_LOOKS_PER_S * _near_is_lower(at, take.time_s, max(drop, 0.0)) + _NETWORK_PER_S) * interval_s
     wrong = _cheapest_path(keep, _switch_costs(at, take.time_s))
     near, far = slice(Pose.NEAR_THIGH, Pose.FAR_THIGH), slice(Pose.FAR_THIGH, Pose.SHOULDER_X)

@@ -54,8 +54,9 @@ class Pose(IntEnum):
 class Build(IntEnum):
     """What holds for a whole recording. Lengths are in stage pixels, and `TOE_OUT` is a tangent.
 
-    The `OUT`s are distances towards the camera; the trunk's takes
-    up the shift of its cloth. `PARALLAX` is the assumed focal length over the true one.
+    The `OUT`s are distances towards the camera; the trunk's and
+    `TRUNK_SWAY` take up the shifts of its cloth with the line of sight and with the stride.
+    `PARALLAX` is the assumed focal length over the true one.
     """
 
     THIGH = 0
@@ -124,7 +125,14 @@ def joints(pose: Floats, build: Floats, camera: Camera, flat: bool = False) -> P
         build[Build.TRUNK_SWAY] * (pose[Pose.NEAR_THIGH] - pose[Pose.FAR_THIGH]),
     ]
     out = _leg_out(build, flat)
-    nearer = [0.0, 0.0, *out, *(-distance for distance in out), *[build[Build.ARM_OUT]] * 3, build[Build.TRUNK_OUT]]
+    nearer = [
+        0.0,
+        0.0,
+        *out,
+        *(-distance for distance in out),
+        *[build[Build.ARM_OUT]] * 3,
+        build[Build.TRUNK_OUT],
+    ]
     size = np.exp(pose[Pose.LOG_SIZE])
     pelvis, parallax = pose[Pose.X] + 1j * pose[Pose.Y], size * build[Build.PARALLAX] / camera.focal_px
     seen = [(pelvis + size * place) / (1 - parallax * by) for place, by in zip(sagittal, nearer, strict=True)]

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 import cv2
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitvid.core.body import known_median, leg_lengths
+from gaitvid.core.compiling import compiled
 from gaitvid.core.landmarks import BONES, Point
 from gaitvid.core.types import Floats, Image, Ints
 from gaitvid.fit.body import spread
@@ -142,7 +142,7 @@ def _hidden(points: Places) -> Image:
     return mask
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _clear_medians(
     pictures: NDArray, hidden: NDArray, corners: NDArray, height: int, width: int
 ) -> tuple[NDArray, NDArray]:

@@ -15,15 +15,20 @@ from gaitvid.core.errors import Cancelled
 from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress, no_progress
-from gaitvid.fit import learning, solver
+from gaitvid.fit import learning
+from gaitvid.fit.evidence import (
+    Figure,
+    Fitting,
+    begin,
+)
 from gaitvid.fit.outcome import Outcome, body_fit, outcome
 from gaitvid.fit.plan import plan_takes, takes_to_learn_from, walkers
-from gaitvid.fit.solver import Figure
 from gaitvid.fit.stage import Take
+from gaitvid.kinematics.scene import camera_moves
 from gaitvid.pose.cache import cache_path, recall, remember
 from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.track import STEP, opencv_on_one_thread, track_video
-from gaitvid.pose.tracker import worker_count
+from gaitvid.pose.tracker import SHORT_CLIP_S, worker_count
 from gaitvid.pose.versions import current_tracker
 from gaitvid.video.decode import Damage
 from gaitvid.video.frames import frames_from
@@ -52,17 +57,28 @@ def track_and_fit(
     if not pose.fit_body:
         return replace(track_video(path, video, pose, progress, sha256), tracker=tracker)
     sha256 = sha256 or content_hash(path)
-    entry = cache_path(sha256, video, tracker) if pose.use_cache else None
+    entry = cache_path(sha256, video, f"{tracker} {pose.every_frame}") if pose.use_cache else None
     tracking = recall(entry) if entry else None
     if tracking is None:
-        found = track_video(
-            path, video, pose, lambda step, share: progress(step, _NETWORK_SHARE * share), sha256
-        )
+        found = _network_points(path, video, pose, progress, sha256)
         tracking = replace(fit_bodies(path, info, found, pose.workers, progress), tracker=tracker)
         if entry:
             remember(tracking, entry)
     progress(STEP, 1.0)
     return tracking
+
+
+def _network_points(
+    path: Path, video: VideoSettings, pose: PoseSettings, progress: Progress, sha256: str
+) -> Tracking:
+    def scaled(step: str, share: float) -> None:
+        progress(step, _NETWORK_SHARE * share)
+
+    found = track_video(path, video, pose, scaled, sha256)
+    if camera_moves(found) and not pose.every_frame and found.time_s[-1] - found.time_s[0] > SHORT_CLIP_S:
+        # No body is fitted before moving scenery, so the frames that the network skipped are needed.
+        return track_video(path, video, pose.model_copy(update={"every_frame": True}), scaled, sha256)
+    return found
 
 
 def fit_bodies(
@@ -96,7 +112,7 @@ class _Job:
     def outcomes(self, takes: list[Take]) -> list[Outcome]:
         chosen = takes_to_learn_from(takes)
         filled = self._each(lambda group: list(self._filled(group)), _in_groups(chosen))
-        fittings = [solver.begin(take) for group in filled for take in group]
+        fittings = [begin(take) for group in filled for take in group]
         if not fittings:
             return []
         figures = learning.learn(fittings, self._each)
@@ -108,7 +124,7 @@ class _Job:
 
     def _follow(self, takes: list[Take], figures: dict[int, Figure]) -> list[Outcome]:
         return [
-            _finished(learning.follow(solver.begin(take), figures[take.stage.facing]), figures)
+            _finished(learning.follow(begin(take), figures[take.stage.facing]), figures)
             for take in self._filled(takes)
         ]
 
@@ -145,7 +161,7 @@ class _Job:
             raise
 
 
-def _finished(fitting: solver.Fitting, figures: dict[int, Figure]) -> Outcome:
+def _finished(fitting: Fitting, figures: dict[int, Figure]) -> Outcome:
     found = outcome(fitting, figures[fitting.take.stage.facing])
     fitting.take.release()
     return found

@@ -22,7 +22,7 @@ MARGIN = 1.3
 _MIN_PRESENCE = 0.5
 # The circle about a standing adult has about this radius, in lengths of leg plus trunk.
 _RADIUS_PER_BODY = 0.75
-_OTHER_SIDE = np.array([0, *(index + (1 if index % 2 else -1) for index in range(1, len(Point)))])
+OTHER_SIDE = np.array([0, *(index + (1 if index % 2 else -1) for index in range(1, len(Point)))])
 _TRUNK_AND_HEAD = [0, 7, 8, 11, 12, 23, 24]
 
 
@@ -88,7 +88,7 @@ class Landmarker:
         return Sighting(
             frame.time_s,
             _region_of(points[:, :2]),
-            points[_OTHER_SIDE] if region.mirrored else points,
+            points[OTHER_SIDE] if region.mirrored else points,
             float(heat[_TRUNK_AND_HEAD].mean() + heat[LEGS].mean()) / 2,
             sample_colours(crop, in_crop),
         )

@@ -28,6 +28,12 @@ class PoseSettings(Section):
         description="After the network, fit a jointed body to every frame of straight walking. Without it "
         "tracking is faster, and its error is about three times as large.",
     )
+    every_frame: bool = Field(
+        default=False,
+        title="Network on every frame",
+        description="Otherwise, in a long video of one person with ordinary steps, the network sees 15 "
+        "frames a second and the body fit follows all of them. That is faster, and as exact.",
+    )
     workers: int | None = Field(
         default=None,
         ge=1,

@@ -71,7 +71,8 @@ def track_video(
 def _choose_engine(pose: PoseSettings) -> tuple[Engine, tuple[str, ...]]:
     """The engine, and a warning if it is not the one asked for."""
     if pose.engine == "litert" and litert_loads():
-        return LiteRtEngine(Path(pose.network) if pose.network else None, pose.workers), ()
+        sparse = pose.fit_body and not pose.every_frame
+        return LiteRtEngine(Path(pose.network) if pose.network else None, pose.workers, sparse), ()
     if pose.network:
         raise UsageError(
             "Another pose network needs the litert engine, which is switched off or missing here. "
