@@ -10,7 +10,6 @@
   SetCompress off
 !else
   SetCompressor /SOLID lzma
-  SetCompressorDictSize 32
 !endif
 
 !include LogicLib.nsh

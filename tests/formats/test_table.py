@@ -303,3 +303,21 @@ def test_unknown_stages(text):
 def test_what_is_no_stage_is_refused(text):
     with pytest.raises(InputError, match="not a Hoehn and Yahr stage"):
         parse_stage(text)
+
+
+def test_the_limit_on_cells_is_exact(tmp_path, monkeypatch):
+    monkeypatch.setattr("gaitvid.formats.limits.MAX_CELLS", 100)
+    path = tmp_path / "t.csv"
+    path.write_text("1,2,3,4\n" * 25)
+    assert len(read_table(path)) == 25
+    path.write_text("1,2,3,4\n" * 26)
+    with pytest.raises(InputError, match="more than 100 cells"):
+        read_table(path)
+
+
+def test_an_xml_spreadsheet_in_a_chinese_code_page(tmp_path):
+    cells = "".join(f"<Row><Cell><Data>{text}</Data></Cell></Row>" for text in ("name", "步态", "膝"))
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    book = f'<Workbook xmlns="{space}"><Worksheet>{cells}</Worksheet></Workbook>'
+    (tmp_path / "t.xml").write_bytes(f'<?xml version="1.0" encoding="GBK"?>{book}'.encode("gbk"))
+    assert read_table(tmp_path / "t.xml").texts("name") == ["步态", "膝"]

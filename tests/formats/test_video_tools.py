@@ -232,3 +232,10 @@ def test_kinoveas_old_spreadsheet_with_french_names(shared_data):
 def test_samples_without_a_named_leg_list_what_they_have(shared_data, name, found):
     with pytest.raises(InputError, match=found):
         read(shared_data / "formats" / name)
+
+
+def test_notes_in_a_kinovea_text_do_not_cost_a_track_its_name(tmp_path):
+    text = kinovea_text(TIME_S, RIGHT_LEG_Y_UP).replace("# toe\n", "# toe\n# Filmed: 2024-01-31\n")
+    assert_true_angles(read(written(tmp_path / "w.txt", text)).people[0], "right")
+    with pytest.raises(InputError, match="more values in line"):
+        read(written(tmp_path / "w.txt", text.replace("31\n0.0 ", "31\n0.0 7 7 ")))

@@ -1,5 +1,7 @@
 import csv
 import datetime
+import gc
+import sys
 
 import numpy as np
 import openpyxl
@@ -103,3 +105,22 @@ def test_uneven_times_are_resampled(tmp_path):
     np.testing.assert_allclose(
         record.angles["left_knee"], true_angles(record.time_s, "left")["knee"], atol=0.6
     )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It needs a limit on the size of files.")
+@pytest.mark.parametrize("rows", [3, 3000], ids=["the target's disk", "the temporary folder's disk"])
+@pytest.mark.filterwarnings("error")
+def test_a_workbook_on_a_full_disk_gives_a_message_alone(tmp_path, rows):
+    import resource
+
+    frame = pd.DataFrame({"x": np.arange(rows) / 7})
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    write_workbook({"loaded": frame}, tmp_path / "warm.xlsx")
+    resource.setrlimit(resource.RLIMIT_FSIZE, (3000, before[1]))
+    try:
+        with pytest.raises(GaitvidError, match="disk has room"):
+            write_workbook({"a": frame, "b": frame}, tmp_path / "full.xlsx")
+        gc.collect()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert [path.name for path in tmp_path.iterdir()] == ["warm.xlsx"]

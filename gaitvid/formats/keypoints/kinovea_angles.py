@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -25,8 +26,8 @@ from gaitvid.formats.tables.reader import Table
 _DEFAULT_NAME = re.compile(r"[^\W\d]+ \d+")
 # The lowest and highest angle of any walk, and the least range, in degrees.
 _PLAUSIBLE = {"hip": (-50, 75, 5), "knee": (-25, 110, 10), "ankle": (-60, 45, 4)}
-# Its heading of time is "... (ms)" in every other language that it has.
-_OTHER_TIME_HEADING = re.compile(r"\((мс|毫秒|천분의일초|میلی ثانیه)\)$|^الزمن بالملي ثانية$")
+# Its heading of time in all of its languages.
+_TIME_HEADING = re.compile(r"(?i)\((ms|мс|毫秒|천분의일초|میلی ثانیه)\)$|^الزمن بالملي ثانية$")
 _STEADY_TREND = 0.7  # the share of a curve's variance that a straight line explains
 _SHORTEST_STRIDE_S = 0.7
 _LEAST_KNEE_SKEW = 0.5
@@ -37,16 +38,15 @@ _LIKE_CURVES = 0.75
 
 def read_angle_plot(table: Table, settings: ImportSettings) -> AngleRecord | None:
     """The export of Kinovea's angular kinematics: `Time (ms)`, then a column under each angle's bare name."""
-    first = table.columns[0]
-    in_ms = first.lower().endswith("(ms)") or bool(_OTHER_TIME_HEADING.search(first))
-    time = first if in_ms else time_column(table)
+    in_ms = next((name for name in table.columns if _TIME_HEADING.search(normalize("NFKC", name))), None)
+    time = in_ms or time_column(table)
     others = [name for name in table.columns if name != time]
     is_mapped = any(settings.markers.get(name, "").endswith("_angle") for name in others)
     is_kinovea = in_ms and not any(map(table.unit, others))
     has_angles = any(find_angle(name, settings.markers) or _DEFAULT_NAME.fullmatch(name) for name in others)
     if not has_angles or not (is_mapped or is_kinovea) or table.get("pass"):
         return None
-    time_s = measured(table, first) / 1000 if in_ms else table_times(table, settings)
+    time_s = measured(table, in_ms) / 1000 if in_ms else table_times(table, settings)
     check_times(table.path, time_s, list(table.lines))
     drawn = {
         name: measured(table, name)

@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -51,17 +53,21 @@ def text_drawings(path: Path) -> list[Drawing]:
     ]
     drawings = []
     for number, (start, limit) in enumerate(zip(starts, [*starts[1:], None], strict=False), 1):
-        above = " ".join(grid.rows[start - 1])
-        is_named = above.startswith("#") and not re.fullmatch(
-            r"#\s*T X Y|#\s*Kinovea.*", above, re.IGNORECASE
-        )
-        width = len(grid.rows[start]) // 2 * 2 + 1
+        name = _track_name(grid, start)
+        width = median_low(len(row) for row in grid.rows[start:limit] if _is_data(row)) // 2 * 2 + 1
         values, unit = _timed_block(grid, start, limit, width, time_at=0)
         keys = "oab" if width == 7 else [str(key) for key in range(width // 2)]
         points = {key: values[:, 1 + 2 * at : 3 + 2 * at] for at, key in enumerate(keys)}
-        name = above.lstrip("# ") if is_named else str(number)
-        drawings.append(Drawing(name, values[:, 0], points, unit, own_clock=not is_named))
+        drawings.append(Drawing(name or str(number), values[:, 0], points, unit, own_clock=not name))
     return drawings
+
+
+def _track_name(grid: Grid, start: int) -> str:
+    """The comment above a block, passing over the file's heading and notes such as `# Date: ...`."""
+    above = takewhile(lambda row: not _is_data(row), reversed(grid.rows[:start]))
+    comments = [" ".join(row).lstrip("# ") for row in above]
+    names = [text for text in comments if not re.fullmatch(r"T X Y|Kinovea.*", text, re.IGNORECASE)]
+    return min(names, key=lambda text: ": " in text, default="")
 
 
 def _starts_anew(grid: Grid, at: int) -> bool:

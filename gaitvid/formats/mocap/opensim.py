@@ -134,7 +134,7 @@ def read_mot(path: Path) -> AngleRecord:
     grid = split_text(path, _END_OF_HEADER.sub("", body, count=1), "\t" if "\t" in body else None)
     labels = [cell.strip() for cell in grid.rows[0] if cell.strip()] if grid.rows else []
     # States files name a coordinate by its path: /jointset/knee_r/knee_angle_r/value.
-    names = [label.lower().removesuffix("/value").rpartition("/")[2] for label in labels]
+    names = [" ".join(label.lower().split()).removesuffix("/value").rpartition("/")[2] for label in labels]
     wanted = {f"{side}_{joint}": f"{name}_{side[0]}" for side in SIDES for joint, name in COORDINATES.items()}
     if "time" not in names or not {*wanted.values(), *sports2d.NAMES} & set(names):
         raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 SECONDS = {"s": 1.0, "ms": 0.001, "us": 1e-6, "min": 60.0}
@@ -29,7 +30,7 @@ _KNOWN = {*METRES, *SECONDS, *DEGREES, *NEWTONS, *_OTHERS, "1", "score", "points
 
 def standard_unit(text: str) -> str:
     """One spelling for each unit: `[Degrees]` and `°` both give `deg`."""
-    bare = text.strip().strip("()[]").strip().lower()
+    bare = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().strip("()[]. ").lower()
     return _STANDARD.get(bare, bare)
 
 

@@ -184,7 +184,10 @@ def _xls_text(book: Any, cell: Any) -> str:
 def _xml_sheets(path: Path, content: bytes) -> _Sheets:
     from defusedxml import ElementTree
 
-    for sheet in ElementTree.fromstring(content).iter(f"{_SS}Worksheet"):
+    # The parser itself cannot decode the code pages of China, Japan and Korea.
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", content, re.IGNORECASE)
+    text = content.decode(declared[1].decode()) if declared else content
+    for sheet in ElementTree.fromstring(text).iter(f"{_SS}Worksheet"):
         placed = _placed(path, sheet.iter(f"{_SS}Row"), MAX_ROWS, "rows")
         rows, merged = [], []
         for line, row in enumerate(placed, 1):

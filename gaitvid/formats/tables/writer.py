@@ -2,9 +2,11 @@
 
 import csv
 import datetime
+import io
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,11 +44,28 @@ def write_workbook(sheets: Mapping[str, "pd.DataFrame"], path: Path | str) -> No
     for name, frame in sheets.items():
         if len(frame) >= _EXCEL_ROWS or len(frame.columns) > _EXCEL_COLUMNS:
             raise GaitvidError(f'The table "{name}" is too large for an Excel sheet. Export it as CSV.')
-    with atomic_path(Path(path)) as partial, partial.open("wb") as file:
-        book = openpyxl.Workbook(write_only=True)
+    with atomic_path(Path(path)) as partial:
+        # In memory first: a half-written zip file prints a traceback when it is collected.
+        book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
         for name, frame in sheets.items():
-            _fill(book.create_sheet(_sheet_name(name, book.sheetnames)), frame)
-        book.save(file)
+            with _closing(book.create_sheet(_sheet_name(name, book.sheetnames))) as sheet:
+                _fill(sheet, frame)
+        book.save(content)
+        partial.write_bytes(content.getbuffer())
+
+
+@contextmanager
+def _closing(sheet: Any) -> Iterator[Any]:
+    """openpyxl streams a sheet to a temporary file. If that disk fills, it leaves the stream open."""
+    try:
+        yield sheet
+        sheet.close()
+    except OSError:
+        if sheet._writer is not None:
+            for finish in (sheet._writer.close, sheet._writer.cleanup):
+                with suppress(OSError):
+                    finish()
+        raise
 
 
 def _rows(frame: "pd.DataFrame") -> Iterator[list[Any]]:
