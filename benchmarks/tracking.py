@@ -1,6 +1,6 @@
 """The whole job against the stock MediaPipe loop on 1080p video, and its peak memory against length.
 
-python benchmarks/tracking.py FOLDER [--seconds 120] [--long-seconds 1200] [--video CLIP.mp4]
+python benchmarks/tracking.py FOLDER [--seconds 120] [--long-seconds 1200] [--video CLIP.mp4] [--pairs 3]
 
 The video is a rendered walk, kept in FOLDER for the next run, or CLIP repeated. The long video repeats the
 short one; --long-seconds 0 skips it. Each job runs in a process of its own, with an empty landmark cache.
@@ -9,6 +9,7 @@ short one; --long-seconds 0 skips it. Each job runs in a process of its own, wit
 import argparse
 import contextlib
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -35,7 +36,6 @@ with mediapipe.solutions.pose.Pose() as pose:
     while (frame := video.read()[1]) is not None:
         pose.process(cv2.cvtColor(frame, cv2.COLOR_BGR2RGB))
 """
-TRACKING_ALONE = "import sys; from gaitvid.pose.track import track_video; track_video(sys.argv[1])"
 
 
 @dataclass(frozen=True)
@@ -105,18 +105,21 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--long-seconds", type=float, default=1200)
     parser.add_argument("--video", type=Path)
+    parser.add_argument("--pairs", type=int, default=3)
     arguments = parser.parse_args()
     folder, seconds = arguments.folder, arguments.seconds
     folder.mkdir(parents=True, exist_ok=True)
     video = repeated(arguments.video, folder, seconds) if arguments.video else rendered(folder, seconds)
     info = probe_video(video)
     print(f"{info.height}p, {info.rate_hz:.0f} fps, {info.duration_s:.0f} s; {os.cpu_count()} cores")
-    stock = measure("-c", STOCK_LOOP, video)
-    show("stock MediaPipe loop", stock)
-    alone = measure("-c", TRACKING_ALONE, video)
-    show("tracking alone", alone, f"{stock.wall_s / alone.wall_s:.2f} times as fast")
-    job = whole_job(video)
-    show("whole job", job, f"{stock.wall_s / job.wall_s:.2f} times as fast")
+    ratios = []
+    for _ in range(arguments.pairs):
+        stock = measure("-c", STOCK_LOOP, video)
+        show("stock MediaPipe loop", stock)
+        job = whole_job(video)
+        ratios.append(stock.wall_s / job.wall_s)
+        show("whole job", job, f"{ratios[-1]:.2f} times as fast")
+    print(f"Median: {statistics.median(ratios):.2f} times as fast")
     if arguments.long_seconds:
         long = whole_job(repeated(video, folder, arguments.long_seconds))
         show(

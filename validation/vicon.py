@@ -1,6 +1,6 @@
 """Angles, events and stride lengths of one video against its Vicon reference (GPJATK, Kwolek et al. 2019).
 
-python validation/vicon.py CLIP DATA/vicon [--plot FILE.png]
+python validation/vicon.py CLIP DATA/vicon [--plot FILE.png] [--settings FILE.toml]
 """
 
 import argparse
@@ -11,7 +11,7 @@ import pandas as pd
 
 from gaitvid.analysis.inputs import load_recording
 from gaitvid.analysis.pipeline import analyze_recording
-from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.settings import Settings, load_settings
 from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.walk import Walk
 
@@ -28,17 +28,18 @@ def on_reference_clock(walk: Walk, name: str, time_s: Floats) -> Floats:
     return values
 
 
+def angle_errors(walk: Walk, reference: pd.DataFrame, joint: str) -> tuple[Floats, Floats]:
+    """Both legs' absolute errors, and their mean errors. The ankle's are taken about that offset."""
+    time_s = reference.time_s.to_numpy()
+    names = [f"{side}_{joint}" for side in SIDES]
+    errors = np.array([on_reference_clock(walk, name, time_s) - reference[f"{name}_deg"] for name in names])
+    offsets = np.nanmean(errors, axis=1, keepdims=True)
+    return np.abs(errors - offsets if joint == "ankle" else errors), offsets
+
+
 def print_angle_errors(walk: Walk, reference: pd.DataFrame) -> None:
     for joint in JOINTS:
-        errors = np.array(
-            [
-                on_reference_clock(walk, f"{side}_{joint}", reference.time_s.to_numpy())
-                - reference[f"{side}_{joint}_deg"]
-                for side in SIDES
-            ]
-        )
-        offsets = np.nanmean(errors, axis=1, keepdims=True)
-        sizes = np.abs(errors - offsets if joint == "ankle" else errors)
+        sizes, offsets = angle_errors(walk, reference, joint)
         print(
             f"{joint:5} mean absolute error {np.nanmean(sizes):.2f} deg over "
             f"{np.isfinite(sizes).mean():.0%} of the clip"
@@ -94,9 +95,13 @@ def main() -> None:
     parser.add_argument("clip", type=Path, help="p1s1/c3_0195.mp4, or its saved landmarks")
     parser.add_argument("reference", type=Path)
     parser.add_argument("--plot", type=Path)
+    parser.add_argument("--settings", type=Path)
     arguments = parser.parse_args()
-    recording = load_recording(arguments.clip, Settings())
-    analysis = analyze_recording(recording, Settings(), height_m=HEIGHT_M, dynamics=False)
+    settings = load_settings(arguments.settings) if arguments.settings else Settings()
+    # The reference's heel strikes are by Zeni's rule, so that rule is compared.
+    settings = settings.changed("kinematics", heel_strike="foremost")
+    recording = load_recording(arguments.clip, settings)
+    analysis = analyze_recording(recording, settings, height_m=HEIGHT_M, dynamics=False)
     assert analysis.walk is not None
     angles = pd.read_csv(arguments.reference / "p1s1_angles.csv")
     events = pd.read_csv(arguments.reference / "p1s1_events.csv")

@@ -28,20 +28,20 @@ _NETWORK_PER_S = 0.5
 def sort_legs(fitting: Fitting, figure: Figure) -> bool:
     """Exchange the legs, in poses and in the network's points, where the floor says so. True if it did."""
     take = fitting.take
-    at, interval_s = joints(fitting.pose, figure.build, take.stage), frame_interval_s(take.time_s)
-    drop = (
-        step_width_px()
-        * figure.build[Build.PARALLAX]
-        * np.median(at[:, Joint.NEAR_HEEL].imag)
-        / take.stage.focal_px
-    )
-    keep = (_LOOKS_PER_S * _near_is_lower(at, take.time_s, max(drop, 0.0)) + _NETWORK_PER_S) * interval_s
-    wrong = _cheapest_path(keep, _switch_costs(at, take.time_s))
+    at = joints(fitting.pose, figure.build, take.stage)
+    looking_down = np.median(at[:, Joint.NEAR_HEEL].imag) * figure.build[Build.PARALLAX] / take.stage.focal_px
+    wrong = misnamed_frames(at, take.time_s, step_width_px() * max(looking_down, 0.0))
     near, far = slice(Pose.NEAR_THIGH, Pose.FAR_THIGH), slice(Pose.FAR_THIGH, Pose.SHOULDER_X)
     fitting.pose[wrong, near], fitting.pose[wrong, far] = fitting.pose[wrong, far], fitting.pose[wrong, near]
     take.points = exchanged(take.points, wrong)
     fitting.exchanged ^= wrong
     return bool(wrong.any())
+
+
+def misnamed_frames(at: Places, time_s: Floats, drop: float) -> Bools:
+    """The frames whose near leg is really the far one, if a near foot stands `drop` lower than a far one."""
+    keep = (_LOOKS_PER_S * _near_is_lower(at, time_s, drop) + _NETWORK_PER_S) * frame_interval_s(time_s)
+    return _cheapest_path(keep, _switch_costs(at, time_s))
 
 
 def _near_is_lower(at: Places, time_s: Floats, drop: float) -> Floats:

@@ -222,7 +222,7 @@ def test_stored_landmarks_come_back_unchanged(stored):
 
 def test_a_newer_format_is_refused(stored):
     path = stored[1]
-    np.savez(path, header=np.frombuffer(json.dumps({"format": 2}).encode(), np.uint8))
+    np.savez(path, header=np.frombuffer(json.dumps({"format": 3}).encode(), np.uint8))
     with pytest.raises(InputError, match="newer gaitvid"):
         load_tracking(path)
 
