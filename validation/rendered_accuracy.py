@@ -1,13 +1,17 @@
 """The whole path from video to descriptors, on the walkers of real_walkers.py, against their truth.
 
 python validation/rendered_accuracy.py FOLDER [--half choose|report] [--settings FILE.toml] [--marked]
+    [--landmarks FOLDER] [--out FOLDER]
 
 The true descriptors are those of the true angles, over the very stretches of time that the video's were
 taken from and smoothed alike. True ranges are not smoothed. Tracking is cached as in any analysis.
 """
 
+import argparse
 import json
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
@@ -19,7 +23,9 @@ from video_options import parser_for
 import gaitvid
 from gaitvid.analysis.chaos.measures import measure_chaos
 from gaitvid.analysis.gait_features import gait_features
-from gaitvid.core.filters import savitzky_golay
+from gaitvid.core.body import leg_lengths
+from gaitvid.core.features import FeatureValue
+from gaitvid.core.filters import low_pass, savitzky_golay
 from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.simulate.truth_files import truth_path
@@ -35,12 +41,13 @@ Row = dict[str, object]
 class Comparison:
     """One rendered walker's analysis beside its truth."""
 
-    def __init__(self, video: Path, settings: gaitvid.Settings) -> None:
+    def __init__(self, video: Path, settings: gaitvid.Settings, landmarks: Path | None = None) -> None:
         self.name, self.settings = video.stem, settings
         self.truth = json.loads(truth_path(video).read_bytes())
         with np.load(video.with_suffix(".truth.npz")) as frames:
             self.frames = dict(frames)
-        self.analysis = gaitvid.analyze(video, self.truth["plan"]["height_m"], settings)
+        source = video if landmarks is None else landmarks / f"{video.stem}.npz"
+        self.analysis = gaitvid.analyze(source, self.truth["plan"]["height_m"], settings)
         assert self.analysis.walk is not None
         self.walk = self.analysis.walk
         self.true_walk = self._true_walk(smoothed=True)
@@ -55,29 +62,43 @@ class Comparison:
                 for name, values in seen.angles.items()
             }
             angles = {name: savitzky_golay(values, *smoothing) for name, values in exact.items()}
-            return replace(seen, angles=angles if smoothed else exact, unsmoothed=exact)
+            points = self._true_points(seen)
+            return replace(
+                seen, angles=angles if smoothed else exact, unsmoothed=exact, filtered=exact, points=points
+            )
 
         passes = tuple(map(true_pass, self.walk.passes))
         return Walk(self.walk.rate_hz, passes, self.walk.strides, self.walk.hesitations)
 
+    def _true_points(self, seen: Pass) -> Floats:
+        """In the plane of walking, and filtered like the video's."""
+        xy = make_interp_spline(self.frames["time_s"], self.frames["xyz"][..., [0, 2]])(seen.time_s)
+        xy = xy * [seen.facing, 1] / np.median(leg_lengths(xy))
+        return low_pass(xy, self.walk.rate_hz, self.settings.kinematics.event_cutoff_hz) + 0 * seen.points
+
+    @cached_property
+    def true_chaos(self) -> dict[str, FeatureValue]:
+        return measure_chaos(self.true_walk, self.settings).values
+
     def descriptors(self) -> list[Row]:
-        true_values, rows = measure_chaos(self.true_walk, self.settings).values, []
+        rows = []
         for side, joint, space, measure in product(SIDES, JOINTS, ("differential", "delay"), MEASURES):
             name = f"{side}_{joint}_{space}_{measure}"
-            found, true = self.analysis.values[name], true_values[name].value
+            found, true = self.analysis.values[name], self.true_chaos[name].value
             if true is not None:
                 row: Row = {"walker": self.name, "name": name, "measure": measure, "true": true}
                 held = np.nan if found.interval is None else found.interval[0] <= true <= found.interval[1]
                 video = np.nan if found.value is None else found.value
+                row |= {"uncorrected": found.uncorrected or video}
                 rows.append(row | {"video": video, "tier": found.tier or "withheld", "held": float(held)})
         return rows
 
     def angles(self) -> list[Row]:
         """`unrepeated` is the error less its mean over the gait cycle; `person` is the same of the truth."""
-        estimates, rows = getattr(self.analysis, "tracking_error", None) or {}, []
+        rows = []
         for side, joint, leg in product(SIDES, JOINTS, ("near", "far")):
             name = f"{side}_{joint}"
-            phase, found, true = self._in_true_strides(side, name, leg)
+            phase, found, true = self.in_true_strides(side, name, leg)
             if len(phase) > 6 * HARMONICS:
                 rows.append(
                     {
@@ -86,7 +107,6 @@ class Comparison:
                         "joint": joint,
                         "leg": leg,
                         "unrepeated": about_mean_cycle(found - true, phase),
-                        "estimate": estimates.get(name, np.nan),
                         "person": about_mean_cycle(true, phase),
                         "offset": np.mean(found - true),
                         "less offset": np.mean(np.abs(found - true - np.mean(found - true))),
@@ -94,7 +114,7 @@ class Comparison:
                 )
         return rows
 
-    def _in_true_strides(self, side: str, name: str, leg: str) -> Floats:
+    def in_true_strides(self, side: str, name: str, leg: str) -> Floats:
         """Rows: the phase, the video's angle and the true one, in the passes with that leg near or far."""
         parts = [np.empty((3, 0))]
         for seen, true in zip(self.walk.passes, self.true_walk.passes, strict=True):
@@ -148,15 +168,16 @@ def show(title: str, table: pd.DataFrame | pd.Series, digits: int = 1) -> None:
 
 
 def show_descriptors(table: pd.DataFrame) -> None:
-    table = table.assign(bias=100 * (table["video"] - table["true"]) / table["true"].abs())
-    table = table.assign(error=table["bias"].abs())
-    errors = table.pivot_table("error", "walker", "measure", margins=True).reindex(columns=MEASURES)
-    show("Descriptors: mean absolute error, %", errors)
-    show("Signed error, %", table.groupby("measure")["bias"].agg(["mean", "median"]))
+    for column in ("uncorrected", "video"):
+        table = table.assign(bias=100 * (table[column] - table["true"]) / table["true"].abs())
+        table = table.assign(error=table["bias"].abs())
+        errors = table.pivot_table("error", "walker", "measure", margins=True).reindex(columns=MEASURES)
+        show(f"Descriptors, {column}: mean absolute error, %", errors)
+        show("Signed error, %", table.groupby("measure")["bias"].agg(["mean", "median"]))
+        ranks = table.groupby(["measure", "name"])[["true", column]].corr("spearman", min_periods=4)
+        ranks = ranks.xs("true", level=-1)[column].groupby("measure").agg(["median", "min", "max"])
+        show("Rank agreement across walkers (Spearman; of each measure's 12 descriptors)", ranks, 2)
     show("Mean absolute error by tier, %", table.pivot_table("error", "tier", "measure"))
-    ranks = table.groupby(["measure", "name"])[["true", "video"]].corr("spearman", min_periods=4)
-    ranks = ranks.xs("true", level=-1)["video"].groupby("measure").agg(["median", "min", "max"])
-    show("Rank agreement across walkers (Spearman; of each measure's 12 descriptors)", ranks, 2)
     wrong = (table["tier"] == "adequate") & (table["error"] > FAR_OFF_PERCENT)
     print(f"\nOf {len(table)} descriptors: {table['tier'].value_counts().to_dict()}")
     print(f"Called adequate though over {FAR_OFF_PERCENT} % off: {wrong.sum()} ({wrong.mean():.0%})")
@@ -166,19 +187,15 @@ def show_descriptors(table: pd.DataFrame) -> None:
 def show_angles(table: pd.DataFrame) -> None:
     by_walker = table.pivot_table("unrepeated", "walker", ["joint", "leg"], sort=False, margins=True)
     show("Error that does not repeat (SD, degrees)", by_walker, 2)
-    columns = ["unrepeated", "estimate", "person", "offset", "less offset"]
+    columns = ["unrepeated", "person", "offset", "less offset"]
     show("Angles, degrees", table.groupby(["joint", "leg"], sort=False)[columns].mean(), 2)
-    signals = table.groupby(["walker", "side", "joint"])
-    actual = signals["unrepeated"].agg(lambda errors: np.sqrt(np.mean(errors**2)))
-    ratios = (signals["estimate"].first() / actual).dropna()
-    if len(ratios):
-        show("Own estimate over the true figure", ratios.groupby("joint").agg(["min", "median", "max"]), 2)
-        print(f"Within a factor of 1.5: {ratios.between(1 / 1.5, 1.5).sum()} of {len(ratios)}")
 
 
-def main() -> None:
-    parser = parser_for(__doc__, "the folder that real_walkers.py filled")
+def arguments_for(description: str | None) -> tuple[argparse.Namespace, Iterator[Comparison]]:
+    """The command line, and the walkers that it chooses."""
+    parser = parser_for(description, "the folder that real_walkers.py filled")
     parser.add_argument("--marked", action="store_true", help="the walkers in patterned clothes or tape")
+    parser.add_argument("--landmarks", type=Path, help="a folder of NAME.npz to take in place of tracking")
     parser.add_argument("--out", type=Path, help="a folder for every single figure, as CSV")
     arguments = parser.parse_args()
     if arguments.only:
@@ -190,17 +207,22 @@ def main() -> None:
         ]
     if not videos:
         raise SystemExit(f"{arguments.folder} holds no such walker. Run real_walkers.py first.")
+    if arguments.out:
+        arguments.out.mkdir(parents=True, exist_ok=True)
+    return arguments, (Comparison(video, arguments.settings, arguments.landmarks) for video in videos)
+
+
+def main() -> None:
+    arguments, walkers = arguments_for(__doc__)
     rows: dict[str, list[Row]] = {"descriptors": [], "angles": [], "plain": []}
-    for video in videos:
-        comparison = Comparison(video, arguments.settings)
+    for comparison in walkers:
         quality = comparison.analysis.quality
-        print(f"{video.stem}: {quality.verdict}", *(remark.code for remark in quality.remarks), flush=True)
+        print(f"{comparison.name}: {quality.verdict}", *(item.code for item in quality.remarks), flush=True)
         rows["descriptors"] += comparison.descriptors()
         rows["angles"] += comparison.angles()
         rows["plain"].append(comparison.plain_figures())
     tables = {name: pd.DataFrame(found) for name, found in rows.items()}
     if arguments.out:
-        arguments.out.mkdir(parents=True, exist_ok=True)
         for name, table in tables.items():
             table.to_csv(arguments.out / f"{name}.csv", index=False)
     if rows["descriptors"]:

@@ -10,6 +10,8 @@ from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.tracking_error.estimate import estimate_error, filmed_clips
+from gaitvid.analysis.tracking_error.limits import limited_by_tracking
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
 from gaitvid.core.errors import InputError
 from gaitvid.core.features import unavailable, value_or
@@ -38,9 +40,8 @@ def analyze_recording(
     height_m = None if height_m is None else height_in_metres(height_m)
     height_m = edits.height_m or height_m
     judged = judged_walk(recording, settings, edits, height_m)
-    return _measured(
-        Analysis(recording.name, (recording,), settings, edits, {}, Quality(), height_m), judged, dynamics
-    )
+    empty = Analysis(recording.name, (recording,), settings, edits, {}, Quality(), height_m)
+    return _measured(empty, judged, [judged], dynamics)
 
 
 def analyze_pooled(
@@ -68,7 +69,7 @@ def analyze_pooled(
     )
     clip_edits = tuple(dict(clips)[recording] for recording in kept)
     empty = Analysis(name, tuple(kept), settings, Edits(), {}, Quality(), height_m, clip_edits=clip_edits)
-    return _measured(empty, pooled, dynamics=True)
+    return _measured(empty, pooled, list(kept.values()), dynamics=True)
 
 
 def _without_poor_clips(
@@ -105,11 +106,13 @@ def _pooled_quality(judged: dict[Recording, JudgedWalk], left_out: list[Remark])
     return Quality((*left_out, *remarks), figures, corrections)
 
 
-def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
+def _measured(empty: Analysis, judged: JudgedWalk, clips: list[JudgedWalk], dynamics: bool) -> Analysis:
     walk, figures = judged.walk, judged.quality.figures
     one_camera = any(
         isinstance(r.source, Tracking) and r.source.metres_per_unit is None for r in empty.recordings
     )
+    filmed = filmed_clips([r.source for r in empty.recordings], [clip.repaired for clip in clips])
+    error = estimate_error(walk, filmed, empty.settings.kinematics)
     values = gait_features(walk, far_arm_hidden=one_camera)
     for name in ("frame_rate_hz", "angle_noise_deg"):
         values[name] = value_or(figures.get(name), "Too few frames hold leg angles.")
@@ -118,9 +121,11 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         from gaitvid.analysis.chaos.measures import measure_chaos
         from gaitvid.analysis.complexity.measures import measure_complexity
 
-        chaos = measure_chaos(walk, empty.settings)
+        chaos = measure_chaos(walk, empty.settings, error)
         complexity = measure_complexity(walk, empty.settings, far_arm_hidden=one_camera)
         values |= chaos.values | complexity.values
+    if error is not None:
+        values |= limited_by_tracking(values, error)
     quality = replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera)))
     values |= {name: unavailable(reason) for name, reason in quality.withheld(values).items()}
     order = {name: index for index, name in enumerate(CATALOGUE)}
@@ -132,4 +137,5 @@ def _measured(empty: Analysis, judged: JudgedWalk, dynamics: bool) -> Analysis:
         repaired=judged.repaired,
         chaos=chaos,
         complexity=complexity,
+        tracking_error=error.of_legs if error else {},
     )

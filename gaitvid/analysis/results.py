@@ -118,6 +118,9 @@ class Analysis:
         The curves and parameters behind those measures, where they were computed.
     clip_edits
         For pooled recordings, the corrections of each, in the order of `recordings`.
+    tracking_error
+        For filmed walks, by joint (`left_knee`): the estimated SD, in degrees, of the error that does not
+        repeat from stride to stride (docs/methods/tracking-error.md). Empty for markers and angle tables.
     """
 
     name: str
@@ -132,6 +135,7 @@ class Analysis:
     chaos: "ChaosResult | None" = None
     complexity: "ComplexityResult | None" = None
     clip_edits: tuple[Edits, ...] = ()
+    tracking_error: dict[str, float] = field(default_factory=dict)
 
     @property
     def features(self) -> dict[str, float | None]:

@@ -13,7 +13,8 @@ class FeatureValue:
 
     `interval` is a 95 % confidence interval. `noise` is the SD of the jitter, in the signal's units.
     The tier is "limited" when tracking error may account for much of the value; `limit` then says what
-    would help.
+    would help. `uncorrected` is the value before the correction for tracking error, where one was made.
+    `surrogate_reason` says why a surrogate test that was asked for gave no p-value.
     """
 
     value: float | None
@@ -23,6 +24,8 @@ class FeatureValue:
     noise: float | None = None
     surrogate_p: float | None = None
     limit: str | None = None
+    uncorrected: float | None = None
+    surrogate_reason: str | None = None
 
 
 def unavailable(reason: str) -> FeatureValue:

@@ -132,6 +132,13 @@ def test_surrogates_come_on_request(treadmill):
         SETTINGS.changed("chaos", surrogates=10)
 
 
+def test_a_surrogate_test_that_cannot_be_made_says_why(treadmill):
+    item = values_of(treadmill, surrogates=39, stride_count=5)["left_knee_differential_cordim"]
+    assert item.value is not None
+    assert item.surrogate_p is None
+    assert "6 whole cycles" in item.surrogate_reason
+
+
 @pytest.mark.parametrize("lead_deg", [0, 40, -100])
 def test_arm_leg_phase_is_the_lead_of_the_shoulder_over_the_opposite_hip(treadmill, lead_deg):
     phase = 2 * np.pi * treadmill.time_s / 1.083

@@ -6,6 +6,7 @@ import numpy as np
 
 from gaitvid.analysis.catalogue.chaos import SIGNALS, SPECS
 from gaitvid.analysis.chaos.coordination import coordination
+from gaitvid.analysis.chaos.correction import allowing_for, without_error
 from gaitvid.analysis.chaos.signals import Signal, signal_of, tier_of
 from gaitvid.analysis.chaos.spaces import (
     Space,
@@ -17,6 +18,7 @@ from gaitvid.analysis.chaos.spaces import (
     entropies,
 )
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.tracking_error.estimate import TrackingError
 from gaitvid.core.features import FeatureValue, Tier, unavailable
 from gaitvid.core.types import SIDES, Floats, Side, other_side
 from gaitvid.dynamics.chaos.lyapunov import Stability, local_stability
@@ -25,6 +27,7 @@ from gaitvid.dynamics.measure import Measure, NoValueError, missing
 from gaitvid.kinematics.walk import Stride, Walk
 
 _DESCRIPTORS = ("lle", "cordim", "apen", "sampen")
+_SPACES = ("differential", "delay")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +56,18 @@ class ChaosResult:
     signals: dict[str, SignalResult]
 
 
-def measure_chaos(walk: Walk, settings: Settings) -> ChaosResult:
-    """The descriptors of each joint angle, of the centre of mass, and of each arm with the opposite leg."""
+def measure_chaos(walk: Walk, settings: Settings, error: TrackingError | None = None) -> ChaosResult:
+    """The descriptors of each joint angle, of the centre of mass, and of each arm with the opposite leg.
+
+    With the `error` of a filmed walk, those of the joints are corrected for it.
+    """
     values: dict[str, FeatureValue] = {}
     signals = {}
     for name in SIGNALS:
         try:
-            signals[name], found = _of_signal(walk, signal_of(walk, name, settings), settings)
-        except NoValueError as error:
-            found = _all_unavailable(name, str(error))
+            signals[name], found = _of_signal(walk, signal_of(walk, name, settings), settings, error)
+        except NoValueError as lack:
+            found = _all_unavailable(name, str(lack))
         values |= found
     for side in SIDES:
         values |= _of_arm_and_leg(walk, side, settings)
@@ -72,10 +78,10 @@ def _all_unavailable(prefix: str, reason: str) -> dict[str, FeatureValue]:
     return {spec.name: unavailable(reason) for spec in SPECS if spec.name.startswith(f"{prefix}_")}
 
 
-def _feature(measure: Measure, signal: Signal, surrogate_p: float | None = None) -> FeatureValue:
+def _feature(measure: Measure, signal: Signal) -> FeatureValue:
     if measure.value is None:
         return unavailable(measure.reason or "")
-    return FeatureValue(float(measure.value), None, measure.interval, signal.tier, signal.noise, surrogate_p)
+    return FeatureValue(float(measure.value), None, measure.interval, signal.tier, signal.noise)
 
 
 def _scaled(feature: FeatureValue, factor: float) -> FeatureValue:
@@ -86,24 +92,45 @@ def _scaled(feature: FeatureValue, factor: float) -> FeatureValue:
 
 
 def _of_signal(
-    walk: Walk, signal: Signal, settings: Settings
+    walk: Walk, signal: Signal, settings: Settings, error: TrackingError | None
 ) -> tuple[SignalResult, dict[str, FeatureValue]]:
+    """The corrected signal keeps the delay and dimension of the filmed one, so that the values compare."""
     delay = choose_delay(signal, settings.chaos)
     dimension = choose_dimension(signal, delay, settings.chaos)
+    result, features = _measured(walk, signal, delay, dimension, settings)
+    if error is not None and signal.name in error.of_legs:
+        corrected = _measured(walk, without_error(signal, error), delay, dimension, settings)
+        wanted = settings.chaos.correct_for_tracking
+        result = corrected[0] if wanted else result
+        features = {
+            name: allowing_for(error.share(signal.name), name, filmed, corrected[1][name], wanted)
+            for name, filmed in features.items()
+        }
+    if settings.chaos.surrogates:
+        features = _with_surrogate_tests(
+            features, _spaces(signal, delay, dimension, settings), signal, settings
+        )
+    features["embedding_delay_s"] = _scaled(_feature(delay, signal), 1 / signal.rate_hz)
+    features["embedding_dimension"] = _feature(dimension, signal)
+    return result, {f"{signal.name}_{name}": feature for name, feature in features.items()}
+
+
+def _spaces(signal: Signal, delay: Measure, dimension: Measure, settings: Settings) -> dict[str, Space]:
     spaces = {"differential": differential_space(signal, settings)}
     if delay.value is not None and dimension.value is not None:
         spaces["delay"] = delay_space(signal, int(delay.value), int(dimension.value))
+    return spaces
+
+
+def _measured(
+    walk: Walk, signal: Signal, delay: Measure, dimension: Measure, settings: Settings
+) -> tuple[SignalResult, dict[str, FeatureValue]]:
     measures = {f"delay_{name}": missing(dimension.reason or "") for name in _DESCRIPTORS}
-    measures |= _measures(signal.segments, spaces, signal, settings)
-    p_values = _surrogate_p_values(spaces, signal, settings)
-    features = {name: _feature(measure, signal, p_values.get(name)) for name, measure in measures.items()}
-    by_space = {
-        s: {name: measures[f"{s}_{name}"] for name in _DESCRIPTORS} for s in ("differential", "delay")
-    }
-    for space in by_space:
+    measures |= _measures(signal.segments, _spaces(signal, delay, dimension, settings), signal, settings)
+    features = {name: _feature(measure, signal) for name, measure in measures.items()}
+    by_space = {s: {name: measures[f"{s}_{name}"] for name in _DESCRIPTORS} for s in _SPACES}
+    for space in _SPACES:
         features[f"{space}_lle_per_stride"] = _scaled(features[f"{space}_lle"], signal.stride_time_s)
-    features["embedding_delay_s"] = _scaled(_feature(delay, signal), 1 / signal.rate_hz)
-    features["embedding_dimension"] = _feature(dimension, signal)
     stability = _stability(walk, signal, settings.chaos.stability_strides)
     for term, measure in zip(("short", "long"), stability, strict=True):
         feature = _feature(measure, signal)
@@ -112,7 +139,7 @@ def _of_signal(
     measured = SignalResult(
         signal.strides, signal.stride_time_s, signal.noise, signal.tier, delay, dimension, by_space, stability
     )
-    return measured, {f"{signal.name}_{name}": feature for name, feature in features.items()}
+    return measured, features
 
 
 def _measures(
@@ -126,24 +153,29 @@ def _measures(
     return found
 
 
-def _surrogate_p_values(
-    spaces: dict[str, Space], signal: Signal, settings: Settings
-) -> dict[str, float | None]:
-    """Strides are shuffled before smoothing, and each copy is measured in the original's spaces."""
-    if not settings.chaos.surrogates:
-        return {}
-    shuffles = cycle_shuffles(
-        signal.unsmoothed, signal.period, settings.chaos.surrogates, settings.chaos.seed
-    )
+def _with_surrogate_tests(
+    features: dict[str, FeatureValue], spaces: dict[str, Space], signal: Signal, settings: Settings
+) -> dict[str, FeatureValue]:
+    """Strides are shuffled before smoothing, and each copy is measured in the original's spaces.
+
+    A copy without a value is left out of that descriptor's test alone.
+    """
+    chosen = settings.chaos
+    own = _measures(signal.smoothed(signal.unsmoothed), spaces, signal, settings)
     try:
-        copies = [_measures(signal.smoothed(copy), spaces, signal, settings) for copy in shuffles]
-    except NoValueError:
-        return {}
-    return {
-        name: rank_p(own.value, [copy[name].value for copy in copies])
-        for name, own in _measures(signal.smoothed(signal.unsmoothed), spaces, signal, settings).items()
-        if own.value is not None
-    }
+        shuffles = list(cycle_shuffles(signal.unsmoothed, signal.period, chosen.surrogates, chosen.seed))
+        reason = "Most of the surrogates have no value of this descriptor."
+    except NoValueError as lack:
+        shuffles, reason = [], str(lack)
+    copies = [_measures(signal.smoothed(copy), spaces, signal, settings) for copy in shuffles]
+    tested = dict(features)
+    for name in (name for name in own if features[name].value is not None):
+        value = own[name].value
+        p = None if value is None else rank_p(value, [copy[name].value for copy in copies])
+        why = (own[name].reason or reason) if p is None else None
+        for ending in {name, f"{name}_per_stride"} & features.keys():
+            tested[ending] = replace(features[ending], surrogate_p=p, surrogate_reason=why)
+    return tested
 
 
 def _stability(walk: Walk, signal: Signal, count: int) -> Stability:

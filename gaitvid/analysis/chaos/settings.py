@@ -111,6 +111,12 @@ class ChaosSettings(Section):
         description="Widen the entropies' tolerance by the signal's jitter. This takes away most of their "
         "noise bias, but they are then no longer those of the literature.",
     )
+    correct_for_tracking: bool = Field(
+        True,
+        title="Correct for tracking error",
+        description="Take the recording's own tracking error out of each joint's stride-to-stride variation "
+        "before its descriptors are measured. Markers and angle tables are never corrected.",
+    )
     stability_strides: int = Field(
         15,
         ge=4,

@@ -1,0 +1,1 @@
+"""A recording's own tracking error, and what it leaves of each measure of variation."""
