@@ -76,9 +76,8 @@ def main() -> None:
     print(f"{table.cadence_steps_per_min.notna().sum()} of {len(clips)} clips give a stride.")
     print(pd.DataFrame({name: agreement(table[name]) for name in table}).T.round(2).to_string())
     arms = table["near arm swing"].unstack().dropna()
-    print(
-        f"Median arm swing asymmetry: {(100 * np.ptp(arms.to_numpy(), axis=1) / arms.mean(axis=1)).median():.0f} %"
-    )
+    asymmetry = 100 * np.ptp(arms.to_numpy(), axis=1) / arms.mean(axis=1)
+    print(f"Median arm swing asymmetry: {asymmetry.median():.0f} %")
     paired = table.drop(columns=[name for name in table if "near less" in name])
     gaps = (paired / paired.std()).groupby(level=0).diff().abs().mean(axis=1).dropna().droplevel(1)
     print("Least alike:", ", ".join(gaps.nlargest(5).index))

@@ -21,6 +21,7 @@ _TOGETHER = 3.0  # legs this close may have been exchanged
 _STANDING_PER_S = 40.0  # two feet on the floor move no faster than this against each other
 _LOOKS_PER_S = 12.0  # how many independent sights of the feet a second holds
 # In log odds.
+_MOST_ODDS = 5.0  # of one sight, as a foot may be fitted wrongly
 _SWITCH_COST = 1.5
 _NETWORK_PER_S = 0.5
 
@@ -52,7 +53,7 @@ def _near_is_lower(at: Places, time_s: Floats, drop: float) -> Floats:
     standing = np.exp(-((np.gradient(apart, time_s) / _STANDING_PER_S) ** 2))
     odds = 2 * drop * np.clip(lower, -drop, drop) / _LEVEL_SD**2
     # Feet far apart differ in height by the floor's slope in the picture as well.
-    return np.clip(odds, -3, 3) * standing * (np.abs(apart) > _TOGETHER) / (1 + (apart / 40) ** 4)
+    return np.clip(odds, -_MOST_ODDS, _MOST_ODDS) * standing * (np.abs(apart) > _TOGETHER) / (1 + (apart / 40) ** 4)
 
 
 def _switch_costs(at: Places, time_s: Floats) -> Floats:
