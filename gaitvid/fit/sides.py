@@ -53,7 +53,12 @@ def _near_is_lower(at: Places, time_s: Floats, drop: float) -> Floats:
     standing = np.exp(-((np.gradient(apart, time_s) / _STANDING_PER_S) ** 2))
     odds = 2 * drop * np.clip(lower, -drop, drop) / _LEVEL_SD**2
     # Feet far apart differ in height by the floor's slope in the picture as well.
-    return np.clip(odds, -_MOST_ODDS, _MOST_ODDS) * standing * (np.abs(apart) > _TOGETHER) / (1 + (apart / 40) ** 4)
+    return (
+        np.clip(odds, -_MOST_ODDS, _MOST_ODDS)
+        * standing
+        * (np.abs(apart) > _TOGETHER)
+        / (1 + (apart / 40) ** 4)
+    )
 
 
 def _switch_costs(at: Places, time_s: Floats) -> Floats:
