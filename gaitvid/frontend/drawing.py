@@ -24,7 +24,7 @@ from gaitvid.dynamics.measure import Curve, Measure
 from gaitvid.kinematics.cycles import PERCENT, mean_cycle, stride_curve, stride_curves
 from gaitvid.repair.person import person_at
 from gaitvid.report.overlay.stills import typical_strides
-from gaitvid.report.provenance import quality_figures, tracking_facts
+from gaitvid.report.provenance import quality_figures, spans_s, tracking_facts
 from gaitvid.video.frames import read_frames
 from gaitvid.video.probe import VIDEO_SUFFIXES
 from gaitvid.video.seek import FrameReader

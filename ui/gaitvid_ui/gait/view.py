@@ -45,13 +45,14 @@ class GaitView(RecordingPage):
         self._strides_card = card(
             row(label("Strides", "heading"), None, self.show_stride), self.strides, margin=10
         )
+        self.parameters.widest_column = 170
         self._bars = RangeBars(self.parameters)
         self.parameters.setItemDelegateForColumn(_PARAMETER_HEADERS.index("On its range"), self._bars)
         self.summary, self.notes = label(wrap=True), NotesBar(workspace, self.invalidate)
         self._usable = ElidedLabel(role="muted")
         parameters = card((self.parameters, 1), self._meaning, margin=10)
         top = card(self.summary, self._usable, self.notes, margin=8, spacing=4)
-        tables = split((parameters, 7), (self._strides_card, 3))
+        tables = split((parameters, 64), (self._strides_card, 36))
         self.set_body(column(top, (self._cycles_card, 5), (tables, 6), spacing=6))
         self.parameters.picked.connect(self._explain)
         self.strides.picked.connect(self._select)

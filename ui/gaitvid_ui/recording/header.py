@@ -77,9 +77,7 @@ class Header(QWidget):
         self.quality.setVisible(analysis is not None)
         if analysis:
             self.quality.setText(f"Quality: {analysis.quality.verdict}")
-            self.quality.setToolTip(
-                tooltip(in_window_terms("\n".join([analysis.usable_line, *analysis.warnings])))
-            )
+            self.quality.setToolTip(tooltip(in_window_terms("\n".join(analysis.warnings))))
             set_tone(self.quality, VERDICT_TONES[analysis.quality.verdict])
         self.note.setText(self._note())
         for step in self._steps:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from gaitvid.frontend import JOINTS, SIDES, Point
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.recording.frame_feed import FrameFeed
+from gaitvid_ui.recording.playhead import nearest_index
 from gaitvid_ui.review.picture import Picture
 from gaitvid_ui.review.skeleton import (
     LIMB_POINTS,
@@ -150,7 +151,7 @@ class Canvas(Picture):
         """The leg angles of the frame on show, as the curves have them. There are none outside a pass."""
         time_s, walk = self.feed.time_s, self.document.walk
         found = {
-            name: float(np.interp(time_s, pass_.time_s, pass_.angles[name]))
+            name: float(pass_.angles[name][nearest_index(pass_.time_s, time_s)])
             for pass_ in (walk.passes if walk else ())
             if pass_.time_s[0] <= time_s <= pass_.time_s[-1]
             for name in (f"{side}_{joint}" for side in SIDES for joint in JOINTS)

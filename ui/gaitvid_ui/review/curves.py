@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 
 from gaitvid.frontend import (
@@ -120,12 +120,16 @@ class Curves(LazyView):
             layout.addWidget(plot, 1)
             plot.on_click(lambda time_s, _: document.playhead.seek(time_s))
         self.setLayout(layout)
-        document.changed.connect(self.invalidate)
+        # A turn of the event loop for itself: with the rest of a new result, drawing would stall the window.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self.invalidate)
+        document.changed.connect(self._soon.start)
         document.opened.connect(self._choose_window)
         document.playhead.moved.connect(self._follow)
         self._choose_window()
 
     def _choose_window(self) -> None:
+        self.charts = []
         if inputs := self._document.inputs:
             slow = isinstance(inputs.recording.source, StrideRecord | PressureRecord)
             self.window_s.choose(np.inf if slow else 6.0)
@@ -145,8 +149,7 @@ class Curves(LazyView):
         self._turn_page(keep=True)
 
     def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._follow(self._document.playhead.time_s)
+        self._soon.start()
 
     def _turn_page(self, keep: bool = False) -> None:
         playhead = self._document.playhead

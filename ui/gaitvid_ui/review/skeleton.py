@@ -11,6 +11,7 @@ from gaitvid.frontend import (
     BONES,
     DOUBT_COLOUR,
     SIDE_COLOURS,
+    SIDES,
     TRUNK_COLOUR,
     Bools,
     Floats,
@@ -114,14 +115,20 @@ def paint_angles(painter: QPainter, xy: Floats, angles: dict[str, float]) -> Non
     for name, degrees in angles.items():
         side, _, joint = name.partition("_")
         place = xy[Point[name.upper()]]
-        other = xy[Point[f"{'right' if side == 'left' else 'left'}_{joint}".upper()]]
         if not np.isfinite(place).all():
             continue
-        # The hips lie on top of each other, so their labels keep their sides.
-        rightwards = side == "right" if joint == "hip" else not place[0] < other[0]
+        # The hips lie on top of each other, so theirs follow the knees.
+        left_x, right_x = (xy[Point[f"{leg}_{joint.replace('hip', 'knee')}".upper()], 0] for leg in SIDES)
+        rightwards = (side == "left") == (left_x > right_x)
         text = f"{degrees:z.0f}°".replace("-", "−")
         area = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
-        area.moveCenter(QPointF(place[0] + (1 if rightwards else -1) * (area.width() / 2 + 14), place[1]))
+        area.moveCenter(
+            QPointF(
+                place[0] + (1 if rightwards else -1) * (area.width() / 2 + 14),
+                place[1] - 14 * (joint == "ankle"),
+            )
+        )
+        area.moveLeft(min(max(area.left(), 0), painter.window().width() - area.width()))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(SIDE_COLOURS[cast(Side, side)]))
         painter.drawRoundedRect(area, 4, 4)

@@ -7,7 +7,8 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from gaitvid.frontend import DOUBT_COLOUR, SIDE_COLOURS, SIDES, Activity, Event, Pass
+from gaitvid.frontend import DOUBT_COLOUR, SIDE_COLOURS, SIDES, Activity, Event, Pass, Repaired
+from gaitvid.frontend.drawing import spans_s
 from gaitvid_ui.recording.document import Document
 from gaitvid_ui.widgets.theme import theme, translucent
 
@@ -79,6 +80,7 @@ def paint_lanes(painter: QPainter, scale: Scale, document: Document) -> None:
             _paint_pass(painter, scale, pass_)
     for activity in document.walk.activities if document.walk else ():
         _paint_activity(painter, scale, activity)
+    _paint_fit(painter, scale, document.outcome.repaired)
     for doubt in document.analysis.quality.doubts if document.analysis else ():
         area = scale.bar("doubts", doubt.start_s, doubt.end_s).adjusted(-2, 0, 1, 0)
         painter.fillRect(area, QColor(DOUBT_COLOUR))
@@ -125,6 +127,13 @@ def _paint_pass(painter: QPainter, scale: Scale, pass_: Pass) -> None:
                 )
         for event in events if scale.shows_events else ():
             paint_event(painter, scale, event)
+
+
+def _paint_fit(painter: QPainter, scale: Scale, repaired: Repaired | None) -> None:
+    """A line under the frames whose legs are the body fit's."""
+    for start_s, end_s in spans_s(repaired.fitted, repaired.landmarks.time_s) if repaired else ():
+        area = scale.bar("passes", start_s, end_s, 1)
+        painter.fillRect(area.adjusted(0, area.height() - 2, 0, 0), QColor(theme.colours.accent))
 
 
 def _paint_activity(painter: QPainter, scale: Scale, activity: Activity) -> None:
