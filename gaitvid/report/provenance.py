@@ -111,7 +111,7 @@ def tracking_facts(analysis: Analysis) -> list[tuple[str, str]]:
         if recording.is_video or repaired.fitted.any():
             whose = f" of {recording.name}" * (len(analysis.recordings) > 1)
             facts.append((f"Body fit{whose}", _fit_text(repaired)))
-    errors = tracking_errors(analysis)
+    errors = analysis.tracking_error
     for joint in JOINTS:
         own = [f"{side} {errors[name]:.1f}°" for side in SIDES if (name := f"{side}_{joint}") in errors]
         facts += [(f"Tracking error, {joint}", ", ".join(own))] if own else []
@@ -125,10 +125,6 @@ def limited_features(analysis: Analysis) -> dict[str, str]:
         for name, item in analysis.values.items()
         if item.tier == "limited" and item.value is not None
     }
-
-
-def tracking_errors(analysis: Analysis) -> dict[str, float]:
-    return dict(getattr(analysis, "tracking_error", {}))
 
 
 def spans_s(mask: Bools, time_s: Floats) -> list[tuple[float, float]]:

@@ -11,7 +11,7 @@ from gaitvid.core.landmarks import Point, Tracking
 from gaitvid.core.types import Bools
 from gaitvid.kinematics.walk import Pass
 from gaitvid.repair.record import Repaired
-from gaitvid.report.provenance import input_kind, limited_features, spans_s, tracking_errors
+from gaitvid.report.provenance import input_kind, limited_features, spans_s
 from gaitvid.report.versions import versions
 
 RESULT_FORMAT = 1
@@ -32,7 +32,7 @@ def result_content(analysis: Analysis) -> dict[str, Any]:
         "tracker": tracker_of(analysis),
         "features": analysis.features,
         "limited_by_tracking": limited_features(analysis),
-        "tracking_error_deg": tracking_errors(analysis),
+        "tracking_error_deg": analysis.tracking_error,
         "gait_variable_scores": variable_scores(analysis),
         "unavailable": analysis.unavailable,
         "feature_details": {name: found for name, found in details.items() if found},
@@ -59,7 +59,7 @@ def _input(recording: Recording) -> dict[str, Any]:
 
 
 def _details(item: FeatureValue) -> dict[str, Any]:
-    fields = ("interval", "tier", "noise", "surrogate_p", "limit")
+    fields = ("interval", "tier", "noise", "surrogate_p", "limit", "uncorrected", "surrogate_reason")
     return {name: getattr(item, name) for name in fields if getattr(item, name) is not None}
 
 

@@ -91,7 +91,8 @@ def described_features(analysis: Analysis) -> pd.DataFrame:
             {"feature": name, "label": spec.label, "value": item.value, "unit": spec.unit}
             | {"interval_low": low, "interval_high": high, "tier": item.tier, "noise": item.noise}
             | {"surrogate_p": item.surrogate_p, "unavailable": item.reason, "meaning": spec.meaning}
-            | {"what_would_help": item.limit}
+            | {"what_would_help": item.limit, "uncorrected": item.uncorrected}
+            | {"surrogate_reason": item.surrogate_reason}
         )
     return pd.DataFrame(rows)
 

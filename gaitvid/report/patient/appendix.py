@@ -42,7 +42,8 @@ def all_measures(analysis: Analysis) -> list[pdf.Flowable]:
         story.append(
             pdf.text(
                 "Brackets hold 95 % intervals. A star marks an exploratory value, from little data, and a "
-                "dagger one that is limited by tracking.",
+                "dagger one that is limited by tracking. The intervals of the centre of mass and of arm with "
+                "leg do not allow for tracking error.",
                 "small",
             )
         )

@@ -22,7 +22,7 @@ _DESCRIPTORS = {
 _MEANINGS = (
     "The Lyapunov exponent says how fast two nearly equal movements drift apart: higher is less stable. "
     "The correlation dimension is about 1 if all strides trace the same loop, and more if they scatter. "
-    "Approximate entropy is higher the less regular the movement is, and tracking noise raises it. Brackets "
+    "Approximate entropy is higher the less regular the movement is, and tracking error raises it. Brackets "
     "hold 95 % intervals. A star marks an exploratory value, from under 25 strides, and a dagger one that "
     "is limited by tracking. These measures have no reference values: compare only recordings with the same "
     "settings and similar noise."
@@ -93,10 +93,12 @@ def dynamics(analysis: Analysis) -> list[pdf.Flowable]:
     rows = _descriptor_rows(analysis)
     if not rows:
         return [*story, pdf.text('This recording gives no chaos descriptor; "Not available" says why.')]
+    corrected = any(item.uncorrected is not None for item in analysis.values.values())
+    meanings = _MEANINGS + " Values and intervals allow for this recording's tracking error." * corrected
     header = ["Angle", "Space", *_DESCRIPTORS.values(), "Jitter (°)"]
     table = pdf.fitted_table(header, rows, right=(2, 3, 4, 5))
     story.append(
-        pdf.KeepTogether([pdf.text("Chaos descriptors", "subheading"), table, pdf.text(_MEANINGS, "small")])
+        pdf.KeepTogether([pdf.text("Chaos descriptors", "subheading"), table, pdf.text(meanings, "small")])
     )
     if fits := _fits(analysis):
         note = "Differential space. The slope of the thick part is the exponent or the dimension."

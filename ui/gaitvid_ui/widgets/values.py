@@ -59,4 +59,14 @@ def caveats(name: str, item: FeatureValue) -> str:
         notes.append(f"Tracking jitter: {number_text(item.noise)}{unit}.")
     if item.surrogate_p is not None:
         notes.append(f"Surrogate test: p {item.surrogate_p:.3f}.")
-    return " ".join(notes)
+    if item.surrogate_reason:
+        notes.append(item.surrogate_reason)
+    return " ".join([*notes, *_on_tracking_error(name, item)])
+
+
+def _on_tracking_error(name: str, item: FeatureValue) -> list[str]:
+    if item.uncorrected is not None:
+        return [f"Corrected for tracking error, from {rounded(item.uncorrected, spec_of(name).unit)}."]
+    if item.interval and (name.startswith("com_") or "_arm_leg_" in name):
+        return ["The interval does not allow for tracking error."]
+    return []
