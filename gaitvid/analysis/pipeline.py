@@ -8,6 +8,7 @@ import numpy as np
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
+from gaitvid.analysis.records.cycle import is_one_cycle
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
 from gaitvid.analysis.tracking_error.estimate import estimate_error, filmed_clips
@@ -33,7 +34,7 @@ def analyze_recording(
 ) -> Analysis:
     """`dynamics=False` leaves out the chaos and complexity measures. A height in the edits comes first."""
     edits = edits or Edits()
-    if not isinstance(recording.source, Tracking | AngleRecord):
+    if not isinstance(recording.source, Tracking | AngleRecord) or is_one_cycle(recording.source):
         from gaitvid.analysis.records.analyze import analyze_record
 
         return analyze_record(recording, settings)

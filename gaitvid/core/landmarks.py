@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,6 +113,8 @@ class Tracking:
     labelled_legs: bool = False
     warnings: tuple[str, ...] = ()
     tracker: str | None = None
+    # The file's own foot events as (time_s, side, kind), where the user wants them instead of detected ones.
+    events: tuple[tuple[float, Side, Literal["heel_strike", "toe_off"]], ...] = ()
 
     @property
     def made_by(self) -> str:

@@ -30,6 +30,7 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
         "metres_per_unit": tracking.metres_per_unit,
         "labelled_legs": bool(tracking.labelled_legs),
         "warnings": tracking.warnings,
+        "events": tracking.events,
     }
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode("ascii"), np.uint8),
@@ -78,6 +79,7 @@ def _tracking(header: dict[str, Any], archive: Mapping[str, Any]) -> Tracking:
         labelled_legs=bool(header["labelled_legs"]),
         warnings=tuple(header["warnings"]),
         tracker=header.get("tracker"),
+        events=tuple((float(time_s), side, kind) for time_s, side, kind in header.get("events", ())),
     )
 
 
