@@ -14,6 +14,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.analysis.tracking_error.estimate import estimate_error, filmed_clips
 from gaitvid.analysis.tracking_error.limits import limited_by_tracking
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
+from gaitvid.analysis.withholding import OF_THE_TRUNK, without
 from gaitvid.core.errors import InputError
 from gaitvid.core.features import unavailable, value_or
 from gaitvid.core.landmarks import Tracking
@@ -65,6 +66,7 @@ def analyze_pooled(
     if not judged:
         raise InputError(f"No clip of {name} can be analysed. {left_out[0].message}")
     kept, dropped = _without_poor_clips(judged)
+    kept = _without_withheld_parts(kept)
     pooled = JudgedWalk(
         pool_walks([outcome.walk for outcome in kept.values()]), _pooled_quality(kept, left_out + dropped)
     )
@@ -77,16 +79,38 @@ def _without_poor_clips(
     judged: dict[Recording, JudgedWalk],
 ) -> tuple[dict[Recording, JudgedWalk], list[Remark]]:
     """Running or slow motion in one clip must not leak into the averages of the good ones."""
-    kept = {
-        recording: outcome for recording, outcome in judged.items() if outcome.quality.verdict != "poor"
-    } or judged
-    dropped = []
-    for recording in (recording for recording in judged if recording not in kept):
-        cause = next(
-            remark.message for remark in judged[recording].quality.remarks if remark.verdict == "poor"
-        )
-        dropped.append(Remark("clip_left_out", f"{origin_of(recording)} is left out. {cause}", "usable"))
+    causes = {recording: _spoiling_cause(outcome.quality) for recording, outcome in judged.items()}
+    kept = {recording: outcome for recording, outcome in judged.items() if not causes[recording]} or judged
+    dropped = [
+        Remark("clip_left_out", f"{origin_of(recording)} is left out. {causes[recording]}", "usable")
+        for recording in judged
+        if recording not in kept
+    ]
     return kept, dropped
+
+
+def _spoiling_cause(quality: Quality) -> str | None:
+    if quality.verdict == "poor":
+        return quality.gravest_first[0].message
+    return quality.withheld(["cadence_steps_per_min"]).get("cadence_steps_per_min")
+
+
+def _without_withheld_parts(judged: dict[Recording, JudgedWalk]) -> dict[Recording, JudgedWalk]:
+    """What only some clips withhold is taken out of those, and the visit's value comes from the others."""
+    patterns = {
+        recording: {pattern for remark in outcome.quality.remarks for pattern in remark.withholds}
+        for recording, outcome in judged.items()
+    }
+    still_withheld = set.intersection(*patterns.values()) | set(OF_THE_TRUNK)
+    parts = {}
+    for recording, outcome in judged.items():
+        remarks = tuple(
+            replace(remark, withholds=tuple(item for item in remark.withholds if item in still_withheld))
+            for remark in outcome.quality.remarks
+        )
+        walk = without(outcome.walk, tuple(patterns[recording] - still_withheld))
+        parts[recording] = JudgedWalk(walk, replace(outcome.quality, remarks=remarks))
+    return parts
 
 
 def _pooled_quality(judged: dict[Recording, JudgedWalk], left_out: list[Remark]) -> Quality:

@@ -105,10 +105,7 @@ def copied_side_remarks(angles: dict[str, Floats]) -> Iterator[Remark]:
             yield Remark("copied_side", message, "poor")
 
 
-def scene_remarks(scene: Scene, walk: Walk) -> Iterator[Remark]:
-    if scene.moving_camera:
-        message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
-        yield Remark("moving_camera", message, "usable")
+def scale_remarks(walk: Walk) -> Iterator[Remark]:
     if walk.leg_length_m is not None and not _LEG_LENGTHS_M[0] <= walk.leg_length_m <= _LEG_LENGTHS_M[1]:
         message = (
             f"The scale makes the leg {walk.leg_length_m:.2f} m long. Check the known distance or the units."

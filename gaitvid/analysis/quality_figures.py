@@ -1,9 +1,8 @@
-"""The figures behind a recording's verdict, and the frames worth a look."""
+"""The figures behind a recording's verdict."""
 
 import numpy as np
 
 from gaitvid.analysis.gait_features import angle_noise_deg
-from gaitvid.analysis.results import Doubt
 from gaitvid.core.body import (
     centre,
     distance,
@@ -13,7 +12,6 @@ from gaitvid.core.body import (
     near_shoulder_turn_deg,
 )
 from gaitvid.core.landmarks import Tracking, point
-from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.kinematics.scene import Scene, stature
 from gaitvid.kinematics.walk import Walk
@@ -22,10 +20,9 @@ from gaitvid.repair.record import Repaired
 _LEGS = [point(side, part) for side in SIDES for part in ("hip", "knee", "ankle", "heel", "toe")]
 _FEET = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
 _AT_THE_EDGE, _OVERLAP = 0.01, 0.5  # leg lengths
-_ONE_PROBLEM_S, _ROUTINE_S = 0.15, 0.12
 
 
-def _walking_frames(walk: Walk, time_s: Floats) -> Bools:
+def walking_frames(walk: Walk, time_s: Floats) -> Bools:
     return np.any([pass_.covers(time_s) for pass_ in walk.passes], axis=0)
 
 
@@ -38,7 +35,7 @@ def _known_legs(repaired: Repaired) -> Bools:
 def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> dict[str, float]:
     """Shares are of the frames within passes. A figure that does not apply is left out."""
     clean = repaired.landmarks
-    walking = _walking_frames(walk, clean.time_s)
+    walking = walking_frames(walk, clean.time_s)
     known = _known_legs(repaired)[walking]
     figures = {
         "frame_rate_hz": 1 / frame_interval_s(tracking.time_s),
@@ -81,36 +78,3 @@ def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:
         off_axis = 0.0 if scene.view is None else scene.view.off_axis_deg(centre(xy, "hip")[:, 0])
         angles.append(abs(known_median(near_shoulder_turn_deg(xy, pass_.facing) - off_axis)))
     return known_median(np.array(angles))
-
-
-def find_doubts(repaired: Repaired | None, walk: Walk) -> tuple[Doubt, ...]:
-    doubts = [Doubt(item.start_s, item.end_s, item.kind.capitalize()) for item in walk.hesitations]
-    doubts += [
-        Doubt(stride.start_s, stride.end_s, f"{stride.side.capitalize()} stride left out: {stride.exclusion}")
-        for stride in walk.strides
-        if stride.exclusion not in (None, "hesitation", "backward walking")
-    ]
-    if repaired is not None:
-        time_s = repaired.landmarks.time_s
-        walking = _walking_frames(walk, time_s)
-        problems = {
-            "Legs were exchanged": repaired.swapped,
-            "Leg points were interpolated": repaired.filled[:, _LEGS].any(axis=1),
-            "Leg points are missing": ~_known_legs(repaired).all(axis=1),
-        }
-        for reason, frames in problems.items():
-            doubts += _spans(time_s, frames & walking, reason)
-    return tuple(sorted(doubts, key=lambda doubt: doubt.start_s))
-
-
-def _spans(time_s: Floats, frames: Bools, reason: str) -> list[Doubt]:
-    """Repairs of a frame or two are routine, and would bury the stretches that need a look."""
-    spans: list[Doubt] = []
-    for run in true_runs(frames):
-        start_s, end_s = float(time_s[run.start]), float(time_s[run.stop - 1])
-        if end_s - start_s < _ROUTINE_S:
-            continue
-        if spans and start_s - spans[-1].end_s <= _ONE_PROBLEM_S:
-            start_s = spans.pop().start_s
-        spans.append(Doubt(start_s, end_s, reason))
-    return spans

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitvid.analysis import quality
+from gaitvid.analysis.doubts import find_doubts
 from gaitvid.analysis.gait_features import angle_noise_deg
 from gaitvid.analysis.gait_remarks import gait_remarks, short_step_remarks
-from gaitvid.analysis.quality_figures import find_doubts, tracking_figures
+from gaitvid.analysis.plausibility import checked
+from gaitvid.analysis.quality_figures import tracking_figures
 from gaitvid.analysis.results import Quality, Recording, Remark
+from gaitvid.analysis.scene_remarks import camera_is_unknown, scene_remarks
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
@@ -22,7 +25,7 @@ from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.angle_artefacts import without_artefacts
 from gaitvid.repair.clean import repair
-from gaitvid.repair.edits import Edits
+from gaitvid.repair.edits import Edits, Span
 from gaitvid.repair.person import choose_person
 from gaitvid.repair.record import Repaired
 
@@ -67,14 +70,20 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
         raise InputError(
             f"The person in {origin_of(recording)} is in view too briefly. Film two strides or more."
         )
+    breaks = tuple(Span(start_s=item.start_s, end_s=item.end_s) for item in repaired.breaks)
+    edits = edits.model_copy(update={"excluded": (*edits.excluded, *breaks)})
     walk, scene = walk_from_landmarks(source, repaired, settings.kinematics, settings.repair, edits, height_m)
     _check_walking(walk, scene, origin_of(recording))
+    walk, impossible = checked(walk)
     figures = tracking_figures(source, repaired, walk, scene)
+    camera_may_move = scene.moving_camera or camera_is_unknown(source, walk)
     remarks = (
-        *gait_remarks(walk),
+        *(remark for remark in gait_remarks(walk) if not (camera_may_move and remark.code == "treadmill")),
         *_reader_remarks(source.warnings),
         *quality.person_remarks(source, repaired.person, edits.person is not None),
-        *quality.scene_remarks(scene, walk),
+        *scene_remarks(source, repaired, walk, scene),
+        *quality.scale_remarks(walk),
+        *impossible,
         *short_step_remarks(scene, walk),
         *quality.figure_remarks(figures),
     )

@@ -5,18 +5,25 @@ Sets of features are `fnmatch` patterns of their names, for `Remark.withholds`.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fnmatch import fnmatchcase
+from typing import Any
 
-from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.core.features import FeatureValue
-from gaitvid.core.types import JOINTS
+from gaitvid.core.types import JOINTS, Floats
+from gaitvid.kinematics.walk import Walk
 
-EVERYTHING = ("*",)
-LENGTHS = ("*speed*", "*_length_*", "*distance*", "*_m", "*_per_m", "com_*")
+IN_METRES = ("*_m", "*_m_per_s", "*_per_m")
+LENGTHS = ("speed_*", "mean_speed_*", "*_length_*", "*distance*", "com_*", *IN_METRES)
 CONTACT_PHASES = ("*stance_*", "*swing_time*", "*swing_percent", "*swing_sd_s", "*double_support_*")
 STEPS = ("*step_time*", "*step_length*", *CONTACT_PHASES)
 _WHOLE_BODY = ("limbs_*", "body_*")
 UPPER_BODY = ("*arm_*", "arms_*", "trunk_*", *_WHOLE_BODY)
+OF_STRIDES = (
+    *("cadence_*", "speed_*", "*stride*", "*step_*", "left_*", "right_*", "*_asymmetry_percent", "com_*"),
+    *("knees_*", "legs_*", *UPPER_BODY),
+)
+"""All but what comes from the trunk's progress alone: distance, time, mean speed and time stuck."""
 
 _TOPICS = {
     "variability": ("*_cv_percent",),
@@ -24,11 +31,20 @@ _TOPICS = {
     "step timing": ("*step_time*", "*stance_time*", "*swing_time*", "*double_support_*"),
     "speed and lengths": ("speed_*", "*stride_length_*", "*step_length_*"),
     **{f"{joint} angles": (f"*_{joint}_rom_deg",) for joint in JOINTS},
+    "distance, time and mean speed": ("walk_*", "mean_speed_*"),
     "arm swing": ("*arm_swing_deg",),
     "trunk lean": ("trunk_lean_deg",),
     "chaos descriptors": ("*_differential_lle", "*_delay_lle", "*_cordim", "*_delay_apen"),
     "force curves": ("*_bw",),
     "sway": ("sway_*",),
+}
+OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", "limbs_*", "body_*")
+"""What `without` cannot take out of a walk: withheld for one clip, it is withheld for the visit."""
+_STRIDE_FIELDS = {
+    "stride_length": "stride_length_leg_lengths",
+    "step_length": "left_step_length_cv_percent",
+    "opposite_heel_strike_s": "left_step_time_s",
+    "toe_off_s": "left_stance_time_s",
 }
 _HEADINGS = ("Can be used", "Exploratory only", "Limited by tracking", "Withheld", "Not measured")
 
@@ -48,8 +64,43 @@ def leg_angles(side: str = "*", joints: Iterable[str] = JOINTS) -> tuple[str, ..
 
 
 def is_among(name: str, patterns: Iterable[str]) -> bool:
-    """What describes the recording, such as its frame rate, is in no set."""
-    return CATALOGUE[name].describes_gait and any(fnmatchcase(name, pattern) for pattern in patterns)
+    """Counts of strides and the like describe the recording, and are in no set."""
+    return not name.endswith("_count") and any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
+    """The walk without the angles, lengths and phases that are withheld, so that it can be pooled."""
+    probes = {
+        "shoulder": "arm_swing_deg",
+        "elbow": "arm_swing_deg",
+        "shank": "knee_rom_deg",
+        "foot": "ankle_rom_deg",
+    }
+
+    def sound(angles: dict[str, Floats]) -> dict[str, Floats]:
+        def feature(side: str, part: str = "lean_deg") -> str:
+            return f"{side}_{probes.get(part, f'{part}_rom_deg' if part in JOINTS else part)}"
+
+        return {
+            name: angle for name, angle in angles.items() if not is_among(feature(*name.split("_")), patterns)
+        }
+
+    lost: dict[str, Any] = {field: None for field, name in _STRIDE_FIELDS.items() if is_among(name, patterns)}
+    passes = [
+        replace(
+            p,
+            angles=sound(p.angles),
+            unsmoothed=sound(p.unsmoothed),
+            filtered=p.filtered and sound(p.filtered),
+        )
+        for p in walk.passes
+    ]
+    return replace(
+        walk,
+        passes=tuple(passes),
+        strides=tuple(replace(stride, **lost) for stride in walk.strides),
+        leg_length_m=None if is_among("stride_length_m", patterns) else walk.leg_length_m,
+    )
 
 
 def usable_line(values: Mapping[str, FeatureValue], withheld: Iterable[str]) -> str:

@@ -99,7 +99,9 @@ class Tracking:
     `time_s` lists every frame looked at; each person's times are a contiguous slice of it.
     `frame_size` is (width, height), None when the source does not tell.
     `metres_per_unit` is set for measured positions (markers), which need no perspective correction.
-    `background_shift` (frames, 2) is how far the scenery has moved since the first frame, in pixels.
+    `background_shift` (frames, 2) is how far the scenery has moved since the first frame, in pixels;
+    None for a video whose scenery is too bare to tell. `picture_change` (frames) is the share of the picture
+    that differs from the frame before, and `top_change_x` (frames) where along its top edge something moves.
     `labelled_legs` says that a person or marker system named the legs, so they are not reassigned.
     `tracker` names the method, its version and its network; results of two trackers do not compare.
     """
@@ -115,6 +117,8 @@ class Tracking:
     tracker: str | None = None
     # The file's own foot events as (time_s, side, kind), where the user wants them instead of detected ones.
     events: tuple[tuple[float, Side, Literal["heel_strike", "toe_off"]], ...] = ()
+    picture_change: Floats | None = None
+    top_change_x: Floats | None = None
 
     @property
     def made_by(self) -> str:

@@ -15,7 +15,7 @@ from gaitvid.core.landmarks import BodyFit, Landmarks, Point, Tracking
 from gaitvid.core.types import Floats
 
 TRACKING_FORMAT = 2
-"""Version 2 adds the tracker's name and the body fit."""
+"""Version 2 adds the tracker's name, the picture's changes and the body fit."""
 _PERSON_ARRAYS = ("time_s", "xy", "confidence", "depth")
 _MAX_BYTES = 4 * 2**30
 
@@ -36,6 +36,8 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
         "header": np.frombuffer(json.dumps(header).encode("ascii"), np.uint8),
         "time_s": tracking.time_s,
         "background_shift": tracking.background_shift,
+        "picture_change": tracking.picture_change,
+        "top_change_x": tracking.top_change_x,
     }
     for index, person in enumerate(tracking.people):
         arrays |= {f"person{index}_{name}": getattr(person, name) for name in _PERSON_ARRAYS}
@@ -79,6 +81,8 @@ def _tracking(header: dict[str, Any], archive: Mapping[str, Any]) -> Tracking:
         labelled_legs=bool(header["labelled_legs"]),
         warnings=tuple(header["warnings"]),
         tracker=header.get("tracker"),
+        picture_change=_optional(archive, "picture_change", time_s.shape),
+        top_change_x=_optional(archive, "top_change_x", time_s.shape),
         events=tuple((float(time_s), side, kind) for time_s, side, kind in header.get("events", ())),
     )
 

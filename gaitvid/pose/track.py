@@ -26,7 +26,7 @@ from gaitvid.video.frames import chosen_span_s, read_frames
 from gaitvid.video.planar import PlanarFrame
 from gaitvid.video.probe import VideoInfo, probe_video
 from gaitvid.video.settings import VideoSettings
-from gaitvid.video.thinning import MIN_STEP_S, thinned
+from gaitvid.video.thinning import MIN_STEP_S, ChangeMeter, thinned
 
 STEP = "Tracking"
 _READ_AHEAD = 4
@@ -86,13 +86,14 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
     span_s = max(min(end_s, info.duration_s) - start_s, MIN_STEP_S)
     time_s: list[float] = []
     warnings: list[str] = []
-    background = Background()
+    background, changes = Background(), ChangeMeter()
 
     def offered() -> Iterator[PlanarFrame]:
         for frame in _read_ahead(thinned(frames), reader):
             progress(STEP, min(max(frame.time_s - start_s, 0) / span_s, 0.99))
             time_s.append(frame.time_s)
             background.offer(frame)
+            changes.offer(frame)
             yield frame
 
     with (
@@ -108,6 +109,8 @@ def _track(path: Path, info: VideoInfo, video: VideoSettings, engine: Engine, pr
         frame_size=(info.width, info.height),
         background_shift=background.shift(np.array(time_s), people),
         warnings=tuple(warnings),
+        picture_change=np.array(changes.shares),
+        top_change_x=background.top_change_x(np.array(time_s)),
     )
 
 

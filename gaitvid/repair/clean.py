@@ -7,8 +7,10 @@ import numpy as np
 
 from gaitvid.core.body import frame_interval_s, local_leg_length
 from gaitvid.core.landmarks import BodyFit, Landmarks, Point, Tracking, point
+from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats
 from gaitvid.repair.arms import FOREARM_PARTS, sort_arms
+from gaitvid.repair.breaks import Break, find_breaks
 from gaitvid.repair.crossings import knee_shifts
 from gaitvid.repair.edits import Edits
 from gaitvid.repair.gaps import fill_gaps
@@ -28,6 +30,7 @@ class _Repairs:
     arms_swapped: Bools
     forearms_swapped: Bools
     rejected: Bools
+    breaks: tuple[Break, ...] = ()
 
 
 # The automatic steps do not depend on the edits, so an edit need not wait for them again.
@@ -57,7 +60,10 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
     rejected &= np.isfinite(xy[..., 0])
     xy[rejected] = np.nan
     placed = _place_points(raw.time_s, xy, edits)
-    complete = _without_gaps(raw.time_s, xy, settings.max_gap_s)
+    broken = _within(found.breaks, raw.time_s)
+    xy[broken], complete = np.nan, np.full_like(xy, np.nan)
+    for run in true_runs(~broken):
+        complete[run] = _without_gaps(raw.time_s[run], xy[run], settings.max_gap_s)
     confidence = np.where(placed, 1.0, sorted_sides(raw.confidence))
     depth = None if raw.depth is None else sorted_sides(raw.depth)
     filled = np.isfinite(complete[..., 0]) & ~np.isfinite(xy[..., 0])
@@ -72,6 +78,7 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
         placed,
         by_user,
         fitted[:, _LOWER_LEGS].all(axis=1),
+        found.breaks,
     )
 
 
@@ -89,7 +96,7 @@ def _remembered_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSett
 
 def _find_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
     time_s = raw.time_s
-    legs, arms, forearms, doubtful = np.zeros((4, len(time_s)), dtype=bool)
+    legs, arms, forearms = np.zeros((3, len(time_s)), dtype=bool)
     rejected = np.zeros(raw.xy.shape[:2], dtype=bool)
     if len(time_s) < 3:
         return _Repairs(legs, arms, forearms, rejected)
@@ -98,22 +105,41 @@ def _find_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) 
     leg_length = local_leg_length(_without(raw.xy, rejected), time_s)
     if tracking.frame_size is not None and not tracking.labelled_legs:
         rejected |= outside_picture(raw.xy, tracking.frame_size, leg_length)
+    # Guessed points beyond the edge still tell which leg is which.
+    whole = _without(raw.xy, rejected.all(axis=1))
+    breaks = find_breaks(tracking, time_s, whole, leg_length)
     xy = _without(raw.xy, rejected)
-    if settings.fix_leg_swaps and not tracking.labelled_legs:
-        # Guessed points beyond the edge still tell which leg is which.
-        legs, doubtful = find_swaps(time_s, _without(raw.xy, rejected.all(axis=1)), leg_length)
+    for run in true_runs(~_within(breaks, time_s)):
+        if run.stop - run.start >= 3:
+            legs[run], arms[run], forearms[run], xy[run] = _sorted_and_cleaned(
+                time_s[run], xy[run], whole[run], leg_length[run], settings, tracking.labelled_legs
+            )
+    return _Repairs(legs, arms, forearms, ~np.isfinite(xy[..., 0]), breaks)
+
+
+def _within(breaks: tuple[Break, ...], time_s: Floats) -> Bools:
+    return np.any([np.zeros(len(time_s), dtype=bool), *(item.covers(time_s) for item in breaks)], axis=0)
+
+
+def _sorted_and_cleaned(
+    time_s: Floats, xy: Floats, whole: Floats, leg_length: Floats, settings: RepairSettings, labelled: bool
+) -> tuple[Bools, Bools, Bools, Floats]:
+    """For an unbroken stretch: where legs, arms and forearms are exchanged, and the points that are kept."""
+    legs, arms, forearms, doubtful = np.zeros((4, len(time_s)), dtype=bool)
+    if settings.fix_leg_swaps and not labelled:
+        legs, doubtful = find_swaps(time_s, whole, leg_length)
         arms = arm_swaps(xy, legs)
         xy = exchanged(exchanged(xy, legs), arms, ARM_PARTS)
-        lost = np.zeros_like(rejected)
+        lost = np.zeros(xy.shape[:2], dtype=bool)
         for run, facing in sightings(time_s, xy, leg_length):
             forearms[run], lost[run] = sort_arms(time_s[run], xy[run], leg_length[run], facing)
         xy = _without(exchanged(xy, forearms, FOREARM_PARTS), lost)
     if settings.reject_outliers:
         xy = _without(xy, wrong_lengths(xy, leg_length))
-        suspect = np.zeros_like(rejected)
+        suspect = np.zeros(xy.shape[:2], dtype=bool)
         suspect[:, _LOWER_LEGS] = doubtful[:, None]
         xy = _without(xy, stray_points(time_s, xy, leg_length, suspect))
-    return _Repairs(legs, arms, forearms, ~np.isfinite(xy[..., 0]))
+    return legs, arms, forearms, xy
 
 
 def _without(xy: Floats, dropped: Bools) -> Floats:

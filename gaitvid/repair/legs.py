@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitvid.core.body import centre, facing_score, frame_interval_s, known_mean, known_median
+from gaitvid.core.body import centre, facing_score, frame_interval_s, known_mean, known_median, running_median
 from gaitvid.core.filters import moving_mean
 from gaitvid.core.landmarks import point
 from gaitvid.core.runs import true_runs
@@ -14,9 +14,11 @@ from gaitvid.repair.rhythm import with_alternating_steps
 
 LEG_PARTS = ("hip", "knee", "ankle", "heel", "toe")
 ARM_PARTS = ("shoulder", "elbow", "wrist")
-_LONGEST_ABSENCE_S = 0.6
-_CLEARLY_LOWER = 0.03  # leg lengths
-_WEIGHT_OF_THE_FLOOR = 0.5
+_LONGEST_ABSENCE_S = 0.6  # about a step: the longest that continuity carries the legs' phase
+_CLEARLY_LOWER = 0.03  # leg lengths: feet 12 cm apart, seen from hip height at 4 m
+_WEIGHT_OF_THE_FLOOR = 0.5  # so that it overturns the network only where under three quarters of it agree
+# On a treadmill at 1.4 m/s, the median over this window misses a foot's turning point by 0.12 leg lengths.
+_DART_WINDOW_S, _DART = 0.3, 0.16
 
 
 def exchanged(values: Floats, frames: Bools, parts: Sequence[str] = LEG_PARTS) -> Floats:
@@ -36,12 +38,23 @@ def find_swaps(time_s: Floats, xy: Floats, leg_length: Floats) -> tuple[Bools, B
     """
     swapped, doubtful = np.zeros((2, len(time_s)), dtype=bool)
     difference = _leg_difference(xy) / leg_length[:, None]
+    difference[_foot_is_elsewhere(time_s, xy, leg_length)] = np.nan
     for run, facing in sightings(time_s, xy, leg_length):
         swapped[run], doubtful[run] = label_legs(time_s[run], difference[run])
         swapped[run] = with_alternating_steps(time_s[run], difference[run, 0], swapped[run])
         if _names_are_reversed(xy[run], leg_length[run], swapped[run], facing):
             swapped[run] = ~swapped[run]
     return swapped & np.isfinite(xy).any(axis=(1, 2)), doubtful
+
+
+def _foot_is_elsewhere(time_s: Floats, xy: Floats, leg_length: Floats) -> Bools:
+    """Whichever is called left, neither the front nor the rear foot darts off and back.
+
+    As the legs cross, the network is apt to take a helper's foot, or a wheel, for the hidden one.
+    """
+    ankles = np.sort(xy[:, [point(side, "ankle") for side in SIDES], 0], axis=1)
+    darts = [np.abs(x - running_median(x, time_s, _DART_WINDOW_S)) > _DART * leg_length for x in ankles.T]
+    return darts[0] | darts[1]
 
 
 def _apart(xy: Floats, part: str) -> Floats:
@@ -69,11 +82,15 @@ def _names_are_reversed(xy: Floats, leg_length: Floats, swapped: Bools, facing: 
     if not stride_apart.any():
         return False
     vote = np.average(np.where(swapped, -1.0, 1.0), weights=stride_apart**2)
-    sorted_xy = exchanged(xy, swapped)
-    left, right = (_standing_level(sorted_xy[:, point(side, "ankle"), 1]) for side in SIDES)
+    floor = near_foot_is_lower(exchanged(xy, swapped), known_median(leg_length), facing)
+    return bool(vote + _WEIGHT_OF_THE_FLOOR * floor < 0)
+
+
+def near_foot_is_lower(xy: Floats, leg_length: float, facing: int) -> float:
+    """From 1, when the foot named as the near one clearly stands lower in the picture, to -1."""
+    left, right = (_standing_level(xy[:, point(side, "ankle"), 1]) for side in SIDES)
     # Someone who faces the picture's right shows the camera their right side.
-    near_is_lower = facing * (right - left) / known_median(leg_length) / _CLEARLY_LOWER
-    return bool(vote + _WEIGHT_OF_THE_FLOOR * np.clip(np.nan_to_num(near_is_lower), -1, 1) < 0)
+    return float(np.clip(np.nan_to_num(facing * (right - left) / leg_length / _CLEARLY_LOWER), -1, 1))
 
 
 def _standing_level(y: Floats) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from gaitvid.core.landmarks import Landmarks
 from gaitvid.core.types import Bools
+from gaitvid.repair.breaks import Break
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +14,8 @@ class Repaired:
     `swapped` has one entry a frame: the legs were exchanged against the raw landmarks
     (`swapped_by_user`: against the automatic repair). `rejected`,
     `filled` and `placed` have one a frame and point: dropped, interpolated, put there by the user.
-    `fitted` has one a frame: the legs are those of the body fit, not the network's.
+    `fitted` has one a frame: the legs are those of the body fit, not the network's. The frames of
+    `breaks` have no points.
     """
 
     person: int
@@ -24,3 +26,4 @@ class Repaired:
     placed: Bools
     swapped_by_user: Bools
     fitted: Bools
+    breaks: tuple[Break, ...] = ()

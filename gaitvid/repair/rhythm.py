@@ -8,9 +8,9 @@ from scipy import ndimage, signal
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.types import Bools, Floats, Ints
 
-_CLEAR_STEP = 0.3  # leg lengths between the feet
-_STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time
-_MOSTLY_ALTERNATING = 0.6
+_CLEAR_STEP = 0.3  # leg lengths between the feet: more than a foot's length, so that they do not overlap
+_STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time; a missed step gives 2 and an invented one 0.5
+_MOSTLY_ALTERNATING = 0.6  # of the steps; in a step-to gait it is none
 _FEWEST_STEPS = 4
 
 

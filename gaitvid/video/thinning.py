@@ -13,7 +13,7 @@ from gaitvid.video.planar import PlanarFrame, to_planar
 MIN_STEP_S = 0.013
 _LONGEST_REPEAT_S = 0.15
 _GRID_ROWS = 240
-_CHANGED_LEVELS = 20
+_CHANGED_LEVELS = 20  # of 255; sensor noise and recompression stay below it
 _MOVING_PIXELS = 40
 _REPEAT_SHARE = 0.02
 
@@ -34,6 +34,19 @@ def thinned(frames: Iterable[Frame]) -> Iterator[PlanarFrame]:
         if movement < _MOVING_PIXELS or change > _REPEAT_SHARE * movement or since_s > _LONGEST_REPEAT_S:
             kept_s, kept_grid, movement = frame.time_s, grid, change
             yield planar
+
+
+class ChangeMeter:
+    """`shares` has, for each frame offered, the share of the picture that differs from the frame before."""
+
+    def __init__(self) -> None:
+        self.shares: list[float] = []
+        self._last: Image | None = None
+
+    def offer(self, frame: PlanarFrame) -> None:
+        grid = _grid(frame)
+        self.shares.append(_changed_pixels(self._last, grid) / grid.size)
+        self._last = grid
 
 
 def _grid(planar: PlanarFrame) -> Image:

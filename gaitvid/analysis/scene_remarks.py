@@ -1,0 +1,158 @@
+"""Remarks on what the camera and the scene did to the tracking, with the features that each takes away."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gaitvid.analysis.quality_figures import walking_frames
+from gaitvid.analysis.results import Remark
+from gaitvid.analysis.withholding import IN_METRES, LENGTHS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles
+from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
+from gaitvid.core.landmarks import Landmarks, Tracking
+from gaitvid.core.types import Bools
+from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.walk import Walk
+from gaitvid.repair.breaks import flickering
+from gaitvid.repair.legs import near_foot_is_lower
+from gaitvid.repair.record import Repaired
+from gaitvid.repair.seams import contradicted_swaps_s
+
+_LISTED = 4
+_BREAKS = {
+    "cut": "The video is cut at {}. A cut ends the pass, and nothing is measured across it.",
+    "frozen": "The video has frozen frames at {}. They are left out, and are no hesitation.",
+    "jump": "The whole body jumps at {}, as at a cut or to another person. Nothing is measured across that.",
+}
+_FLICKER_SHARE = 0.04  # of the frames; one person's points never jump so
+# How far the leg's length strays in the worst tenth of the frames: up to 0.12 in clean clinic clips, and 0.15
+# or more where the picture ends at the neck or chest.
+_UNSTEADY_SIZE, _IMPOSSIBLE_SIZE = 0.11, 0.15
+# In leg lengths. The crown is 0.15 above the ears, and the shoulders are 0.25 below them.
+_AT_THE_TOP, _WELL_BELOW_THE_TOP, _ABOVE_THE_TRUNK = 0.08, 0.35, 0.5
+_WHOLE_PASS, _CLEAR_FLOOR = 0.8, 0.3  # the network errs in up to a fifth of a clean pass
+_MOSTLY_FITTED, _WHOLLY_FITTED = 0.7, 0.95
+_SHAPE = (*LENGTHS, *STEPS, *leg_angles(), *UPPER_BODY)
+
+
+def scene_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
+    """Causes come before the faults that they lead to, since a withheld feature names the first."""
+    raw = tracking.people[repaired.person - 1]
+    walking = walking_frames(walk, raw.time_s)
+    yield from _swap_remarks(repaired, walk)
+    yield from _break_remarks(repaired)
+    if tracking.metres_per_unit is None:
+        yield from _flicker_remarks(raw, walking)
+        yield from _size_remarks(tracking, raw, walking, scene)
+        yield from _camera_remarks(tracking, walk, scene)
+        yield from _fit_remarks(repaired, walking, scene)
+
+
+def _swap_remarks(repaired: Repaired, walk: Walk) -> Iterator[Remark]:
+    for start_s in contradicted_swaps_s(repaired)[:1]:
+        message = (
+            f"The legs that were exchanged by hand from {start_s:.1f} s fit the movement better as they "
+            "were. Check that correction, and undo it or move its ends."
+        )
+        yield Remark("wrong_swap", message, "poor")
+        return
+    for pass_ in walk.passes:
+        frames = pass_.covers(repaired.landmarks.time_s)
+        xy, overruled = repaired.landmarks.xy[frames], (repaired.swapped & repaired.swapped_by_user)[frames]
+        floor = near_foot_is_lower(xy, known_median(leg_lengths(xy)), pass_.facing)
+        if overruled.mean() > _WHOLE_PASS and floor < -_CLEAR_FLOOR:
+            message = (
+                f"Left and right were exchanged by hand in pass {pass_.number}, but the tracker and the "
+                "floor both name them the other way. Check that, unless the video is mirrored."
+            )
+            yield Remark("wrong_swap", message, "usable")
+            return
+
+
+def _break_remarks(repaired: Repaired) -> Iterator[Remark]:
+    for kind, message in _BREAKS.items():
+        times = [
+            f"{item.start_s:.1f} to {item.end_s:.1f} s" if kind == "frozen" else f"{item.start_s:.1f} s"
+            for item in repaired.breaks
+            if item.kind == kind
+        ]
+        if times:
+            more = f" and {len(times) - _LISTED} more" if len(times) > _LISTED else ""
+            yield Remark(kind, message.format(", ".join(times[:_LISTED]) + more), "good")
+
+
+def _flicker_remarks(raw: Landmarks, walking: Bools) -> Iterator[Remark]:
+    share = flickering(raw.time_s, raw.xy, local_leg_length(raw.xy, raw.time_s))[walking].mean()
+    if share > _FLICKER_SHARE:
+        message = (
+            f"In {share:.0%} of the frames the points jump between two people, so what needs strides is "
+            "withheld. Film the walker with a helper a step behind, or keep every person's points."
+        )
+        yield Remark("two_people_as_one", message, "usable", OF_STRIDES)
+
+
+def _size_remarks(tracking: Tracking, raw: Landmarks, walking: Bools, scene: Scene) -> Iterator[Remark]:
+    """The network fits a whole body into whatever it sees. The body fit keeps its size, so is no witness."""
+    leg = local_leg_length(raw.xy, raw.time_s)
+    strays = np.abs(leg_lengths(raw.xy) / leg - 1)[walking]
+    stray = np.percentile(strays[np.isfinite(strays)], 90) if np.isfinite(strays).any() else 0.0
+    ears, shoulders = (
+        known_median((centre(raw.xy, part)[:, 1] / leg)[walking]) for part in ("ear", "shoulder")
+    )
+    head_out = tracking.frame_size is not None and not tracking.labelled_legs and ears < _AT_THE_TOP
+    cut_off = head_out or (not scene.moving_camera and _reaches_the_top(tracking, raw, walking))
+    if cut_off and (stray > _UNSTEADY_SIZE or ears > _WELL_BELOW_THE_TOP or shoulders < _AT_THE_TOP):
+        message = (
+            "The head or chest is out of the picture, and the skeleton is squeezed into what shows. Lengths, "
+            "angles and step timing are withheld. Film the whole body, with room above the head."
+        )
+        yield Remark("body_cut_off", message, "usable", _SHAPE)
+    elif stray > _IMPOSSIBLE_SIZE:
+        message = (
+            f"The skeleton changes size by {stray:.0%}, which no body does. Lengths, angles and step timing "
+            "are withheld. Film the whole body in a clear view, with room above the head."
+        )
+        yield Remark("changing_size", message, "usable", _SHAPE)
+    elif head_out and scene.scale_source == "height":
+        message = (
+            "The head is out of the picture, so the person's height gives no scale and lengths in metres are "
+            "withheld. Mark a known distance on the floor, or film the whole body."
+        )
+        yield Remark("head_cut_off", message, "usable", IN_METRES)
+
+
+def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool:
+    """Whether, most of the time, something moves along the picture's top edge right above the trunk."""
+    if tracking.top_change_x is None:
+        return False
+    moving_x = tracking.top_change_x[np.searchsorted(tracking.time_s, raw.time_s)]
+    apart = np.abs(moving_x - centre(raw.xy, "shoulder")[:, 0]) / known_median(leg_lengths(raw.xy))
+    return bool((apart < _ABOVE_THE_TRUNK)[walking].mean() > 0.5)
+
+
+def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:
+    """Someone who crosses the picture on feet that stay put shows that the camera is still."""
+    is_video = tracking.picture_change is not None or tracking.engine.startswith(("litert", "mediapipe"))
+    return is_video and tracking.background_shift is None and any(pass_.treadmill for pass_ in walk.passes)
+
+
+def _camera_remarks(tracking: Tracking, walk: Walk, scene: Scene) -> Iterator[Remark]:
+    if scene.moving_camera:
+        message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
+        yield Remark("moving_camera", message, "usable")
+    elif camera_is_unknown(tracking, walk):
+        message = (
+            "The scenery is too bare to tell a moving camera from a treadmill. Lengths come from the "
+            "standing foot and are rough. Use a tripod, with something fixed in view."
+        )
+        yield Remark("camera_unknown", message, "usable", ("stuck_time_*", "mean_speed_*", "*distance*"))
+
+
+def _fit_remarks(repaired: Repaired, walking: Bools, scene: Scene) -> Iterator[Remark]:
+    share = repaired.fitted[walking].mean()
+    if repaired.landmarks.fit is not None and share < _WHOLLY_FITTED:
+        cause = "It needs a still camera." if scene.moving_camera else "Clothes unlike the background help."
+        message = (
+            f"The body fit does not cover {1 - share:.0%} of the walking; there the network's points stand, "
+            f"which are less exact. {cause}"
+        )
+        yield Remark("not_fitted", message, "good" if share >= _MOSTLY_FITTED else "usable")

@@ -1,0 +1,173 @@
+"""What clinic scenes do to the points, imitated on simulated walks: right, or withheld with the cause."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gaitvid.analysis.pipeline import analyze_pooled
+from gaitvid.analysis.results import Recording
+from gaitvid.analysis.settings import Settings
+from gaitvid.core.body import centre, known_median, leg_lengths
+from gaitvid.core.landmarks import BodyFit, Landmarks, point
+from gaitvid.core.types import SIDES
+from gaitvid.repair.edits import Edits, Span
+from gaitvid.simulate.landmarks import random_spans, to_tracking
+from tests.walks import analysed, filmed, remark_codes
+
+TRUTH, CLEAN = filmed(passes=1, walkway_m=6, flying_start=True)
+(WALKER,) = CLEAN.people
+TIME_S, LEG = WALKER.time_s, known_median(leg_lengths(WALKER.xy))
+BRISK = 0.03  # the share of the picture that a walker changes in a frame
+
+
+def with_points(xy, **fields):
+    time_s = np.arange(len(xy)) / 30
+    person = Landmarks(time_s, xy, np.ones(xy.shape[:2]))
+    return replace(CLEAN, **{"time_s": time_s, "people": (person,), "background_shift": None, **fields})
+
+
+def assert_right(analysis, *names, rel=0.03):
+    for name in names:
+        assert analysis.features[name] == pytest.approx(TRUTH.features[name], rel=rel), name
+
+
+def squeezed(share, top):
+    """The skeleton is shortened towards the floor by a changing share, and the picture ends at `top`."""
+    floor = np.nanmax(WALKER.xy[..., 1])
+    scale = share + 0.16 * np.sin(2 * np.pi * TIME_S / 1.7)
+    xy = WALKER.xy.copy()
+    xy[..., 1] = floor - (floor - xy[..., 1]) * scale[:, None] - top
+    return xy
+
+
+def test_a_clean_walk_has_no_doubt_and_says_what_can_be_used():
+    analysis = analysed(to_tracking(TRUTH, noise_px=1.0, swaps=random_spans(TRUTH, 0.15)))
+    assert analysis.repaired.swapped.any()
+    assert analysis.quality.doubts == ()
+    assert not analysis.quality.withheld(analysis.values)
+    assert "cadence, step timing, speed and lengths" in analysis.usable_line.split(".")[0]
+
+
+def test_a_foot_lost_as_it_lands_is_a_doubt():
+    strike = analysed(CLEAN).walk.used_strides("left")[0].end_s
+    xy = WALKER.xy.copy()
+    lost = np.flatnonzero(np.abs(TIME_S - strike) < 0.2)[:, None]
+    xy[lost, [point("left", part) for part in ("heel", "toe")]] = np.nan
+    (doubt,) = analysed(with_points(xy)).quality.doubts
+    assert doubt.start_s < strike < doubt.end_s
+
+
+@pytest.mark.parametrize("with_picture", [True, False])
+def test_a_cut_ends_the_pass(with_picture):
+    xy = np.delete(WALKER.xy, range(70, 82), axis=0)
+    change = np.where(np.arange(len(xy)) == 70, 4 * BRISK, BRISK) if with_picture else None
+    analysis = analysed(with_points(xy, picture_change=change))
+    assert ("cut" if with_picture else "jump") in remark_codes(analysis)
+    assert not any(pass_.covers(70 / 30) for pass_ in analysis.walk.passes)
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
+
+
+def test_frozen_frames_are_no_hesitation():
+    frames = np.insert(np.arange(len(TIME_S)), 70, [69] * 45)
+    change = BRISK * (np.diff(frames, prepend=-1) > 0)
+    analysis = analysed(with_points(WALKER.xy[frames], picture_change=change))
+    assert "frozen" in remark_codes(analysis)
+    assert analysis.features["hesitation_count"] == 0
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
+
+
+def test_a_walker_who_stands_still_does_not_freeze_the_video():
+    _, tracking = filmed(passes=1, walkway_m=3, standing_s=1.5, noise_px=0)
+    moves = np.abs(np.diff(tracking.people[0].xy, axis=0, prepend=tracking.people[0].xy[:1])).mean(
+        axis=(1, 2)
+    )
+    assert analysed(replace(tracking, picture_change=BRISK * moves / moves.max())).repaired.breaks == ()
+
+
+@pytest.mark.parametrize("with_picture", [True, False])
+def test_a_body_squeezed_into_the_picture_keeps_only_its_cadence(with_picture):
+    xy = squeezed(0.75, top=0)
+    top_change_x = centre(xy, "shoulder")[:, 0] if with_picture else None
+    analysis = analysed(with_points(xy, top_change_x=top_change_x))
+    for name in ("speed_m_per_s", "left_hip_rom_deg", "right_knee_rom_deg", "trunk_lean_deg"):
+        assert ("out of the picture" if with_picture else "changes size") in analysis.unavailable[name]
+    assert_right(analysis, "cadence_steps_per_min")
+    assert "speed and lengths" in analysis.usable_line.split("Withheld")[1]
+
+
+def test_a_head_out_of_the_picture_costs_only_the_metres():
+    xy = WALKER.xy - (0, known_median(centre(WALKER.xy, "ear")[:, 1]))
+    analysis = analysed(with_points(xy))
+    assert "head is out" in analysis.unavailable["speed_m_per_s"]
+    assert analysis.features["speed_leg_lengths_per_s"] > 1
+    assert_right(analysis, "cadence_steps_per_min", "right_knee_rom_deg", rel=0.05)
+
+
+def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
+    path = np.polyval(np.polyfit(TIME_S, centre(WALKER.xy, "hip")[:, 0], 1), TIME_S)
+    xy = WALKER.xy - (path - 400)[:, None, None] * (1, 0)
+    analysis = analysed(with_points(xy, picture_change=np.full(len(xy), BRISK)))
+    assert remark_codes(analysis) & {"camera_unknown", "treadmill"} == {"camera_unknown"}
+    assert_right(analysis, "speed_m_per_s", rel=0.07)
+
+
+def test_points_that_jump_between_walker_and_helper_give_no_strides():
+    helper = (
+        np.roll(WALKER.xy - centre(WALKER.xy, "hip")[:, None], 9, axis=0) + centre(WALKER.xy, "hip")[:, None]
+    )
+    on_helper = np.random.default_rng(0).random(len(TIME_S)) < 0.3
+    analysis = analysed(with_points(np.where(on_helper[:, None, None], helper - (0.3 * LEG, 0), WALKER.xy)))
+    assert "two people" in analysis.unavailable["cadence_steps_per_min"]
+    assert analysis.features["mean_speed_m_per_s"] == pytest.approx(TRUTH.features["speed_m_per_s"], rel=0.07)
+
+
+def test_a_mirror_image_is_not_followed():
+    middle = np.array(CLEAN.frame_size) / 2
+    image = replace(WALKER, xy=middle + 0.7 * (WALKER.xy - middle))
+    analysis = analysed(replace(CLEAN, people=(image, WALKER)))
+    assert analysis.repaired.person == 2
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
+
+
+def test_a_knee_drawn_to_a_frame_or_cane_is_withheld_and_the_other_leg_kept():
+    xy = WALKER.xy.copy()
+    xy[:, point("left", "knee"), 0] += 0.11 * LEG * np.sin(np.pi * TIME_S / TRUTH.plan.stride_time_s)
+    analysis = analysed(with_points(xy))
+    assert "does not repeat" in analysis.unavailable["left_knee_rom_deg"]
+    assert_right(analysis, "cadence_steps_per_min", "right_knee_rom_deg", rel=0.05)
+    assert "knee angles (in part)" in analysis.usable_line
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(2.0, 2.4), (1.5, 3.1), (2.2, 99), (0, 99)])
+def test_a_wrong_swap_by_hand_lowers_the_verdict(start_s, end_s):
+    analysis = analysed(CLEAN, Edits(swapped_legs=(Span(start_s=start_s, end_s=end_s),)))
+    assert "wrong_swap" in remark_codes(analysis)
+    assert analysis.quality.verdict == "poor" or (start_s, end_s) == (0, 99)
+
+
+def test_a_right_swap_by_hand_does_not():
+    tracking = to_tracking(TRUTH, noise_px=0.7, swaps=[(1.99, 2.41)])
+    settings = Settings().changed("repair", fix_leg_swaps=False, reject_outliers=False)
+    analysis = analysed(tracking, Edits(swapped_legs=(Span(start_s=2, end_s=2.4),)), settings=settings)
+    assert "wrong_swap" not in remark_codes(analysis)
+
+
+def test_the_share_without_a_body_fit_is_named():
+    xy = np.where((TIME_S[-1] / 2 > TIME_S)[:, None, None], WALKER.xy, np.nan)
+    fit = BodyFit(xy, np.zeros((3, *xy.shape), np.float32))
+    analysis = analysed(replace(CLEAN, people=(replace(WALKER, fit=fit),)))
+    (remark,) = (remark for remark in analysis.quality.remarks if remark.code == "not_fitted")
+    assert 45 <= int(remark.message.split("cover ")[1][:2]) <= 55
+
+
+def test_a_visit_takes_what_one_clip_withholds_from_the_other():
+    clips = [
+        (Recording(name, source, ""), Edits())
+        for name, source in (("a", CLEAN), ("b", with_points(squeezed(0.75, 0))))
+    ]
+    pooled, alone = analyze_pooled("visit", clips, Settings(), 1.72), analysed(CLEAN)
+    for name in ("speed_m_per_s", *(f"{side}_hip_rom_deg" for side in SIDES)):
+        assert pooled.features[name] == pytest.approx(alone.features[name])
+    assert pooled.features["stride_count"] > alone.features["stride_count"]
+    assert "changes size" in pooled.unavailable["mean_speed_m_per_s"]
