@@ -15,16 +15,9 @@ from typing import Any
 # In the sheet, Group is 1 for patients and 2 for controls, and the Ju controls have no stage.
 DIAGNOSIS = "--label Group --order 2,1"
 STAGE = "--label HoehnYahr --empty-label 0"
-# One recording is filed under both codes, as a control and as a patient.
-WITHOUT_TWINS = "--where ID!=JuCo26|JuPt01"
-TIMING = "cadence*,*_time_s,*_time_cv*,*_time_asym*,*swing_percent,*stance_percent,*double_support*"
 
 EVALUATIONS = {
     "Parkinson's against control": DIAGNOSIS,
-    "without the two identical records": f"{DIAGNOSIS} {WITHOUT_TWINS}",
-    "timing features alone": f"{DIAGNOSIS} --features {TIMING}",
-    "within Ga": f"{DIAGNOSIS} --where Study=Ga",
-    "within Ju": f"{DIAGNOSIS} --where Study=Ju",
     "trained on Ga, tested on Ju": f"{DIAGNOSIS} --hold-out Study=Ju",
     "trained on Ju, tested on Ga": f"{DIAGNOSIS} --hold-out Study=Ga",
     "(h, E, D) vote": f"{DIAGNOSIS} --method vote",
@@ -60,6 +53,9 @@ def print_evaluation(title: str, scores: dict[str, Any]) -> None:
         f"largest group {scores['majority_baseline']:.2f}, confusion {scores['confusion_matrix']}",
         flush=True,
     )
+    for kind, other in scores["baselines"].items():
+        print(f"    {kind}: AUC {other['auc']['value']:.2f}, difference {other['gain']}")
+    print(f"    steps {scores['steps']}, declined {scores['declined']}", flush=True)
 
 
 def print_comparison(title: str, comparison: dict[str, Any]) -> None:

@@ -8,9 +8,9 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from gaitvid.cohort import compare, evaluate, predict, train
+from gaitvid.cohort import compare, evaluate, evaluation_answer, predict, train
 
-THESIS_SIZES = (20, 6, 3, 9)
+UNEVEN_SIZES = (20, 6, 3, 9)
 
 
 def table(sizes: tuple[int, ...], effect: float, rows: int, seed: int) -> pd.DataFrame:
@@ -63,13 +63,29 @@ def new_people(sizes: tuple[int, ...], runs: int) -> None:
     print(f"    balanced accuracy {placed['right'].mean():.3f}, evaluated as {results['claimed'].mean():.3f}")
 
 
+def useless_chaos(effect: float, runs: int) -> None:
+    """How often ten chaos descriptors of pure noise are said to add to stride length."""
+    names = {"feature_0": "stride_length_m"} | {f"feature_{n}": f"joint_{n}_lle" for n in range(3, 13)}
+    tables = [
+        table((15, 15), effect, 1, seed).rename(columns=names).filter(regex="^(?!feature)")
+        for seed in range(runs)
+    ]
+    claims = sum("measures add to" in evaluation_answer(evaluate(table, "stage"))[2] for table in tables)
+    print(
+        f"Useless chaos descriptors, stride length {effect} SD apart: said to add in {claims} of {runs}",
+        flush=True,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=40)
     runs = parser.parse_args().runs
+    useless_chaos(0.0, runs)
+    useless_chaos(1.0, runs)
     unrelated_labels((20, 20), runs)
-    unrelated_labels(THESIS_SIZES, runs)
-    new_people(THESIS_SIZES, max(runs // 4, 1))
+    unrelated_labels(UNEVEN_SIZES, runs)
+    new_people(UNEVEN_SIZES, max(runs // 4, 1))
     new_people((30, 30, 30), max(runs // 4, 1))
 
 

@@ -30,6 +30,13 @@ Person = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 Names = list[str] | None
+Details = Annotated[bool, typer.Option("--details", help="Also print the full lists and the notes.")]
+Adjust = Annotated[
+    Names,
+    typer.Option(
+        "--adjust", metavar="NAMES", help="Adjust for age,sex,height,site,speed or any column; or none."
+    ),
+]
 Features = Annotated[Names, _choice("--features", "NAMES", 'Only these columns, such as "*knee*,speed*".')]
 Include = Annotated[Names, _choice("--include", "NAMES", "Also these columns, such as age.")]
 Exclude = Annotated[Names, _choice("--exclude", "NAMES", "Not these columns.")]
@@ -52,6 +59,11 @@ def split_names(values: Names) -> list[str]:
     return [part.strip() for part in parts if part.strip()]
 
 
+def adjustments(values: Names) -> list[str] | None:
+    """None leaves the choice to the library."""
+    return [name for name in split_names(values) if name.casefold() != "none"] if values else None
+
+
 def selection_from(options: dict[str, Any]) -> "Selection":
     """Takes the command's parsed options, `context.params`."""
     from gaitvid.cohort.tables.sample import Selection
@@ -61,9 +73,9 @@ def selection_from(options: dict[str, Any]) -> "Selection":
         include=split_names(options["include"]),
         exclude=split_names(options["exclude"]),
         where=options["where"] or (),
-        order=split_names([options["order"] or ""]),
-        ordered=False if options["unordered"] else None,
-        empty_label=options["empty_label"],
+        order=split_names([options.get("order") or ""]),
+        ordered=False if options.get("unordered") else None,
+        empty_label=options.get("empty_label"),
         keep_poor=options["keep_poor"],
     )
 

@@ -19,7 +19,9 @@ def compare(
         bool | None,
         typer.Option("--paired/--unpaired", help="Whether the same people were measured in every group."),
     ] = None,
+    adjust: shared.Adjust = None,
     as_json: shared.AsJson = False,
+    details: shared.Details = False,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Write the tables, box plots and report here.")
     ] = None,
@@ -36,14 +38,21 @@ def compare(
     keep_poor: shared.KeepPoor = False,
 ) -> None:
     """Test which features differ between groups or stages. The unit is the person."""
-    from gaitvid.cli.cohort_text import print_json, show_comparison
+    from gaitvid.cli.cohort_text import print_json, show
+    from gaitvid.cohort import comparison_account
     from gaitvid.cohort.export import comparison_json
     from gaitvid.cohort.statistics import comparison as statistics
 
     cohort, selection = shared.open_cohort(source, labels, person), shared.selection_from(context.params)
     with progress_bar("Comparing") as progress:
         found = statistics.compare(
-            cohort, by, person=person, paired=paired, selection=selection, progress=progress
+            cohort,
+            by,
+            person=person,
+            paired=paired,
+            adjust=shared.adjustments(adjust),
+            selection=selection,
+            progress=progress,
         )
     if out:
         from gaitvid.report.cohort.files import write_comparison
@@ -52,6 +61,6 @@ def compare(
     if as_json:
         print_json(comparison_json(found), found.warnings)
     else:
-        show_comparison(found)
+        show(comparison_account(found), details)
     if out:
         tell(f"The report is {report}; the tables and box plots are beside it.")

@@ -11,6 +11,7 @@ import typer
 
 from gaitvid.cli import (
     analyze,
+    cohort_statistics,
     compare,
     demo,
     doctor,
@@ -41,6 +42,9 @@ app.command()(analyze.analyze)
 app.command()(export.export)
 app.command()(series.series)
 app.command()(compare.compare)
+app.command()(cohort_statistics.correlate)
+app.command()(cohort_statistics.progression)
+app.command()(cohort_statistics.reliability)
 app.add_typer(stage.app, name="stage")
 app.add_typer(study.app, name="study")
 app.command()(settings.settings)

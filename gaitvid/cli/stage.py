@@ -27,7 +27,11 @@ Label = Annotated[
 MethodOption = Annotated[
     Method,
     typer.Option(
-        "--method", help="A regularised ordinal model, the (h, E, D) vote, or the recurrence perceptron."
+        "--method",
+        help=(
+            "An ordinal model that starts from stride length, the (h, E, D) vote, or the recurrence "
+            "perceptron."
+        ),
     ),
 ]
 Shuffles = Annotated[
@@ -58,6 +62,7 @@ def evaluate(
     shuffles: Shuffles = 0,
     ablate: Ablate = False,
     as_json: shared.AsJson = False,
+    details: shared.Details = False,
     out: Annotated[
         Path | None,
         typer.Option("--out", metavar="DIR", help="Write the report and each person's estimate here."),
@@ -72,9 +77,10 @@ def evaluate(
     keep_poor: shared.KeepPoor = False,
 ) -> None:
     """Score a model on people whom it has not seen, by nested cross-validation."""
-    from gaitvid.cli.cohort_text import print_json, show_evaluation
+    from gaitvid.cli.cohort_text import print_json, show
     from gaitvid.cohort.export import evaluation_json
     from gaitvid.cohort.staging import evaluation
+    from gaitvid.cohort.wording.staging import evaluation_account
 
     cohort = shared.open_cohort(source, labels, person)
     with progress_bar("Evaluating") as progress:
@@ -92,7 +98,7 @@ def evaluate(
     if as_json:
         print_json(evaluation_json(found), (*found.warnings, *found.cautions))
     else:
-        show_evaluation(found)
+        show(evaluation_account(found), details)
     if out:
         from gaitvid.report.cohort.files import write_evaluation
 
@@ -110,6 +116,7 @@ def train(
     shuffles: Shuffles = 0,
     ablate: Ablate = False,
     as_json: shared.AsJson = False,
+    details: shared.Details = False,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -126,11 +133,13 @@ def train(
     keep_poor: shared.KeepPoor = False,
 ) -> None:
     """Evaluate a model, fit it on everyone, and save it as readable JSON with its evaluation."""
-    from gaitvid.cli.cohort_text import print_json, show_evaluation
+    from gaitvid.cli.cohort_text import print_json, show
     from gaitvid.cohort.export import evaluation_json
     from gaitvid.cohort.staging import model as training
     from gaitvid.cohort.staging.model import save_model
+    from gaitvid.cohort.wording.staging import evaluation_account
     from gaitvid.core.files import spare_inputs
+    from gaitvid.study import is_study, keep_model
 
     cohort = shared.open_cohort(source, labels, person)
     name = re.sub(r"[^\w-]+", "_", f"{Path(cohort.name).stem}-{label}-model") + ".json"
@@ -148,47 +157,55 @@ def train(
             progress=progress,
         )
     save_model(model, target)
+    if is_study(source):
+        keep_model(source, model)
     found = model.evaluation
     if as_json:
         print_json(
             evaluation_json(found) | {"model": str(target.absolute())}, (*found.warnings, *found.cautions)
         )
     else:
-        show_evaluation(found)
-    tell(f"The model is {target}.")
+        show(evaluation_account(found), details)
+    tell(f"The model is {target}." + " The study remembers it." * is_study(source))
 
 
 @app.command()
 def predict(
     model: Annotated[
-        Path, typer.Argument(metavar="MODEL", help="The file that `gaitvid stage train` wrote.")
+        Path,
+        typer.Argument(metavar="MODEL", help="A model's file, a study that has one, or the word reference."),
     ],
     source: shared.Source,
     labels: shared.Labels = None,
     person: shared.Person = None,
     where: shared.Where = None,
     as_json: shared.AsJson = False,
+    details: shared.Details = False,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE.csv", help="Also write a table.")] = None,
 ) -> None:
     """Give each row a probability for each stage, the stages not ruled out, and the reasons."""
-    from gaitvid.cli.cohort_text import print_json, show_prediction
+    from gaitvid.cli.cohort_text import print_json, show
     from gaitvid.cohort.export import plain_json, prediction_table
     from gaitvid.cohort.staging import prediction
-    from gaitvid.cohort.staging.model import load_model
+    from gaitvid.cohort.staging.model import model_file
+    from gaitvid.cohort.wording.staging import prediction_account
     from gaitvid.core.files import spare_inputs
     from gaitvid.formats.tables.writer import write_csv
+    from gaitvid.study.cohorts import open_model
 
-    trained = load_model(model)
+    trained = open_model(model)
     found = prediction.predict(
         trained, shared.open_cohort(source, labels, person), person=person, where=where or ()
     )
     if out:
         target = out / "estimates.csv" if out.is_dir() else out
-        write_csv(prediction_table(found), spare_inputs(target, shared.inputs(source, labels, model)))
+        write_csv(
+            prediction_table(found), spare_inputs(target, shared.inputs(source, labels, model_file(model)))
+        )
     if as_json:
         print_json(plain_json(found), found.warnings)
     else:
-        show_prediction(found, trained)
+        show(prediction_account(found, trained), details)
 
 
 @app.command("follow-up")
@@ -203,11 +220,13 @@ def follow_up(
         typer.Option("--retest", metavar="TABLE", help="People measured twice, for the measurement error."),
     ] = None,
     as_json: shared.AsJson = False,
+    details: shared.Details = False,
 ) -> None:
     """Show one person's features over their visits, against the measurement error."""
-    from gaitvid.cli.cohort_text import print_json, show_follow_up
+    from gaitvid.cli.cohort_text import print_json, show
     from gaitvid.cohort.export import plain_json
     from gaitvid.cohort.statistics import follow_up as statistics
+    from gaitvid.cohort.wording.staging import follow_up_account
 
     found = statistics.follow_up(
         shared.open_cohort(source, labels, person),
@@ -219,4 +238,4 @@ def follow_up(
     if as_json:
         print_json(plain_json(found), found.warnings)
     else:
-        show_follow_up(found)
+        show(follow_up_account(found), details)

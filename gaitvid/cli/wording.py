@@ -29,6 +29,7 @@ OPTIONS = {
     Remedy.KEEP_POOR: "--keep-poor",
     Remedy.PAIRED: "--paired",
     Remedy.UNPAIRED: "--unpaired",
+    Remedy.ADJUST: "--adjust",
     Remedy.PLOT: "--plot",
     Remedy.COLUMN: "--column",
     Remedy.DATES: "--dates dmy or mdy",

@@ -8,81 +8,100 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation, evaluate
-    from gaitvid.cohort.staging.model import (
-        StagingModel,
-        load_model,
-        remember_model,
-        remembered_model,
-        save_model,
-        train,
-    )
-    from gaitvid.cohort.staging.prediction import Prediction, StageEstimate, predict
+    from gaitvid.cohort.staging.evaluation import Evaluation, evaluate
+    from gaitvid.cohort.staging.model import StagingModel, load_model, model_file, save_model, train
+    from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate, predict
     from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues, compare
+    from gaitvid.cohort.statistics.correlation import correlate
     from gaitvid.cohort.statistics.design import ALPHA
     from gaitvid.cohort.statistics.follow_up import FollowUp, follow_up
+    from gaitvid.cohort.statistics.progression import progression
     from gaitvid.cohort.statistics.rank_tests import Pair
+    from gaitvid.cohort.statistics.reliability import reliability
     from gaitvid.cohort.tables.data import Cohort, counted
+    from gaitvid.cohort.tables.names import feature_unit
     from gaitvid.cohort.tables.people import join_labels
     from gaitvid.cohort.tables.sample import Overview, Selection, survey
-    from gaitvid.cohort.wording import (
-        TextTable,
-        comparison_notes,
-        comparison_summary,
-        differing_pairs,
+    from gaitvid.cohort.wording.comparison import comparison_account, differing_pairs, participants_table
+    from gaitvid.cohort.wording.staging import (
+        ablation_table,
+        baseline_table,
         driver_table,
-        estimate_text,
-        evaluation_notes,
-        group_sizes,
+        estimate_headline,
+        evaluation_account,
+        evaluation_answer,
+        follow_up_answer,
         history_table,
+        not_ruled_out_text,
+        score_table,
+        weights_table,
+    )
+    from gaitvid.cohort.wording.statistics import Statistics, statistics_account
+    from gaitvid.cohort.wording.text import (
+        Account,
+        TextTable,
+        amount_text,
+        estimate_text,
+        excluded_table,
+        group_sizes,
         p_text,
         percent_text,
-        score_rows,
     )
 
 __all__ = [
     "Selection",
     "compare",
+    "correlate",
     "evaluate",
     "follow_up",
     "join_labels",
     "load_model",
     "predict",
+    "progression",
+    "reliability",
     "save_model",
     "train",
 ]
 
 _HOMES = {
-    "staging.evaluation": ("RESEARCH_AID", "Evaluation", "evaluate"),
-    "staging.model": (
-        "StagingModel",
-        "load_model",
-        "remember_model",
-        "remembered_model",
-        "save_model",
-        "train",
-    ),
-    "staging.prediction": ("Prediction", "StageEstimate", "predict"),
+    "staging.evaluation": ("Evaluation", "evaluate"),
+    "staging.model": ("StagingModel", "load_model", "model_file", "save_model", "train"),
+    "staging.prediction": ("Driver", "Prediction", "StageEstimate", "predict"),
     "statistics.comparison": ("Comparison", "FeatureComparison", "GroupValues", "compare"),
+    "statistics.correlation": ("correlate",),
     "statistics.design": ("ALPHA",),
     "statistics.follow_up": ("FollowUp", "follow_up"),
+    "statistics.progression": ("progression",),
     "statistics.rank_tests": ("Pair",),
+    "statistics.reliability": ("reliability",),
     "tables.data": ("Cohort", "counted"),
+    "tables.names": ("feature_unit",),
     "tables.people": ("join_labels",),
     "tables.sample": ("Overview", "Selection", "survey"),
-    "wording": (
-        "TextTable",
-        "comparison_notes",
-        "comparison_summary",
-        "differing_pairs",
+    "wording.comparison": ("comparison_account", "differing_pairs", "participants_table"),
+    "wording.staging": (
+        "ablation_table",
+        "baseline_table",
         "driver_table",
-        "estimate_text",
-        "evaluation_notes",
-        "group_sizes",
+        "estimate_headline",
+        "evaluation_account",
+        "evaluation_answer",
+        "follow_up_answer",
         "history_table",
+        "not_ruled_out_text",
+        "score_table",
+        "weights_table",
+    ),
+    "wording.statistics": ("Statistics", "statistics_account"),
+    "wording.text": (
+        "Account",
+        "TextTable",
+        "amount_text",
+        "estimate_text",
+        "excluded_table",
+        "group_sizes",
         "p_text",
         "percent_text",
-        "score_rows",
     ),
 }
 

@@ -39,6 +39,7 @@ class Remedy(StrEnum):
     KEEP_POOR = "the setting “keep poor recordings”"
     PAIRED = "the setting “paired”"
     UNPAIRED = "the setting “unpaired”"
+    ADJUST = "the setting “adjust for”"
     PLOT = "the setting “plots”"
 
     COLUMN = "the setting “columns of the sheet”"

@@ -28,3 +28,4 @@ from gaitvid.report.provenance import quality_figures, spans_s, tracking_facts
 from gaitvid.video.frames import read_frames
 from gaitvid.video.probe import VIDEO_SUFFIXES
 from gaitvid.video.seek import FrameReader
+from gaitvid.analysis.change import axis_range

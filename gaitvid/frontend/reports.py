@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
-from gaitvid.report.cohort.files import write_comparison
+from gaitvid.report.cohort.files import write_comparison, write_statistics
 from gaitvid.report.cohort.report import write_cohort_report
 from gaitvid.report.doctor import diagnose
 from gaitvid.report.overlay.stills import own_footage, stride_stills

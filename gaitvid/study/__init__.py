@@ -26,6 +26,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gaitvid.formats.tables.codes import fold as fold
     from gaitvid.study.cohorts import cohort_with_visits as cohort_with_visits
+    from gaitvid.study.cohorts import keep_model as keep_model
+    from gaitvid.study.cohorts import kept_model as kept_model
     from gaitvid.study.cohorts import open_cohort as open_cohort
     from gaitvid.study.demo import build_demo_study as build_demo_study
     from gaitvid.study.export import export_study
@@ -86,7 +88,7 @@ __all__ = [
 # Names outside `__all__` serve gaitvid's own command line and window, and may change.
 _HOMES = {
     "gaitvid.formats.tables.codes": "fold",
-    ".cohorts": "cohort_with_visits open_cohort",
+    ".cohorts": "cohort_with_visits keep_model kept_model open_cohort",
     ".demo": "build_demo_study",
     ".export": "export_study",
     ".intake.files": "add_files relink AddReport RelinkReport missing_files assign_all",

@@ -2,12 +2,26 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from gaitvid.cohort import compare, export, follow_up, load_model, predict, save_model, train, wording
+from gaitvid.cohort import (
+    compare,
+    comparison_account,
+    correlate,
+    export,
+    follow_up,
+    load_model,
+    predict,
+    progression,
+    reliability,
+    save_model,
+    statistics_account,
+    train,
+)
 from gaitvid.core.errors import GaitvidError
 from gaitvid.core.files import to_json
 
@@ -46,7 +60,7 @@ def test_comparisons_and_follow_ups_of_random_tables():
             found = compare(table, "state")
             for item in json.loads(to_json(export.comparison_json(found)))["features"].values():
                 assert 0 <= item["p"] <= item["p_adjusted"] + 1e-12 <= 1 + 1e-9, seed
-            assert all(wording.pairs_text(item) is not None for item in found.features.values())
+            assert comparison_account(found).answer
             compared += 1
         with suppress(GaitvidError):
             assert follow_up(table, "P1").visits
@@ -67,3 +81,16 @@ def test_models_of_random_tables(tmp_path):
             assert estimate.declined or sum(estimate.probabilities.values()) == pytest.approx(1), seed
         trained += 1
     assert trained > 2
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_further_statistics_of_random_tables():
+    done = 0
+    for seed in range(40):
+        for job in (partial(correlate, score="age"), progression, reliability):
+            with suppress(GaitvidError):
+                found = job(random_table(seed))
+                assert to_json(export.plain_json(found))
+                assert statistics_account(found).answer
+                done += 1
+    assert done > 3

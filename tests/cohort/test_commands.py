@@ -108,3 +108,23 @@ def test_the_report_keeps_names_as_text_and_states_the_actual_settings(tmp_path)
     for part in ("$x_", "<b>Контроль", "$a_{ & =1+1", "over 11 samples", "delay: 0.18 s", "SIMULATED"):
         assert part in text
     assert "Kruskal" not in text
+
+
+@pytest.mark.parametrize(
+    ("command", "stem", "said"),
+    [
+        ("correlate visits.csv --with updrs --adjust none", "correlations", "rises as updrs rises"),
+        ("progression visits.csv --by stage", "progression", "which falls"),
+        ("reliability visits.csv", "reliability", "repeats well"),
+    ],
+)
+def test_further_statistics_lead_with_the_answer_and_write_their_files(run, tmp_path, command, stem, said):
+    table = people_table(signals=1, others=1).rename(columns={"signal_0": "speed_m_per_s"})
+    table["updrs"] = 20 + 5 * table.speed_m_per_s
+    later = table.assign(visit=2, speed_m_per_s=table.speed_m_per_s - 0.2 + 0.1 * table.other_0)
+    pd.concat([table.assign(visit=1), later]).drop(columns="other_0").to_csv("visits.csv", index=False)
+    status, out, _ = run(f"{command} --out results")
+    assert (status, said in out, "speed_m_per_s" in out) == (0, True, False)
+    assert said in pdf_text(tmp_path / f"results/{stem}.pdf")
+    assert list(pd.read_csv(tmp_path / f"results/{stem}.csv").feature) == ["speed_m_per_s"]
+    assert "speed_m_per_s" in json.loads(run(f"{command} --json")[1])["features"]

@@ -281,7 +281,7 @@ def test_a_saved_model_predicts_the_same_and_names_nobody(model, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda content: content | {"format": 2}, "newer format"),
+        (lambda content: content | {"format": 3}, "newer format"),
         (lambda content: content | {"features": content["features"][1:]}, "do not fit"),
         (lambda content: content | {"distance_limit": float("nan")}, "damaged"),
         (

@@ -10,6 +10,7 @@ from scipy import stats
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
 from gaitvid.cohort import Selection, compare, join_labels
+from gaitvid.cohort.tables.data import changed_settings
 from gaitvid.cohort.tables.groups import read_groups
 from gaitvid.cohort.tables.sample import select_sample
 from gaitvid.core.errors import InputError, UsageError
@@ -312,3 +313,62 @@ def test_a_few_visits_off_medication_are_paired_with_the_nearest_visits_on_it():
     assert found.features["signal_0"].result.effect.value == 1
     mixed = compare(table.assign(sex=np.resize(["f", "m"], 30)), "sex")
     assert mentions(mixed.warnings, "on and off medication are mixed")
+
+
+@pytest.mark.parametrize(
+    "endings", [("_V1", "_V2", "_V3"), ("-pre", "-post", "-fu1"), ("_1", "_2", "_3"), "abc"]
+)
+def test_a_visit_in_the_code_does_not_make_another_person(endings):
+    table = people_table(rows=3)
+    found = compare(table.assign(participant=table.participant + np.tile(list(endings), 38)), "stage")
+    assert sum(found.groups.values()) == 38
+    assert mentions(found.warnings, "differ only in their ending")
+
+
+def test_a_row_number_called_id_yields_to_a_code_that_repeats_but_a_real_code_does_not():
+    table = people_table(rows=3).rename(columns={"participant": "record_id"})
+    table.insert(0, "ID", range(len(table)))
+    assert sum(compare(table, "stage").groups.values()) == 38
+    table = people_table({"Co": 12, "Pt": 12}).drop(columns="participant").assign(Subjnum=[*range(12)] * 2)
+    assert compare(table.assign(ID=table.stage + table.Subjnum.astype(str)), "stage").groups == {
+        "Co": 12,
+        "Pt": 12,
+    }
+
+
+def test_sites_that_count_from_1_have_different_people_unless_sex_and_age_agree():
+    table = people_table({1: 20}).assign(
+        participant=[*range(10)] * 2, site=np.repeat(["A", "B"], 10), stage=[1, 2] * 10
+    )
+    assert sum(compare(table, "stage").groups.values()) == 20
+    assert sum(compare(table.assign(age=range(50, 70)), "stage").groups.values()) == 20
+    assert sum(compare(table.assign(age=[*range(50, 60)] * 2), "stage").groups.values()) == 10
+
+
+def test_every_column_that_gaitvid_did_not_measure_is_named():
+    table = people_table(signals=1, others=2)
+    table.columns = ["participant", "stage", "speed_m_per_s", "NP3TOT", "q7"]
+    found = compare(table, "stage")
+    assert set(found.features) == {"speed_m_per_s", "q7"}
+    assert mentions(found.warnings, "Taken as gait", "q7")
+    assert mentions(found.warnings, "Not taken as gait", "NP3TOT")
+
+
+def test_gaitvids_own_text_columns_are_no_features_and_draw_no_complaint(tmp_path):
+    table = people_table(signals=1, others=0).rename(columns={"signal_0": "left_knee_delay_lle"})
+    table = table.assign(
+        recording=[f"{n:03d}_NM" for n in range(38)], verdict="good", usable="All.", tracker="litert"
+    )
+    table.assign(limited_by_tracking="").to_csv(tmp_path / "features.csv", index=False)
+    found = compare(tmp_path, "stage", selection=Selection(order=["0", "1"]))
+    assert (list(found.features), found.background, found.warnings) == (["left_knee_delay_lle"], {}, ())
+    table = table.assign(tracker=["litert", "OpenPose"] * 19, limited_by_tracking="left_knee_delay_lle")
+    found = compare(table, "stage")
+    assert mentions(found.warnings, "different trackers")
+    assert mentions(found.warnings, "limited by tracking", "Left knee Lyapunov")
+
+
+def test_another_network_is_another_setting_but_more_workers_are_not():
+    before = Settings().model_dump(mode="json")
+    after = before | {"pose": before["pose"] | {"network": "heavy.task", "workers": 7}}
+    assert changed_settings(before, after) == ["pose.network"]

@@ -209,7 +209,7 @@ def stage(user, folder):
     assert (folder / "staging-model.json").is_file()
     user.tab("Patient")
     user.choose(user.page.patient.person, "P08")
-    user.wait_to_see(f"Estimated group: {MARKUP}")
+    user.wait_to_see(f"estimate of group: {MARKUP}")
 
 
 def export(user, study, folder):

@@ -3,13 +3,15 @@
 No caution names a person.
 """
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from gaitvid.cohort.staging.baselines import Baseline, Kind, baselines
 from gaitvid.cohort.staging.cross_validation import (
     FOLDS,
     VOTE_SPLITS,
@@ -23,16 +25,17 @@ from gaitvid.cohort.staging.cross_validation import (
 )
 from gaitvid.cohort.staging.learning import Method
 from gaitvid.cohort.staging.scores import Scores, score
-from gaitvid.cohort.staging.training_set import TrainingSet, gather_training_set
+from gaitvid.cohort.staging.training_set import TrainingSet, gather_training_set, usable_columns
 from gaitvid.cohort.statistics.comparison import check_confounders
 from gaitvid.cohort.statistics.rank_tests import pair_auc
-from gaitvid.cohort.tables.data import CohortLike, listing
+from gaitvid.cohort.tables.data import CohortLike, counted, listing
 from gaitvid.cohort.tables.groups import as_texts, rows_where
-from gaitvid.cohort.tables.names import catalogue_name
-from gaitvid.cohort.tables.sample import AUTOMATIC, Selection, unit_medians
+from gaitvid.cohort.tables.names import feature_spec
+from gaitvid.cohort.tables.sample import AUTOMATIC, Exclusion, Selection, unit_medians
+from gaitvid.cohort.tables.tracking import limited_warning, mixed_trackers
 from gaitvid.core.errors import InputError
 from gaitvid.core.remedies import Remedy
-from gaitvid.core.types import Bools, Progress, no_progress
+from gaitvid.core.types import Bools, Floats, Progress, no_progress
 
 _SMALL_GROUP = 10
 
@@ -57,8 +60,10 @@ def find_cautions(training_set: TrainingSet, scores: Scores, importance: dict[st
             f"By itself, {listing(telling)} separates the groups without overlap. If it is not a gait "
             f"measure, leave it out with {Remedy.EXCLUDE}."
         )
+    cautions += limited_warning(list(importance), sample.limited_shares(list(importance)))
+    cautions += mixed_trackers(sample.cohort, sample.rows)
     if sample.people.guessed:
-        cautions.append("No column was named as the person's, so the split by person rests on a guess.")
+        cautions.append("Who is who was guessed from the table, and the split by person rests on that.")
     # Slowness is part of what a model should see.
     confounders = [found for found in check_confounders(sample) if found.name != "walking speed"]
     cautions += [confounder.warning for confounder in confounders if confounder.warning]
@@ -68,7 +73,7 @@ def find_cautions(training_set: TrainingSet, scores: Scores, importance: dict[st
 def _perfect_separators(training_set: TrainingSet, names: list[str]) -> list[str]:
     """A clinical score under an unknown name shows itself by being too good."""
     sample, groups = training_set.sample, training_set.groups
-    unknown = [name for name in names if name in sample.cohort.table.columns and not catalogue_name(name)]
+    unknown = [name for name in names if name in sample.cohort.table.columns and not feature_spec(name)]
     found = []
     for name in unknown if len(groups) >= 2 * _SMALL_GROUP else []:
         values = unit_medians(sample.numbers([name]), training_set.unit)[:, 0]
@@ -95,6 +100,9 @@ class Evaluation:
 
     `split_accuracy` is the mean and SD of plain accuracy over the splits, the papers' figure. `cautions`
     concern the result; `notes` and `warnings` concern the table and may name people.
+
+    `baselines` are other models on the same splits. `steps` counts the splits by the features that they
+    earned. `declined` counts, by group, the people who lacked too much for an estimate and are not scored.
     """
 
     source: str
@@ -117,6 +125,10 @@ class Evaluation:
     held_out: tuple[HeldOut, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    baselines: dict[Kind, Baseline] = field(default_factory=dict)
+    steps: dict[str, int] = field(default_factory=dict)
+    declined: dict[str, int] = field(default_factory=dict)
+    excluded: tuple[Exclusion, ...] = ()
 
     @property
     def balanced_accuracy(self) -> float:
@@ -139,10 +151,44 @@ def evaluate(
     ablate: bool = False,
     progress: Progress = no_progress,
 ) -> Evaluation:
-    """Cross-validate, split by person, a model that predicts the column `label` from the gait features.
+    """Score a model of a stage or group on people whom it has not seen, by cross-validation.
 
-    With `hold_out`, such as ["site=B"], the people who meet it are tested and all others train.
-    `shuffles` runs on shuffled labels give a p-value; `ablate` retrains without each feature or family.
+    Parameters
+    ----------
+    table : Study, DataFrame or path
+        One row a recording or visit. No split has a person on both sides.
+    label : str
+        The column of stages or groups to estimate.
+    person : str, optional
+        The column that names the person; found by its name if not given.
+    method : {"ordinal", "vote", "perceptron"}
+        By default a regularised ordinal model, which starts from stride length and takes more features only
+        as they earn it. The others follow Peña-Mendieta et al. and Debes et al.
+    selection : Selection
+        Which rows, groups and features to use.
+    hold_out : sequence of str
+        Conditions such as "site=B": the people who meet them are tested, and all others train.
+    shuffles : int
+        So many runs on shuffled labels give a p-value of the AUC.
+    ablate : bool
+        Also train and test without each feature, or each family of them.
+    progress : callable, optional
+        Called with the step's name and the share done.
+
+    Returns
+    -------
+    Evaluation
+        `scores` has the AUC, balanced accuracy and kappa with 95 % intervals. `baselines` has speed alone,
+        and the ordinary parameters with and without the chaos and complexity measures.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitvid import cohort
+    >>> table = pd.DataFrame({"participant": list("ABCDEFGH"), "group": ["control"] * 4 + ["PD"] * 4})
+    >>> table["stride_length_m"] = [1.35, 1.3, 1.4, 1.25, 0.9, 0.95, 0.85, 0.8]
+    >>> cohort.evaluate(table, "group").auc
+    1.0
     """
     training_set = gather_training_set(table, label, person, method, selection)
     return evaluate_training_set(training_set, as_texts(hold_out), shuffles, ablate, progress)[0]
@@ -157,6 +203,8 @@ def evaluate_training_set(
     splits = plan_splits(training_set, held_out, repeats_for(training_set))
     unseen = predict_unseen(training_set, splits, partial(progress, "testing on unseen people"))
     found = _summarise(training_set, unseen, _protocol(training_set, hold_out, len(splits[0][0])))
+    others = baselines(training_set, splits, unseen, partial(progress, "testing simpler models"))
+    found = replace(found, baselines=others)
     if ablate:
         done = partial(progress, "leaving out features")
         found = replace(found, ablations=ablations(training_set, held_out, unseen.importance, done))
@@ -192,16 +240,46 @@ def _protocol(training_set: TrainingSet, hold_out: Sequence[str], trained: int) 
     )
 
 
+def _unused(training_set: TrainingSet, importance: Floats) -> dict[str, str]:
+    values = training_set.values.against(training_set.values.references(training_set.first))
+    usable = set(usable_columns(unit_medians(values, training_set.unit), training_set.groups))
+    reasons = {}
+    for column in np.flatnonzero(importance == 0).tolist():
+        name = training_set.sample.features[column]
+        if column in training_set.ignored:
+            reasons[name] = "limited by tracking" if name in training_set.limited else "not selected"
+        else:
+            reasons[name] = (
+                "did not earn a place" if column in usable else "constant, or missing for most of a group"
+            )
+    return reasons
+
+
+def _declined_caution(label: str, declined: Counter[str]) -> list[str]:
+    groups = listing(f"{count} of {label} {name}" for name, count in declined.items())
+    who = counted(declined.total(), "person", "people")
+    return [f"{who} ({groups}) lacked too much for an estimate, and the scores leave them out."] * bool(
+        declined
+    )
+
+
 def _summarise(training_set: TrainingSet, unseen: Unseen, protocol: str) -> Evaluation:
     sample = training_set.sample
     groups, person = training_set.groups[unseen.units], training_set.person[unseen.units]
+    if absent := [name for code, name in enumerate(sample.groups) if code not in groups]:
+        raise InputError(
+            f"Everyone tested with the {sample.label} {listing(absent)} lacks too many features for an "
+            f"estimate. Name features that they have, with {Remedy.FEATURES}."
+        )
+    declined = Counter(sample.groups[group] for group in training_set.groups[unseen.declined])
+    lacking = sample.only(~np.isin(training_set.unit, unseen.declined), "with too little for an estimate")
     scores = score(groups, unseen.probabilities, person, sample.groups, sample.ordered)
     shares = dict(sorted(zip(sample.features, unseen.importance.tolist(), strict=True), key=lambda x: -x[1]))
     importance = {name: share for name, share in shares.items() if share > 0}
-    unusable = [name for name in shares if name not in importance]
     several = (
         "A person's rows in one group train as their median, and are scored once by their mean estimate."
     )
+    cautions = find_cautions(training_set, scores, importance)
     first_rows = sample.rows[training_set.first[unseen.units]]
     return Evaluation(
         source=sample.cohort.name,
@@ -215,8 +293,11 @@ def _summarise(training_set: TrainingSet, unseen: Unseen, protocol: str) -> Eval
         scores=scores,
         split_accuracy=(float(unseen.split_accuracies.mean()), float(unseen.split_accuracies.std())),
         importance=importance,
-        left_out=sample.left_out | dict.fromkeys(unusable, "constant, or missing for most people"),
-        cautions=find_cautions(training_set, scores, importance),
+        left_out=sample.left_out | _unused(training_set, unseen.importance),
+        cautions=(*_declined_caution(sample.label, declined), *cautions),
+        steps=unseen.steps,
+        declined=dict(declined),
+        excluded=lacking.excluded,
         simulated=sample.cohort.simulated,
         held_out=tuple(
             HeldOut(
@@ -226,5 +307,5 @@ def _summarise(training_set: TrainingSet, unseen: Unseen, protocol: str) -> Eval
             for row, group, probabilities in zip(first_rows, groups, unseen.probabilities, strict=True)
         ),
         notes=(*sample.notes, *[several] * (len(training_set.unit) > len(training_set.groups))),
-        warnings=sample.warnings,
+        warnings=tuple(text for text in sample.warnings if text not in cautions),
     )  # fmt: skip

@@ -37,6 +37,10 @@ PENALTIES = (10.0, 2.0, 0.5, 0.12, 0.03, 0.005)
 # and 3 leaves little but the strongest.
 EMPHASES = (0, 1, 3)
 MAX_TUNING_PEOPLE = 400
+# A larger model must make the unseen people's labels e^3, or 20 times, as likely.
+EARNED_LOG_LIKELIHOOD = 3.0
+MISSING_WEIGHT, MOST_MISSING_WEIGHT = 0.3, 0.5
+_FILLING_ROUNDS = 3
 HIDDEN_UNITS = (10, 6)
 PERCEPTRON_L2 = 0.01
 
@@ -50,15 +54,25 @@ class Scaling:
     scale: Floats
 
     def apply(self, values: Floats) -> Floats:
-        return standardise(values[:, self.kept], self.centre, self.scale)
+        """Robust z-scores through asinh, which tames the long tails of variability measures; NaN stays."""
+        return np.arcsinh((values[:, self.kept] - self.centre) / self.scale)
 
 
-def standardise(values: Floats, centre: Floats, scale: Floats) -> Floats:
-    """Robust z-scores through asinh, which tames the long tails of variability measures.
+def with_gaps_filled(classifier: Classifier, features: Floats, typical: Floats) -> Floats:
+    """A gap takes the medians, `typical`, of the groups that the row's other features point to.
 
-    A missing value becomes the training median, and so moves no linear model either way.
+    The median of everyone would draw the worst walkers, who lack most, towards the healthy. It remains
+    for the models of release 0.1.0, which have no `typical`.
     """
-    return np.nan_to_num(np.arcsinh((values - centre) / scale), nan=0.0)
+    gaps, filled = np.isnan(features), np.nan_to_num(features, nan=0.0)
+    for _ in range(_FILLING_ROUNDS if typical.size and gaps.any() else 0):
+        filled = np.where(gaps, classifier.probabilities(filled) @ typical, features)
+    return filled
+
+
+def missing_limit(features: Floats, shares: Floats) -> float:
+    """The share of a model's weight that a row may lack: as much as its training rows often do."""
+    return float(np.clip(np.percentile(np.isnan(features) @ shares, 90), MISSING_WEIGHT, MOST_MISSING_WEIGHT))
 
 
 def fit_scaling(values: Floats) -> Scaling:
@@ -121,29 +135,65 @@ def fit_regularised(
     return classifier
 
 
-def tune(
-    values: Floats, groups: Ints, person: Ints, ordered: bool, rng: np.random.Generator
-) -> tuple[int, float]:
-    """The emphasis and penalty with the least log loss in a cross-validation of their own."""
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """`losses` has the weighted log loss of each unit while it was unseen."""
+
+    emphasis: int
+    penalty: float
+    losses: Floats
+
+    def earns_its_place(self, simpler: "Tuning") -> bool:
+        gains = simpler.losses - self.losses
+        return bool(gains.sum() > max(EARNED_LOG_LIKELIHOOD, gains.std() * np.sqrt(len(gains))))
+
+
+def inner_folds(person: Ints, groups: Ints, rng: np.random.Generator) -> list[Split]:
+    """The splits for tuning; in a large cohort, of a part of it."""
+    some = np.arange(len(groups))
     if len(groups) > MAX_TUNING_PEOPLE:
         each = MAX_TUNING_PEOPLE // (groups.max() + 1)
         some = np.concatenate(
             [rng.permutation(np.flatnonzero(groups == g))[:each] for g in np.unique(groups)]
         )
-        values, groups, person = values[some], groups[some], person[some]
-    weights = balanced_weights(groups)
-    losses = np.zeros((len(EMPHASES), len(PENALTIES)))
-    for train, test in person_folds(person, groups, 5 if len(groups) <= 150 else 3, rng):
-        scaling = fit_scaling(values[train])
-        if not len(scaling.kept) or len(np.unique(groups[train])) <= groups.max():
-            continue
-        known, unseen = scaling.apply(values[train]), scaling.apply(values[test])
-        for loss, emphasis in zip(losses, EMPHASES, strict=True):
-            for at, classifier in enumerate(_path(known, groups[train], ordered, emphasis, PENALTIES)):
-                probabilities = classifier.probabilities(unseen)[np.arange(len(test)), groups[test]]
-                loss[at] -= weights[test] @ np.log(probabilities)
-    row, column = np.unravel_index(np.round(losses, 6).argmin(), losses.shape)
-    return EMPHASES[row], PENALTIES[column]
+    folds = person_folds(person[some], groups[some], 5 if len(some) <= 150 else 3, rng)
+    return [
+        (some[train], some[test])
+        for train, test in folds
+        if len(np.unique(groups[some[train]])) > groups.max()
+    ]
+
+
+def tune(values: Floats, groups: Ints, folds: list[Split], ordered: bool) -> Tuning:
+    """The emphasis and penalty with the least log loss over `folds`."""
+    scalings = [(fit_scaling(values[train]), train, test) for train, test in folds]
+    parts = [
+        (
+            np.nan_to_num(scaling.apply(values[train])),
+            groups[train],
+            np.nan_to_num(scaling.apply(values[test])),
+        )
+        for scaling, train, test in scalings
+    ]
+    tested = groups[np.concatenate([np.empty(0, dtype=int), *(test for _, test in folds)])]
+    if not folds or not all(len(scaling.kept) for scaling, _, _ in scalings):
+        return Tuning(EMPHASES[0], PENALTIES[0], np.full(len(tested), np.log(groups.max() + 1)))
+    weights, tried = balanced_weights(tested), []
+    for emphasis in EMPHASES if values.shape[1] > 1 else EMPHASES[:1]:
+        paths = [_path(known, labels, ordered, emphasis, PENALTIES) for known, labels, _ in parts]
+        for at, (penalty, *classifiers) in enumerate(zip(PENALTIES, *paths, strict=True)):
+            unseen = [
+                classifier.probabilities(part[2]) for classifier, part in zip(classifiers, parts, strict=True)
+            ]
+            tried.append(
+                Tuning(
+                    emphasis, penalty, -weights * np.log(np.vstack(unseen)[np.arange(len(tested)), tested])
+                )
+            )
+            # Past the best penalty, weaker ones only overfit more.
+            if at and tried[-1].losses.sum() > tried[-2].losses.sum():
+                break
+    return min(tried, key=lambda tuning: round(tuning.losses.sum(), 6))
 
 
 def _path(

@@ -1,8 +1,6 @@
-"""A staging model: its JSON file, the recordings that it can speak about, and its training."""
+"""A staging model: its JSON file and its training."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -11,33 +9,41 @@ import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 from threadpoolctl import threadpool_limits
 
-from gaitvid.cohort.staging.classifiers import Classifier
+from gaitvid.cohort.staging import limits
+from gaitvid.cohort.staging.classifiers import Classifier, Ordinal, balanced_weights
 from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation, evaluate_training_set
-from gaitvid.cohort.staging.learning import Method, standardise
-from gaitvid.cohort.staging.training_set import Fit, TrainingSet, fit_units, gather_training_set
-from gaitvid.cohort.statistics.design import SUSPECTS
-from gaitvid.cohort.tables.data import Cohort, CohortLike, listing
-from gaitvid.cohort.tables.names import first_named
-from gaitvid.cohort.tables.sample import AUTOMATIC, Sample, Selection, unit_medians
-from gaitvid.cohort.tables.spectral import entropy_names
+from gaitvid.cohort.staging.learning import Method, fit_scaling, with_gaps_filled
+from gaitvid.cohort.staging.training_set import (
+    Fit,
+    TrainingSet,
+    fit_units,
+    gather_training_set,
+    usable_columns,
+)
+from gaitvid.cohort.tables.data import CohortLike
+from gaitvid.cohort.tables.domains import domain_columns
+from gaitvid.cohort.tables.sample import AUTOMATIC, Selection, unit_medians
+from gaitvid.cohort.tables.spectral import signals_behind
 from gaitvid.core.errors import InputError
 from gaitvid.core.files import require_input, to_json, write_text
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.settings import describe_invalid
-from gaitvid.core.types import Floats, Progress, no_progress
+from gaitvid.core.types import Floats, Ints, Progress, no_progress
 from gaitvid.core.version import __version__
 
 MODEL_KIND = "gaitvid staging model"
-MODEL_FORMAT = 1
-_STUDYS_MODEL = "staging-model.json"
+MODEL_FORMAT = 2
 MAX_MODEL_BYTES = 100_000_000
 
-DISTANCE_MARGIN = 1.3
-MISSING_WEIGHT = 0.3
-FAR_OUT_WEIGHT = 0.15
-CONDITION_MARGIN = 1.25
-_CONDITIONS = [suspect for suspect in SUSPECTS if suspect.name != "walking speed"]
+REFERENCE = "reference"
+REFERENCE_FILE = "reference-staging.json"
+# The folder's name in an installed wheel, and in a checkout.
+_FOLDERS = ("gaitvid_models", "models")
 
+SIMULATED_MODEL = "The model learnt from simulated walks, so it says nothing about a real person."
+
+_RULED_OUT_SHARE = 0.1
+_RULE_OUT_BETWEEN = (0.01, 0.05)
 _MAX_QUANTILES = 21
 
 
@@ -61,6 +67,11 @@ class StagingModel:
     A row is declined beyond `distance_limit` or `missing_limit`. `conditions` has the range of the
     training recordings' frame rate and the like, and `references` the spectra behind the entropies.
     `training_rows` are digests by which a recording that the model has seen is recognised.
+
+    A model of format 1 lacks the rest. `context` has measures that are shown and watched but carry no weight.
+    `typical` has each group's median of the scaled features. A group is ruled out below the probability
+    `rule_out_below`, and a score outside `stage_limits` is declined. `circumstances` has the trackers, sites
+    and medication states of the training data. `about` goes with every estimate of the reference model.
     """
 
     __pydantic_config__: ClassVar[ConfigDict] = ConfigDict(allow_inf_nan=False)
@@ -80,23 +91,73 @@ class StagingModel:
     references: dict[str, tuple[float, ...]] = field(default_factory=dict)
     settings: dict[str, Any] | None = None
     training_rows: tuple[str, ...] = ()
+    context: tuple[ModelFeature, ...] = ()
+    typical: tuple[tuple[float, ...], ...] = ()
+    rule_out_below: float | None = None
+    stage_limits: tuple[float | None, float | None] = (None, None)
+    circumstances: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    about: str = ""
+
+    @property
+    def watched(self) -> tuple[ModelFeature, ...]:
+        return (*self.features, *self.context)
+
+    @property
+    def notice(self) -> str:
+        """What must be said wherever the model or its estimate appears."""
+        return " ".join(filter(None, (SIMULATED_MODEL * self.evaluation.simulated, self.about, RESEARCH_AID)))
 
 
 def save_model(model: StagingModel, path: Path | str) -> None:
-    """Write readable JSON, without anyone's code or the folder of the training table."""
+    """Write a model as readable JSON, without anyone's code or the folder of the training table.
+
+    Parameters
+    ----------
+    model : StagingModel
+        From `train` or `load_model`. Its quantiles of a group of up to 21 are those people's own values.
+    path : path
+        The file to write, whole or not at all.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from gaitvid import cohort
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder) / "model.json"
+    ...     cohort.save_model(cohort.load_model("reference"), path)
+    ...     cohort.load_model(path).label
+    'walking grade'
+    """
     source = Path(model.evaluation.source).name
-    evaluation = replace(model.evaluation, source=source, held_out=(), notes=(), warnings=())
+    evaluation = replace(model.evaluation, source=source, held_out=(), notes=(), warnings=(), excluded=())
     content = asdict(replace(model, evaluation=evaluation))
     write_text(
-        Path(path), to_json({"kind": MODEL_KIND, "format": MODEL_FORMAT, "use": RESEARCH_AID, **content})
+        Path(path), to_json({"kind": MODEL_KIND, "format": MODEL_FORMAT, "use": model.notice, **content})
     )
 
 
 def load_model(path: Path | str) -> StagingModel:
-    """Read a file of `save_model`. It holds numbers only; nothing in it is run."""
-    content = _read_json(Path(path))
+    """Read a staging model. The file holds numbers only; nothing in it is run.
+
+    Parameters
+    ----------
+    path : path or "reference"
+        A file of `save_model`, from this release or an earlier one; or the model that comes with gaitvid.
+
+    Returns
+    -------
+    StagingModel
+        For `predict`. Raises `InputError` for a file that is damaged, newer, or no model.
+
+    Examples
+    --------
+    >>> from gaitvid import cohort
+    >>> cohort.load_model("reference").groups
+    ('healthy', 'mild', 'moderate', 'severe')
+    """
+    content = _read_json(model_file(path))
     remedy = f"Train it again with {Remedy.TRAIN}."
-    if content.get("format") != MODEL_FORMAT:
+    if content.get("format") not in range(1, MODEL_FORMAT + 1):
         raise InputError(f"{path} is a model in a newer format ({content.get('format')}). Update gaitvid.")
     try:
         model = TypeAdapter(StagingModel).validate_python(content)
@@ -107,14 +168,12 @@ def load_model(path: Path | str) -> StagingModel:
     return model
 
 
-def remember_model(model: StagingModel, study_folder: Path) -> None:
-    """Make it the model that the study's reports and the window use."""
-    save_model(model, study_folder / _STUDYS_MODEL)
-
-
-def remembered_model(study_folder: Path) -> StagingModel | None:
-    path = study_folder / _STUDYS_MODEL
-    return load_model(path) if path.is_file() else None
+def model_file(path: Path | str) -> Path:
+    """The word "reference" stands for the model that comes with gaitvid, unless a file has that name."""
+    if str(path) != REFERENCE or Path(path).is_file():
+        return Path(path)
+    files = [Path(__file__).resolve().parents[3] / folder / REFERENCE_FILE for folder in _FOLDERS]
+    return next((file for file in files if file.is_file()), files[0])
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -144,87 +203,10 @@ def _is_consistent(model: StagingModel) -> bool:
         and probabilities.shape == (1, count)
         and abs(probabilities.sum() - 1) < 1e-6
         and len(model.calibration) == count
-        and all(feature.scale > 0 and len(feature.quantiles) == count for feature in model.features)
+        and all(f.scale > 0 and f.highest > f.lowest and len(f.quantiles) == count for f in model.watched)
+        and [len(row) for row in model.typical] in ([], [len(model.features)] * count)
         and all(min(spectrum, default=0) > 0 for spectrum in model.references.values())
     )
-
-
-def standardised(features: Sequence[ModelFeature], values: Floats) -> Floats:
-    return standardise(values, np.array([f.centre for f in features]), np.array([f.scale for f in features]))
-
-
-def _distances(features: Sequence[ModelFeature], values: Floats) -> Floats:
-    """The root mean square of the known standardised features."""
-    known = np.maximum(np.isfinite(values).sum(axis=1), 1)
-    return np.sqrt((standardised(features, values) ** 2).sum(axis=1) / known)
-
-
-def _missing_weight(features: Sequence[ModelFeature], values: Floats) -> Floats:
-    return np.isnan(values) @ np.array([feature.importance for feature in features])
-
-
-def distance_limit(features: Sequence[ModelFeature], rows: Floats) -> float:
-    return DISTANCE_MARGIN * float(np.percentile(_distances(features, rows), 99))
-
-
-def missing_limit(features: Sequence[ModelFeature], rows: Floats) -> float:
-    """As much as the training rows often lack, between 30 and 50 % of the model's weight."""
-    return float(np.clip(np.percentile(_missing_weight(features, rows), 90), MISSING_WEIGHT, 0.5))
-
-
-def row_digests(features: Sequence[ModelFeature], references: Iterable[str], rows: Floats) -> list[str]:
-    """To five digits, so that a table saved again by a spreadsheet is still recognised."""
-    derived = set(entropy_names(references))
-    fractions, exponents = np.frexp(rows[:, [feature.name not in derived for feature in features]])
-    rounded = np.nan_to_num(np.ldexp(np.round(fractions, 5), exponents), nan=0.0) + 0.0
-    return [hashlib.sha256(row.astype("<f8").tobytes()).hexdigest()[:12] for row in rounded]
-
-
-def judge_row(model: StagingModel, values: Floats) -> tuple[str | None, list[str]]:
-    """The reason to decline a row, if there is one, and lesser doubts."""
-    pairs = sorted(zip(model.features, values, strict=True), key=lambda pair: -pair[0].importance)
-    missing = [feature.name for feature, value in pairs if np.isnan(value)]
-    lacking = float(_missing_weight(model.features, values[None])[0])
-    absent = f"Features with {lacking:.0%} of the model's weight are missing ({listing(missing, 3)})."
-    if lacking > model.missing_limit:
-        return f"{absent} Record a longer walk, or analyse it as the training data was.", []
-    far = [
-        (f, value)
-        for f, value in pairs
-        if abs(value - (f.lowest + f.highest) / 2) > 1.5 * (f.highest - f.lowest)
-    ]
-    texts = [f"{f.name} is {value:.4g} against {f.lowest:.4g} to {f.highest:.4g}" for f, value in far]
-    outside = f"Far outside the training data: {listing(texts, 3)}."
-    unlike = _distances(model.features, values[None])[0] > model.distance_limit
-    if unlike or sum(feature.importance for feature, _ in far) > FAR_OUT_WEIGHT:
-        detail = f" {outside}" if far else ""
-        return f"The walk is unlike any that the model learnt from.{detail} Check the units and tracking.", []
-    return None, [text for text, applies in ((absent, lacking >= 0.05), (outside, far)) if applies]
-
-
-def condition_values(cohort: Cohort) -> dict[str, Floats]:
-    """Each row's frame rate, noise, stride count and age, as far as the table has them."""
-    numeric = list(cohort.table.select_dtypes("number").columns)
-    columns = {suspect.name: first_named(numeric, *suspect.columns) for suspect in _CONDITIONS}
-    return {name: cohort.numbers([column])[:, 0] for name, column in columns.items() if column}
-
-
-def condition_ranges(sample: Sample) -> dict[str, tuple[float, float]]:
-    used = {name: values[sample.rows] for name, values in condition_values(sample.cohort).items()}
-    return {
-        name: (float(np.nanmin(values)), float(np.nanmax(values)))
-        for name, values in used.items()
-        if np.isfinite(values).any()
-    }
-
-
-def condition_doubts(model: StagingModel, conditions: dict[str, float]) -> list[str]:
-    return [
-        f"The {name} is {conditions[name]:.3g}, and was {low:.3g} to {high:.3g} in the training data."
-        for name, (low, high) in model.conditions.items()
-        if name in conditions
-        and (conditions[name] * CONDITION_MARGIN < low or conditions[name] > high * CONDITION_MARGIN)
-    ]
 
 
 def train(
@@ -238,15 +220,48 @@ def train(
     ablate: bool = False,
     progress: Progress = no_progress,
 ) -> StagingModel:
-    """Evaluate as `evaluate` does, then fit on everyone. The model carries that evaluation."""
-    training_set = gather_training_set(table, label, person, method, selection)
+    """Evaluate a model as `evaluate` does, then fit it on everyone.
+
+    Parameters
+    ----------
+    table : Study, DataFrame or path
+        One row a recording or visit.
+    label : str
+        The column of stages or groups to learn. A group needs three people.
+    person, method, selection, shuffles, ablate, progress
+        As for `evaluate`.
+
+    Returns
+    -------
+    StagingModel
+        For `predict` and `save_model`. Its `evaluation` is on unseen people; `features` are those it uses.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitvid import cohort
+    >>> table = pd.DataFrame({"participant": list("ABCDEF"), "group": ["control"] * 3 + ["PD"] * 3})
+    >>> table["stride_length_m"] = [1.35, 1.3, 1.4, 0.9, 0.85, 0.8]
+    >>> model = cohort.train(table, "group")
+    >>> model.groups, [feature.name for feature in model.features]
+    (('control', 'PD'), ['stride_length_m'])
+    """
+    return train_on(gather_training_set(table, label, person, method, selection), shuffles, ablate, progress)
+
+
+def train_on(
+    training_set: TrainingSet, shuffles: int = 0, ablate: bool = False, progress: Progress = no_progress
+) -> StagingModel:
     evaluation, unseen = evaluate_training_set(training_set, (), shuffles, ablate, progress)
     progress("fitting on everyone", 1.0)
     with threadpool_limits(limits=1):
         fit = fit_units(training_set, np.arange(len(training_set.groups)), np.random.default_rng(0))
     sample, groups = training_set.sample, training_set.groups[unseen.units]
-    features, rows = _features(training_set, fit), fit.rows[:, fit.scaling.kept]
-    settings, stored = sample.cohort.settings, sum(f.name in sample.cohort.table.columns for f in features)
+    used, others = fit.scaling.kept.tolist(), _context_columns(training_set, fit)
+    features, context = _features(training_set, fit, used), _features(training_set, fit, others)
+    stored = sum(feature.name in sample.cohort.table.columns for feature in (*features, *context))
+    digests = limits.row_digests((*features, *context), fit.references, fit.rows[:, [*used, *others]])
+    own = unseen.single[np.arange(len(groups)), groups]
     return StagingModel(
         version=__version__,
         label=sample.label,
@@ -257,25 +272,52 @@ def train(
         features=features,
         classifier=fit.classifier,
         calibration=tuple(
-            tuple(np.sort(unseen.single[groups == group, group]).tolist())
-            for group in range(len(sample.groups))
+            tuple(np.sort(own[groups == group]).tolist()) for group in range(len(sample.groups))
         ),
-        distance_limit=distance_limit(features, rows),
-        missing_limit=missing_limit(features, rows),
-        conditions=condition_ranges(sample),
+        distance_limit=limits.distance_limit(features, fit.rows[:, used]),
+        missing_limit=fit.missing_limit,
+        conditions=limits.condition_ranges(sample),
         references={
             signal: tuple(training_set.values.spectra[signal][row].tolist())
             for signal, row in fit.references.items()
+            if signals_behind((feature.name for feature in features), [signal])
         },
-        settings=settings.model_dump(mode="json") if settings else None,
+        settings=sample.cohort.settings.model_dump(mode="json") if sample.cohort.settings else None,
         # With fewer features, a new person may match by chance.
-        training_rows=tuple(sorted(row_digests(features, fit.references, rows))) if stored >= 3 else (),
+        training_rows=tuple(sorted(digests)) if stored >= 3 else (),
+        context=context,
+        typical=tuple(map(tuple, fit.typical.tolist())),
+        rule_out_below=_rule_out_below(own, groups),
+        stage_limits=_stage_limits(training_set, fit),
+        circumstances=limits.circumstances(sample),
     )
 
 
-def _features(training_set: TrainingSet, fit: Fit) -> tuple[ModelFeature, ...]:
+def _rule_out_below(own: Floats, groups: Ints) -> float:
+    """The probability that nine in ten unseen people got for their own group, all groups weighing alike."""
+    order = np.argsort(own)
+    shares = np.cumsum(balanced_weights(groups)[order]) / len(own)
+    return float(np.clip(own[order][np.searchsorted(shares, _RULED_OUT_SHARE)], *_RULE_OUT_BETWEEN))
+
+
+def _stage_limits(training_set: TrainingSet, fit: Fit) -> tuple[float | None, float | None]:
+    if not isinstance(fit.classifier, Ordinal):
+        return None, None
+    scaled = fit.scaling.apply(unit_medians(fit.rows, training_set.unit))
+    scores = with_gaps_filled(fit.classifier, scaled, fit.typical) @ fit.classifier.weights
+    return limits.stage_limits(training_set.sample, scores, training_set.groups)
+
+
+def _context_columns(training_set: TrainingSet, fit: Fit) -> list[int]:
+    """The measures of the gait domains that the model does without."""
+    usable = usable_columns(unit_medians(fit.rows, training_set.unit), training_set.groups)
+    names = {training_set.sample.features[at]: at for at in usable if at not in training_set.ignored}
+    return [names[name] for name in domain_columns(list(names)) if names[name] not in fit.scaling.kept]
+
+
+def _features(training_set: TrainingSet, fit: Fit, columns: list[int]) -> tuple[ModelFeature, ...]:
     medians = unit_medians(fit.rows, training_set.unit)
-    groups = range(len(training_set.sample.groups))
+    scaling, groups = fit_scaling(medians[:, columns]), range(len(training_set.sample.groups))
     return tuple(
         ModelFeature(
             name=training_set.sample.features[column],
@@ -286,7 +328,7 @@ def _features(training_set: TrainingSet, fit: Fit) -> tuple[ModelFeature, ...]:
             importance=float(fit.importance[column]),
             quantiles=tuple(_quantiles(medians[training_set.groups == group, column]) for group in groups),
         )
-        for column, centre, scale in zip(fit.scaling.kept, fit.scaling.centre, fit.scaling.scale, strict=True)
+        for column, centre, scale in zip(columns, scaling.centre, scaling.scale, strict=True)
     )
 
 

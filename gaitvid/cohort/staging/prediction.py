@@ -1,31 +1,29 @@
 """Where a new person falls among the groups of a trained model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from gaitvid.cohort.staging.classifiers import Ordinal
 from gaitvid.cohort.staging.evaluation import RESEARCH_AID
-from gaitvid.cohort.staging.model import (
-    StagingModel,
-    condition_doubts,
-    condition_values,
-    judge_row,
-    row_digests,
-    standardised,
-)
+from gaitvid.cohort.staging.limits import condition_doubts, judge_row, model_input, row_digests
+from gaitvid.cohort.staging.model import SIMULATED_MODEL, ModelFeature, StagingModel
 from gaitvid.cohort.tables.data import Cohort, CohortLike, as_cohort, changed_settings, listing
+from gaitvid.cohort.tables.domains import with_side_columns
 from gaitvid.cohort.tables.groups import label_key, poor_rows, rows_where
-from gaitvid.cohort.tables.names import feature_title
+from gaitvid.cohort.tables.names import feature_label, feature_title
 from gaitvid.cohort.tables.people import people_of, row_names
 from gaitvid.cohort.tables.spectral import columns_or_missing, reference_entropies
+from gaitvid.cohort.tables.tracking import limited_values
 from gaitvid.core.errors import InputError
-from gaitvid.core.types import Floats
+from gaitvid.core.remedies import Remedy
+from gaitvid.core.types import Bools, Floats
 from gaitvid.formats.tables.reader import column_key
 
-RULE_OUT_LEVEL = 0.1
+_FORMAT_1_RULE_OUT = 0.1
 DRIVERS = 5
 _POOR = "The recording's quality is poor. Film the walk again, or correct its tracking."
 
@@ -34,7 +32,8 @@ _POOR = "The recording's quality is poor. Film the walk again, or correct its tr
 class Driver:
     """A feature that moved the estimate `towards` something, by `push` in log-odds.
 
-    `percentiles` places the value among each group's people.
+    `percentiles` places the value among each group's people, and `ranges` has their lowest, median and
+    highest value.
     """
 
     name: str
@@ -42,6 +41,7 @@ class Driver:
     push: float
     towards: str
     percentiles: dict[str, float | None]
+    ranges: dict[str, tuple[float, float, float]] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -52,8 +52,8 @@ class Driver:
 class StageEstimate:
     """For the table's row at position `row`. Either `predicted` or `declined`, the reason, is set.
 
-    `probabilities` take all groups as equally common. `not_ruled_out` holds the true group of about
-    nine in ten people of each group.
+    `probabilities` take all groups as equally common. `not_ruled_out` are the likeliest groups, which hold
+    the true one for about nine in ten people. `context` has measures that played no part in the estimate.
     """
 
     name: str
@@ -64,17 +64,20 @@ class StageEstimate:
     drivers: tuple[Driver, ...] = ()
     declined: str | None = None
     warnings: tuple[str, ...] = ()
+    context: tuple[Driver, ...] = ()
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """`warnings` concern every estimate."""
+    """`warnings` concern every estimate. `simulated` says that the model learnt from simulated walks."""
 
     label: str
     groups: tuple[str, ...]
     estimates: tuple[StageEstimate, ...]
     warnings: tuple[str, ...]
     notice: str = RESEARCH_AID
+    simulated: bool = False
+    rule_out_below: float | None = None
 
 
 def predict(
@@ -85,32 +88,73 @@ def predict(
     where: Sequence[str] = (),
     rows: Sequence[int] | None = None,
 ) -> Prediction:
-    """One estimate for each row of `table` that meets the conditions `where` and is among `rows`."""
-    cohort = as_cohort(table)
+    """Estimate the stage or group of each row of a table.
+
+    Parameters
+    ----------
+    model : StagingModel
+        From `train` or `load_model`.
+    table : Study, DataFrame or path
+        One row a recording or visit, with the model's features in the units that it learnt.
+    person : str, optional
+        The column that names the person; found by its name if not given.
+    where : sequence of str
+        Conditions that a row must meet, such as "participant=P012".
+    rows : sequence of int, optional
+        Only the rows at these positions. The others still tell whether the model learnt from the person.
+
+    Returns
+    -------
+    Prediction
+        Each of its `estimates` has `predicted` and `probabilities`, or else `declined`: the reason that a
+        poor or incomplete recording, or a walk beyond what the model knows, has none.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitvid import cohort
+    >>> walks = pd.DataFrame({"participant": ["A", "B"], "stride_length_leg_lengths": [1.6, None]})
+    >>> first, second = cohort.predict(cohort.load_model("reference"), walks).estimates
+    >>> first.predicted, second.predicted
+    ('healthy', None)
+    """
+    cohort = with_side_columns(as_cohort(table), (feature.name for feature in model.watched))
     values = _model_values(model, cohort)
-    names, poor, conditions = row_names(cohort, person), poor_rows(cohort), condition_values(cohort)
-    estimates = []
+    names, poor, conditions = row_names(cohort, person), poor_rows(cohort), condition_doubts(model, cohort)
+    limited = limited_values(cohort, [feature.name for feature in model.features])
     wanted = np.flatnonzero(rows_where(cohort, where)).tolist()
     wanted = wanted if rows is None else sorted(set(rows) & set(wanted))
+    estimates = []
     for row in wanted:
         declined, doubts = (_POOR, []) if poor[row] else judge_row(model, values[row])
         estimate = StageEstimate(names[row], row, None, {}, declined=declined)
         if not declined:
-            doubts += condition_doubts(model, {name: found[row] for name, found in conditions.items()})
+            doubts += [*_limited_doubt(model, limited[row]), *conditions[row]]
             estimate = replace(_estimated(estimate, model, values[row]), warnings=tuple(doubts))
         estimates.append(estimate)
     warnings = (*_learnt_from(model, cohort, values, wanted, person), *_warnings(model, cohort))
-    return Prediction(model.label, model.groups, tuple(estimates), warnings)
+    return Prediction(
+        model.label, model.groups, tuple(estimates), warnings, model.notice, model.evaluation.simulated,
+        model.rule_out_below,
+    )  # fmt: skip
+
+
+def _limited_doubt(model: StagingModel, limited: Bools) -> list[str]:
+    features = sorted(compress(model.features, limited), key=lambda feature: -feature.importance)
+    weight = sum(feature.importance for feature in features)
+    names = listing((feature_label(feature.name) for feature in features), 3)
+    doubt = f"Features with {100 * weight:.0f} % of the model's weight are limited by tracking ({names})."
+    return [doubt] * (weight >= 0.05)
 
 
 def _learnt_from(
     model: StagingModel, cohort: Cohort, values: Floats, rows: list[int], person: str | None
 ) -> list[str]:
     """A model names nobody. It knows its recordings by their numbers, until they are analysed again."""
-    digests = row_digests(model.features, model.references, values)
+    digests = row_digests(model.watched, model.references, values)
     seen, codes = np.isin(digests, model.training_rows), np.array(people_of(cohort, person).codes)
     label = next((name for name in cohort.columns if column_key(name) == column_key(model.label)), None)
-    texts = cohort.texts(label) if label else [""] * len(codes)
+    texts = cohort.texts(label) if label and not model.about else [""] * len(codes)
     labelled = np.array([label_key(text) is not None for text in texts], dtype=bool)
     known = np.isin(codes, codes[seen]) & ~seen
     perhaps = np.isin(codes, codes[labelled]) & ~seen & ~known
@@ -130,7 +174,7 @@ def _learnt_from(
 def _model_values(model: StagingModel, cohort: Cohort) -> Floats:
     columns = {column_key(column): column for column in cohort.columns}
     known = {}
-    for feature in model.features:
+    for feature in model.watched:
         column = (
             feature.name if feature.name in cohort.table.columns else columns.get(column_key(feature.name))
         )
@@ -145,40 +189,42 @@ def _model_values(model: StagingModel, cohort: Cohort) -> Floats:
     for signal, reference in model.references.items():
         if signal in cohort.spectra:
             known |= reference_entropies(signal, cohort.spectra[signal], reference)
-    names = [feature.name for feature in model.features]
+    names = [feature.name for feature in model.watched]
     if not known and not any(column_key(name) in columns for name in names):
         raise InputError(
-            f"{cohort.name} has none of the model's features ({listing(names, 3)}). Give a table or study "
-            "of the same kind as the one that the model was trained on."
+            f"{cohort.name} has none of the model's features ({listing(map(feature_label, names), 3)}). "
+            "Give a table or study of the same kind as the one that the model was trained on."
         )
     return columns_or_missing(names, known, len(cohort.table))
 
 
 def _estimated(blank: StageEstimate, model: StagingModel, values: Floats) -> StageEstimate:
-    features = standardised(model.features, values[None])
+    features = model_input(model, values[None, : len(model.features)])
     probabilities = model.classifier.probabilities(features)[0]
     best = int(probabilities.argmax())
     pushes = model.classifier.pushes(features, best)[0]
-    strongest = [at for at in np.argsort(-np.abs(pushes), kind="stable")[:DRIVERS] if pushes[at]]
+    order = np.argsort(-np.abs(pushes), kind="stable")
+    strongest = [at for at in order if np.isfinite(values[at])][:DRIVERS]
+    others = zip(model.context, values[len(model.features) :].tolist(), strict=True)
     return replace(
         blank,
         predicted=model.groups[best],
         probabilities=dict(zip(model.groups, probabilities.tolist(), strict=True)),
         not_ruled_out=_not_ruled_out(model, probabilities),
         drivers=tuple(_driver(model, at, float(values[at]), float(pushes[at]), best) for at in strongest),
+        context=tuple(_placed(model, feature, value) for feature, value in others if np.isfinite(value)),
     )
 
 
 def _not_ruled_out(model: StagingModel, probabilities: Floats) -> tuple[str, ...]:
-    """A group is ruled out when hardly any of its own people got so low a probability for it.
-
-    This is class-conditional conformal prediction; a group of fewer than nine is never ruled out.
-    """
+    if model.rule_out_below is not None:
+        return tuple(compress(model.groups, probabilities >= model.rule_out_below))
+    # Format 1 rules a group out when hardly any of its own people got so low a probability for it.
     kept = [
         group
         for group, seen in enumerate(model.calibration)
         if group == probabilities.argmax()
-        or (1 + np.searchsorted(seen, probabilities[group], "right")) / (1 + len(seen)) > RULE_OUT_LEVEL
+        or (1 + np.searchsorted(seen, probabilities[group], "right")) / (1 + len(seen)) > _FORMAT_1_RULE_OUT
     ]
     between = range(kept[0], kept[-1] + 1) if model.ordered else kept
     return tuple(model.groups[group] for group in between)
@@ -192,9 +238,16 @@ def _driver(model: StagingModel, at: int, value: float, push: float, best: int) 
         towards = f"a {'higher' if push > 0 else 'lower'} {model.label}"
     else:
         towards = model.groups[best] if push > 0 else "another group"
-    feature = model.features[at]
-    places = [_percentile(value, quantiles) for quantiles in feature.quantiles]
-    return Driver(feature.name, value, abs(push), towards, dict(zip(model.groups, places, strict=True)))
+    return replace(_placed(model, model.features[at], value), push=abs(push), towards=towards if push else "")
+
+
+def _placed(model: StagingModel, feature: ModelFeature, value: float) -> Driver:
+    groups = dict(zip(model.groups, feature.quantiles, strict=True))
+    places = {name: _percentile(value, quantiles) for name, quantiles in groups.items()}
+    ranges = {
+        name: (values[0], float(np.median(values)), values[-1]) for name, values in groups.items() if values
+    }
+    return Driver(feature.name, value, 0.0, "", places, ranges)
 
 
 def _percentile(value: float, quantiles: tuple[float, ...]) -> float | None:
@@ -208,7 +261,13 @@ def _percentile(value: float, quantiles: tuple[float, ...]) -> float | None:
 def _warnings(model: StagingModel, cohort: Cohort) -> tuple[str, ...]:
     warnings = [*cohort.warnings, *(f"About the model: {text}" for text in model.evaluation.cautions)]
     if model.evaluation.simulated:
-        warnings.insert(0, "The model learnt from simulated walks, so it says nothing about a real person.")
+        warnings.insert(0, SIMULATED_MODEL)
+    if model.rule_out_below is None:
+        warnings.append(
+            "This model is from release 0.1.0, which measured some features differently. It rules no small "
+            "group out, however low its probability, and cannot tell a walk beyond its stages. Train it "
+            f"again with {Remedy.TRAIN}."
+        )
     now = cohort.settings.model_dump(mode="json") if cohort.settings else {}
     if changed := changed_settings(model.settings or {}, now):
         warnings.append(f"The training data was analysed with other settings: {listing(changed)}.")

@@ -38,45 +38,58 @@ class Scores:
 
 
 def score(groups: Ints, probabilities: Floats, person: Ints, names: tuple[str, ...], ordered: bool) -> Scores:
-    rng = np.random.default_rng(0)
-    confusion = confusion_matrix(groups, probabilities)
+    from sklearn import metrics
+    from statsmodels.stats.inter_rater import cohens_kappa
+
+    rng, estimated, count = np.random.default_rng(0), probabilities.argmax(axis=1), len(names)
+    confusion = metrics.confusion_matrix(groups, estimated, labels=range(count))
     sizes, hits = confusion.sum(axis=1), np.diag(confusion)
-    aucs = _pair_aucs(groups, probabilities)
-    auc = float(np.mean(aucs))
-    resampled = [
-        (
-            mean_auc(groups[units], probabilities[units]),
-            _kappa(confusion_matrix(groups[units], probabilities[units]), ordered),
-        )
-        for units in _resamples(groups, person, rng)
-    ]
-    aucs_resampled, kappas = np.array(resampled).T
+    weights = "quadratic" if ordered and count > 2 else None
+    # scikit-learn checks its input at every call, which takes too long for the resamples.
+    cells = groups * count + estimated
+    tables = (
+        np.bincount(cells[units], minlength=count**2).reshape(count, -1)
+        for units in _resamples(groups, person)
+    )
+    kappas = np.array([cohens_kappa(table, wt=weights, return_results=False) for table in tables])
+    kappa = float(metrics.cohen_kappa_score(groups, estimated, weights=weights))
     # Each group's recall gets Jeffreys' posterior, so that 0 or 3 of 3 keep their uncertainty.
-    recalls = rng.beta(hits + 0.5, sizes - hits + 0.5, (4000, len(sizes))).mean(axis=1)
+    recalls = rng.beta(hits + 0.5, sizes - hits + 0.5, (4000, count)).mean(axis=1)
+    pairs = (f"{first} against {second}" for first, second in combinations(names, 2))
     return Scores(
         _estimate("balanced accuracy", balanced_accuracy(groups, probabilities), recalls),
-        Estimate("AUC", auc, auc_interval(auc, *sizes))
-        if len(sizes) == 2
-        else _estimate("AUC", auc, aucs_resampled),
-        _estimate(
-            "weighted kappa" if ordered and len(sizes) > 2 else "kappa", _kappa(confusion, ordered), kappas
-        ),
-        float(hits.sum() / sizes.sum()),
+        auc_estimate(groups, probabilities, person),
+        _estimate("weighted kappa" if weights else "kappa", kappa, kappas),
+        float(metrics.accuracy_score(groups, estimated)),
         float(sizes.max() / sizes.sum()),
         tuple(map(tuple, confusion.tolist())),
-        {f"{a} against {b}": value for (a, b), value in zip(combinations(names, 2), aucs, strict=True)},
-    )
-
-
-def confusion_matrix(groups: Ints, probabilities: Floats) -> Ints:
-    count = probabilities.shape[1]
-    return np.bincount(groups * count + probabilities.argmax(axis=1), minlength=count**2).reshape(
-        count, count
+        dict(zip(pairs, _pair_aucs(groups, probabilities), strict=True)),
     )
 
 
 def balanced_accuracy(groups: Ints, probabilities: Floats) -> float:
-    return float(np.average(probabilities.argmax(axis=1) == groups, weights=1 / np.bincount(groups)[groups]))
+    from sklearn.metrics import recall_score
+
+    return float(
+        recall_score(groups, probabilities.argmax(axis=1), labels=np.unique(groups), average="macro")
+    )
+
+
+def auc_estimate(groups: Ints, probabilities: Floats, person: Ints) -> Estimate:
+    auc = mean_auc(groups, probabilities)
+    if probabilities.shape[1] == 2:
+        return Estimate("AUC", auc, auc_interval(auc, *np.bincount(groups)))
+    draws = [mean_auc(groups[units], probabilities[units]) for units in _resamples(groups, person)]
+    return _estimate("AUC", auc, np.array(draws))
+
+
+def auc_gain(groups: Ints, first: Floats, second: Floats, person: Ints) -> Estimate:
+    """The first model's AUC less the second's, on the same people."""
+    gains = [
+        mean_auc(groups[units], first[units]) - mean_auc(groups[units], second[units])
+        for units in (np.arange(len(groups)), *_resamples(groups, person))
+    ]
+    return _estimate("difference in AUC", gains[0], np.array(gains[1:]))
 
 
 def mean_auc(groups: Ints, probabilities: Floats) -> float:
@@ -92,15 +105,9 @@ def _pair_aucs(groups: Ints, probabilities: Floats) -> list[float]:
     return aucs
 
 
-def _kappa(confusion: Ints, ordered: bool) -> float:
-    steps = np.subtract.outer(np.arange(len(confusion)), np.arange(len(confusion)))
-    cost = steps**2 if ordered else steps != 0
-    expected = np.outer(confusion.sum(axis=1), confusion.sum(axis=0)) / confusion.sum()
-    return float(1 - (cost * confusion).sum() / (cost * expected).sum())
-
-
-def _resamples(groups: Ints, person: Ints, rng: np.random.Generator) -> list[Ints]:
+def _resamples(groups: Ints, person: Ints) -> list[Ints]:
     """Whole people, drawn with replacement among those who stand in the same groups."""
+    rng = np.random.default_rng(0)
     who = np.unique(person, return_inverse=True)[1]
     pattern = np.bincount(who, 2**groups)[who]
     strata = [

@@ -5,32 +5,44 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
+from gaitvid.cohort.statistics.adjustment import AdjustedTest, adjusted_test, find_covariates
+from gaitvid.cohort.statistics.common import false_discovery
 from gaitvid.cohort.statistics.design import (
     SUSPECTS,
     Confounder,
+    judge_category,
     judge_confounder,
     matched_settings,
     matching_note,
     settle_design,
 )
-from gaitvid.cohort.statistics.rank_tests import RankTest, independent_test, paired_test
+from gaitvid.cohort.statistics.participants import Characteristic, characteristics
+from gaitvid.cohort.statistics.rank_tests import (
+    Estimate,
+    RankTest,
+    independent_test,
+    median_change,
+    paired_test,
+)
 from gaitvid.cohort.tables.data import CohortLike, counted, listing
-from gaitvid.cohort.tables.names import Role, catalogue_name, feature_title, first_named
+from gaitvid.cohort.tables.names import Role, catalogue_name, feature_label, feature_title
 from gaitvid.cohort.tables.sample import (
     AUTOMATIC,
+    Exclusion,
     Sample,
     Selection,
     compared_values,
     select_sample,
     unit_medians,
 )
+from gaitvid.cohort.tables.tracking import limited_warning
 from gaitvid.core.errors import InputError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats, Ints, Progress, no_progress
+from gaitvid.formats.tables.vocabulary import first_named
 
 _BACKGROUND: tuple[Role, ...] = ("clinical", "demographic", "recording", "other", "label")
 _FEW_PEOPLE, _FEW_PAIRS = 5, 9
@@ -54,7 +66,11 @@ class GroupValues:
 
 @dataclass(frozen=True, eq=False)
 class FeatureComparison:
-    """`p_adjusted` and `trend_p_adjusted` control the false-discovery rate over features."""
+    """`p_adjusted` and `trend_p_adjusted` control the false-discovery rate over features.
+
+    `adjusted` allows for the comparison's covariates. `change` is from the first of two conditions to the
+    second. `limited` is the share of the recordings in which tracking limits the feature.
+    """
 
     name: str
     role: Role
@@ -62,6 +78,9 @@ class FeatureComparison:
     result: RankTest
     p_adjusted: float
     trend_p_adjusted: float | None = None
+    adjusted: AdjustedTest | None = None
+    change: Estimate | None = None
+    limited: float = 0.0
 
     @property
     def title(self) -> str:
@@ -75,11 +94,12 @@ class FeatureComparison:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`features` has the thesis' descriptors first, then the others, each by rising p.
+    """`features` has the chaos descriptors first, then the others, each by rising p.
 
     `background` has what describes the people and recordings, corrected as a family of its own.
     `people` and `rows` give the code and the table's row positions behind each plotted point.
     `matched_settings` are chaos settings that would measure everyone alike.
+    `characteristics` says who is in each group, and `excluded` which rows were left out.
     """
 
     source: str
@@ -99,6 +119,9 @@ class Comparison:
     matched_settings: dict[str, float]
     settings: Settings | None = None
     simulated: bool = False
+    adjusted_for: tuple[str, ...] = ()
+    characteristics: tuple[Characteristic, ...] = ()
+    excluded: tuple[Exclusion, ...] = ()
 
 
 def compare(
@@ -107,13 +130,50 @@ def compare(
     *,
     person: str | None = None,
     paired: bool | None = None,
+    adjust: Sequence[str] | None = None,
     selection: Selection = AUTOMATIC,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """Test every feature of `table` for a difference between the groups in the column `by`.
+    """Test every feature for a difference between groups, with the person as the unit.
 
-    The unit is the person, named by the column `person`, which is found by its name if not given.
-    `paired` says that the same people were measured in every group; None decides from the table.
+    Parameters
+    ----------
+    table : Study, DataFrame or path
+        One row a recording or visit. A person's rows in one group count once, as their median.
+    by : str
+        The column of groups, stages or conditions.
+    person : str, optional
+        The column that names the person, or several joined by "+"; found by its name if not given.
+    paired : bool, optional
+        Whether the same people were measured in every group. By default the table decides.
+    adjust : sequence of str, optional
+        Columns to adjust for beside the plain test, or the words "age", "sex", "height", "site" and
+        "speed". By default those of the first four that the table has; an empty list adjusts for nothing.
+    selection : Selection
+        Which rows, groups and features to use.
+    progress : callable, optional
+        Called with the step's name and the share done.
+
+    Returns
+    -------
+    Comparison
+        `features[name]` has `result` (the test, `p` and an effect size), `p_adjusted`, each group's
+        values in the feature's unit, and `adjusted`. Read `warnings` before you rely on them.
+
+    Notes
+    -----
+    Mann-Whitney or Kruskal-Wallis with Dunn's test; if paired, Wilcoxon or Friedman. The false-discovery
+    rate is controlled as by Benjamini and Hochberg (1995).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitvid import cohort
+    >>> table = pd.DataFrame({"participant": list("ABCDEFGH"), "group": ["control"] * 4 + ["PD"] * 4})
+    >>> table["speed_m_per_s"] = [1.3, 1.2, 1.4, 1.1, 0.9, 1.0, 0.7, 0.8]
+    >>> speed = cohort.compare(table, "group").features["speed_m_per_s"]
+    >>> speed.result.test, round(speed.result.p, 3), speed.result.effect.value
+    ('Mann-Whitney', 0.029, -1.0)
     """
     sample, paired = settle_design(select_sample(table, by, person, selection), paired)
     first, unit = sample.units()
@@ -129,8 +189,19 @@ def compare(
             unavailable[name] = result
         else:
             tested[name] = FeatureComparison(name, sample.roles[name], groups, result, result.p)
+            if paired and len(groups) == 2:
+                tested[name] = replace(
+                    tested[name], change=median_change(groups[1].values - groups[0].values)
+                )
     if not tested:
         raise InputError(_nothing_to_compare(sample, unavailable))
+    gait = [name for name in tested if name not in others]
+    limited = sample.limited_shares(gait)
+    covariates, adjusted, unadjusted = _with_covariates(
+        sample, paired, adjust, [tested[name] for name in gait]
+    )
+    for name, share in zip(gait, limited.tolist(), strict=True):
+        tested[name] = replace(tested[name], adjusted=adjusted.get(name), limited=share)
     features = _adjusted([item for name, item in tested.items() if name not in others])
     background = _adjusted([item for name, item in tested.items() if name in others])
     sizes = dict(
@@ -159,11 +230,48 @@ def compare(
         warnings=(
             *sample.warnings,
             *(confounder.warning for confounder in confounders if confounder.warning),
+            *unadjusted,
+            *limited_warning(gait, limited),
             *_thin_groups(sizes, list(features.values()), paired),
         ),
         settings=sample.cohort.settings,
         simulated=sample.cohort.simulated,
+        adjusted_for=covariates,
+        characteristics=characteristics(sample),
+        excluded=sample.excluded,
     )
+
+
+def _with_covariates(
+    sample: Sample, paired: bool, adjust: Sequence[str] | None, items: list[FeatureComparison]
+) -> tuple[tuple[str, ...], dict[str, AdjustedTest], list[str]]:
+    """The columns adjusted for, each feature's adjusted test, and a warning where there is none."""
+    if paired:
+        return (), {}, ["Nothing was adjusted for: each person is their own control."] * bool(adjust)
+    covariates = find_covariates(sample, adjust)
+    held = unit_medians(covariates.values, sample.units()[1])
+    tests, reasons = {}, []
+    for item in items if covariates.columns else ():
+        members = np.concatenate([group.members for group in item.groups])
+        values = np.concatenate([group.values for group in item.groups])
+        groups = np.repeat(np.arange(len(item.groups)), [len(group.values) for group in item.groups])
+        if item.name not in covariates.columns:
+            found = adjusted_test(values, groups, sample.groups, held[members])
+            if isinstance(found, str):
+                reasons.append(found)
+            else:
+                tests[item.name] = found
+    if not tests:
+        return (
+            (),
+            {},
+            [f"Nothing was adjusted for {listing(covariates.columns)}: {why}." for why in reasons[:1]],
+        )
+    corrected = false_discovery({name: test.p for name, test in tests.items()})
+    tests = {name: replace(test, p_adjusted=corrected[name]) for name, test in tests.items()}
+    lacking = counted(int(np.isnan(held).any(axis=1).sum()), "person", "people")
+    warning = f"The adjusted tests leave out {lacking} without all of {listing(covariates.columns)}."
+    return covariates.columns, tests, [warning] * bool(np.isnan(held).any())
 
 
 def _test(
@@ -184,27 +292,27 @@ def check_confounders(sample: Sample, paired: bool = False) -> tuple[Confounder,
     numeric = [column for column, role in sample.roles.items() if role not in ("text", "identifier")]
     found = []
     for suspect in SUSPECTS:
-        if (column := first_named(numeric, *suspect.columns)) is None:
-            found.append(Confounder(suspect.name))
+        column = first_named(list(sample.cohort.columns) if suspect.category else numeric, *suspect.columns)
+        if column == sample.label:
             continue
-        groups, result = _test(sample, first, unit_medians(sample.numbers([column]), unit)[:, 0], paired)
-        found.append(judge_confounder(suspect, column, {g.name: g.values for g in groups}, result))
+        if column is None:
+            found.append(Confounder(suspect.name))
+        elif suspect.category:
+            found.append(judge_category(suspect, column, sample))
+        else:
+            groups, result = _test(sample, first, unit_medians(sample.numbers([column]), unit)[:, 0], paired)
+            found.append(judge_confounder(suspect, column, {g.name: g.values for g in groups}, result))
     return tuple(found)
 
 
 def _adjusted(items: list[FeatureComparison]) -> dict[str, FeatureComparison]:
     """Benjamini and Hochberg's correction over one family of features, which is then put in order."""
-    overall = _false_discovery({item.name: item.result.p for item in items})
-    trends = _false_discovery({item.name: item.result.trend.p for item in items if item.result.trend})
+    overall = false_discovery({item.name: item.result.p for item in items})
+    trends = false_discovery({item.name: item.result.trend.p for item in items if item.result.trend})
     return {
         item.name: replace(item, p_adjusted=overall[item.name], trend_p_adjusted=trends.get(item.name))
         for item in sorted(items, key=lambda item: (not item.thesis, item.result.p))
     }
-
-
-def _false_discovery(p: dict[str, float]) -> dict[str, float]:
-    adjusted = np.atleast_1d(stats.false_discovery_control(list(p.values()))).tolist() if p else []
-    return dict(zip(p, adjusted, strict=True))
 
 
 def _thin_groups(sizes: dict[str, int], features: Sequence[FeatureComparison], paired: bool) -> list[str]:
@@ -223,7 +331,8 @@ def _thin_groups(sizes: dict[str, int], features: Sequence[FeatureComparison], p
     if uneven := [name for name, known in shares.items() if max(known) - min(known) >= 0.5]:
         warnings.append(
             f"For {counted(len(uneven), 'feature')} far more values are missing in one group than in "
-            f"another ({listing(uneven, 3)}), so those who were measured may not stand for their group."
+            f"another ({listing(map(feature_label, uneven), 3)}), so those who were measured may not stand "
+            "for their group."
         )
     return warnings
 

@@ -1,20 +1,22 @@
 """What makes a comparison fair: repeated measures, confounders, and chaos settings that suit everyone."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from gaitvid.cohort.statistics.rank_tests import RankTest
-from gaitvid.cohort.tables.data import counted, listing
-from gaitvid.cohort.tables.names import MEDICATION_NAMES, catalogue_name, words
-from gaitvid.cohort.tables.people import visit_dates
+from gaitvid.cohort.tables.data import TRACKER, Cohort, counted, listing, plain
+from gaitvid.cohort.tables.names import catalogue_name
 from gaitvid.cohort.tables.sample import Sample
+from gaitvid.cohort.tables.visits import visit_dates
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Floats, Ints
+from gaitvid.formats.tables.vocabulary import DETAILS, MEDICATION_NAMES, first_named, words
 
 _CONDITION = re.compile(
     rf"{MEDICATION_NAMES}|(.*_)?(state|condition|visit|session|time|timepoint|task|surface|eyes|dbs|side)(_.*)?"
@@ -24,8 +26,11 @@ _CONDITION_LEVELS = ({"off", "on"}, {"pre", "post"}, {"before", "after"}, {"left
 ALPHA = 0.05
 # Nominal rates such as 29.97 and 30 fps are one rate.
 _SAME_RATE = 1.05
+_SAME_NOISE, _SAME_LENGTH = 1.5, 2.0
+_SMALL_NOISE_DEG = 0.2
 
 _FEWEST_STRIDES = 4
+CAMERA_NAMES = r"(camera|phone|device)(_(id|name|model|type))?"
 
 
 def settle_design(sample: Sample, paired: bool | None) -> tuple[Sample, bool]:
@@ -76,7 +81,9 @@ def _complete_people(sample: Sample, complete: Bools) -> Sample:
     if lacking := _codes(sample, ~complete):
         who = counted(len(lacking), "person", "people")
         warnings += (f"Left out {who} without a row in every {sample.label}: {listing(lacking)}.",)
-    return replace(sample.only(complete), notes=notes, warnings=warnings)
+    return replace(
+        sample.only(complete, f"without a row in every {sample.label}"), notes=notes, warnings=warnings
+    )
 
 
 def _first_groups(sample: Sample, changing: Bools) -> Sample:
@@ -87,7 +94,7 @@ def _first_groups(sample: Sample, changing: Bools) -> Sample:
         f"The {sample.label} of {counted(len(codes), 'person', 'people')} changes ({listing(codes)}). Each "
         f"counts once, with the rows of their first {sample.label} by {sample.timed_by or 'order of rows'}."
     )
-    kept = sample.only(sample.group == sample.group[earliest][who])
+    kept = sample.only(sample.group == sample.group[earliest][who], f"of a later {sample.label}")
     return replace(kept, warnings=(*sample.warnings, warning))
 
 
@@ -103,7 +110,11 @@ def _nearest_in_time(sample: Sample) -> Sample:
     apart = (rows["date"] - anchors.loc[rows["person"]].to_numpy()).abs()
     nearest = (apart == apart.groupby([rows["person"], rows["group"]]).transform("min")).to_numpy()
     note = "Where a person has several visits in a condition, those nearest in date are paired."
-    return sample if nearest.all() else replace(sample.only(nearest), notes=(*sample.notes, note))
+    return (
+        sample
+        if nearest.all()
+        else replace(sample.only(nearest, "not nearest in date"), notes=(*sample.notes, note))
+    )
 
 
 @dataclass(frozen=True)
@@ -111,35 +122,44 @@ class Suspect:
     name: str
     columns: tuple[str, ...]
     advice: str
+    category: bool = False
 
 
-SUSPECTS = (
-    Suspect(
-        "frame rate",
-        (r"frame_?rate(_(hz|fps))?", r"(.*_)?fps"),
-        f"Chaos descriptors and variability depend on it: check the result at one rate, with {Remedy.WHERE}.",
-    ),
-    Suspect(
-        "tracking noise",
-        (r"(angle_)?noise_deg|angle_noise",),
-        "Noise lowers Lyapunov exponents and raises dimensions and entropies.",
-    ),
-    Suspect(
-        "stride count",
-        (r"stride_count", r"(n|num|number_of)_?strides|strides"),
-        "Chaos and complexity measures drift with it: analyse equally many strides for everyone.",
-    ),
-    Suspect(
-        "walking speed",
-        (r"speed_m_per_s", r"((gait|walking)_?)?(speed|velocity)(_(m_s|mps|ms|m_sec|m_per_s|cm_s))?"),
-        "Most gait measures change with speed, so a difference may show slowness alone.",
-    ),
-    Suspect(
-        "age",
-        (r"(age|edad)(_(y|yrs?|years?|at_visit))?",),
-        "Gait changes with age, so a difference may show age rather than the condition.",
-    ),
+FRAME_RATE = Suspect(
+    "frame rate",
+    (r"frame_?rate(_(hz|fps))?", r"(.*_)?fps"),
+    f"Chaos descriptors and variability depend on it: check the result at one rate, with {Remedy.WHERE}.",
 )
+NOISE = Suspect(
+    "tracking noise",
+    (r"(angle_)?noise_deg|angle_noise",),
+    "Noise lowers Lyapunov exponents and raises dimensions and entropies.",
+)
+STRIDES = Suspect(
+    "stride count",
+    (r"stride_count", r"(n|num|number_of)_?strides|strides"),
+    "Chaos and complexity measures drift with it: analyse equally many strides for everyone.",
+)
+SPEED = Suspect(
+    "walking speed",
+    (r"speed_m_per_s", r"((gait|walking)_?)?(speed|velocity)(_(m_s|mps|ms|m_sec|m_per_s|cm_s))?"),
+    "Most gait measures change with speed, so a difference may show slowness alone.",
+)
+AGE = Suspect(
+    "age",
+    (*DETAILS["age"], r"(age|edad)_(y|yrs?|years?)"),
+    "Gait changes with age, so a difference may show age rather than the condition.",
+)
+HEIGHT = Suspect("height", DETAILS["height_m"], "Lengths, speed and cadence change with height.")
+SEX = Suspect("sex", DETAILS["sex"], "Women and men walk differently.", category=True)
+SITE = Suspect(
+    "site",
+    DETAILS["site"],
+    "Rooms and cameras change the numbers, so a difference may be that between the sites.",
+    category=True,
+)
+_TRACKER = Suspect("tracker", (TRACKER,), "A difference may be that between the trackers.", category=True)
+SUSPECTS = (SITE, _TRACKER, FRAME_RATE, NOISE, STRIDES, SPEED, AGE, SEX, HEIGHT)
 
 
 @dataclass(frozen=True)
@@ -170,11 +190,53 @@ def judge_confounder(
     if not differs:
         return Confounder(suspect.name, column, result.p)
     figures = "; ".join(f"{name}: {median:.3g}" for name, median in medians.items())
-    warning = (
-        f"The groups differ in {suspect.name} (median {column} {figures}; p = {result.p:.2g}). "
-        f"{suspect.advice}"
-    )
+    warning = f"The groups differ in {suspect.name} (median {figures}; p = {result.p:.2g}). {suspect.advice}"
     return Confounder(suspect.name, column, result.p, warning)
+
+
+def categories(sample: Sample, column: str) -> list[str]:
+    """Each row's category in one spelling, empty where unknown."""
+    texts, spelling = sample.cohort.texts(column), {"f": "female", "m": "male"}
+    spelling = spelling if first_named([column], *SEX.columns) else {}
+    spelling |= {name: name for name in spelling.values()}
+    return [spelling.setdefault(plain(texts[row]), texts[row]) for row in sample.rows]
+
+
+def judge_category(suspect: Suspect, column: str, sample: Sample) -> Confounder:
+    """By the chi-squared test, or Fisher's for two groups and two categories."""
+    first, _ = sample.units()
+    texts, groups = np.array(categories(sample, column))[first], sample.group[first]
+    counts = pd.crosstab(groups[texts != ""], texts[texts != ""])
+    if min(counts.shape) < 2:
+        return Confounder(suspect.name, column if len(counts) > 1 else None)
+    p = float((stats.fisher_exact if counts.shape == (2, 2) else stats.chi2_contingency)(counts).pvalue)
+    figures = "; ".join(
+        f"{sample.groups[group]}: {row.max()} of {row.sum()} {row.idxmax()}"
+        for group, row in counts.iterrows()
+    )
+    warning = f"The groups differ in {suspect.name} ({figures}; p = {p:.2g}). {suspect.advice}"
+    return Confounder(suspect.name, column, p, warning if p < ALPHA else None)
+
+
+def condition_values(cohort: Cohort, suspects: Iterable[Suspect]) -> dict[str, Floats]:
+    """Each row's frame rate, noise and the like, as far as the table has them."""
+    numeric = list(cohort.table.select_dtypes("number").columns)
+    columns = {suspect.name: first_named(numeric, *suspect.columns) for suspect in suspects}
+    return {name: cohort.numbers([column])[:, 0] for name, column in columns.items() if column}
+
+
+def changed_conditions(cohort: Cohort, rows: Ints, person: Ints) -> dict[str, Bools]:
+    """For each condition of recording that changes, which of `rows` differ from their person's first."""
+    changed = {}
+    for name, patterns in {"tracker": (TRACKER,), "camera": (CAMERA_NAMES,), "site": SITE.columns}.items():
+        texts = pd.Series([plain(text) or None for text in cohort.texts_named(*patterns)]).iloc[rows]
+        changed[name] = (texts.notna() & (texts != texts.groupby(person).transform("first"))).to_numpy()
+    same = {FRAME_RATE.name: _SAME_RATE, NOISE.name: _SAME_NOISE, STRIDES.name: _SAME_LENGTH}
+    for name, values in condition_values(cohort, (FRAME_RATE, NOISE, STRIDES)).items():
+        now, first = values[rows], pd.Series(values[rows]).groupby(person).transform("first").to_numpy()
+        high, low = np.maximum(now, first), np.minimum(now, first)
+        changed[name] = (high > same[name] * low) & (high - low > _SMALL_NOISE_DEG)
+    return {name: differs for name, differs in changed.items() if differs.any()}
 
 
 def matched_settings(sample: Sample) -> dict[str, float]:

@@ -82,6 +82,16 @@ def paired_rank_biserial(differences: Floats) -> Estimate:
     return Estimate("paired rank-biserial r", value, (max(limit(-1), -1), min(limit(1), 1)))
 
 
+def median_change(differences: Floats) -> Estimate:
+    """Hodges and Lehmann's estimate, in the feature's unit, with the interval of the signed-rank test."""
+    count = len(differences)
+    first, second = np.triu_indices(count)
+    means = np.sort(differences[first] + differences[second]) / 2
+    edge = math.floor(len(means) / 2 - 0.5 - Z_95 * math.sqrt(len(means) * (2 * count + 1) / 12))
+    interval = (float(means[edge]), float(means[-1 - edge])) if edge >= 0 else None
+    return Estimate("median change", float(np.median(means)), interval)
+
+
 def eta_squared(statistic: float, group_count: int, people: int) -> Estimate:
     """The share of the ranks' variance that the groups explain, less what chance explains."""
     return _share("eta squared", statistic, group_count - 1, people - group_count)
@@ -163,8 +173,8 @@ def _shuffles(count: int) -> NDArray[np.int16]:
 class Pair:
     """Two groups compared. `statistic` and `effect` are positive where `second` is the higher.
 
-    `statistic` is Dunn's z, or for paired data the signed-rank sum. `p_adjusted` is Holm's over the
-    feature's pairs. `p_permutation` is the unadjusted Mann-Whitney p of these two groups alone.
+    `statistic` is Dunn's z, or for paired data the sum of the signed ranks. `p_adjusted` is Holm's over
+    the feature's pairs. `p_permutation` is the unadjusted Mann-Whitney p of these two alone.
     """
 
     first: str
@@ -257,7 +267,8 @@ def paired_test(conditions: Mapping[str, Floats]) -> RankTest | str:
     pairs = []
     for a, b in combinations(range(len(names)), 2):
         found = _signed_rank(table[a], table[b])
-        signed = math.copysign(found.statistic, found.effect.value)
+        moved = np.count_nonzero(table[a] != table[b])
+        signed = found.effect.value * moved * (moved + 1) / 2
         pairs.append(Pair(names[a], names[b], signed, found.p, found.p, found.effect))
     statistic, p = map(float, stats.friedmanchisquare(*table))
     return RankTest("Friedman", statistic, p, kendalls_w(statistic, len(names), people), _holm(pairs))

@@ -5,20 +5,25 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.settings import Settings
-from gaitvid.cohort.tables.names import DATE_NAMES, first_named, is_identifier
+from gaitvid.cohort.tables.names import is_identifier
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats
+from gaitvid.formats.tables.codes import fold
 from gaitvid.formats.tables.reader import column_key, read_table
+from gaitvid.formats.tables.vocabulary import DATE_NAMES, first_named
 
-_DECISIVE_SECTIONS = {"repair", "kinematics", "chaos", "complexity"}
+TRACKER, LIMITED, VERDICT = "tracker", "limited_by_tracking", "quality|verdict"
+
+_DECISIVE_SECTIONS = {"pose", "repair", "kinematics", "chaos", "complexity"}
+_WITHOUT_BEARING = {"workers", "use_cache"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Provenance:
     """`settings` is set only where every row is known to share them."""
 
     verdicts: tuple[str | None, ...]
+    trackers: tuple[str | None, ...]
     settings: Settings | None
     simulated: bool
     warnings: tuple[str, ...]
@@ -39,29 +45,51 @@ def read_provenance(folder: Path, recordings: Sequence[str]) -> Provenance | Non
         try:
             if file.is_file():
                 results[name] = _summary(json.loads(file.read_bytes()))
-        except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             unreadable.append(file)
     warnings = [f"Cannot read {file}, so that recording's quality is unknown." for file in unreadable[:3]]
     if not results and not warnings:
         return None
-    used = [settings for _, _, settings in results.values()]
+    used = [result.settings for result in results.values()]
     changed = sorted({name for settings in used[1:] for name in changed_settings(used[0], settings)})
     if changed:
         warnings.append(
             f"The recordings were analysed with different settings ({', '.join(changed)}), so their "
             "features may not be comparable. Analyse them again with one settings file."
         )
+    if len(versions := sorted({result.version for result in results.values()})) > 1:
+        warnings.append(
+            f"The recordings were analysed by different releases of gaitvid ({', '.join(versions)}), whose "
+            "numbers differ. Analyse them all again."
+        )
     shared = used and not changed and set(results) == set(recordings)
     return Provenance(
-        tuple(results[name][0] if name in results else None for name in recordings),
+        tuple(results[name].verdict if name in results else None for name in recordings),
+        tuple(results[name].tracker if name in results else None for name in recordings),
         _known_settings(used[0]) if shared else None,
-        any(simulated for _, simulated, _ in results.values()),
+        any(result.simulated for result in results.values()),
         tuple(warnings),
     )
 
 
-def _summary(result: Any) -> tuple[str, bool, dict[str, Any]]:
-    return str(result["quality"]["verdict"]), bool(result["simulated"]), dict(result["settings"])
+class _Origin(NamedTuple):
+    verdict: str
+    tracker: str | None
+    simulated: bool
+    settings: dict[str, Any]
+    version: str
+
+
+def _summary(result: Any) -> _Origin:
+    source = result.get("input", {})
+    tracker = source.get("tracker") or source.get("engine")
+    return _Origin(
+        str(result["quality"]["verdict"]),
+        tracker,
+        bool(result["simulated"]),
+        dict(result["settings"]),
+        str(result.get("versions", {}).get("gaitvid")),
+    )
 
 
 def _known_settings(content: dict[str, Any]) -> Settings | None:
@@ -79,7 +107,7 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> list[str]
         for section in sorted(_DECISIVE_SECTIONS)
         if isinstance(before.get(section), dict) and isinstance(after.get(section), dict)
         for name, value in after[section].items()
-        if before[section].get(name, value) != value
+        if before[section].get(name, value) != value and name not in _WITHOUT_BEARING
     ]
 
 
@@ -119,6 +147,11 @@ class Cohort:
 
     def texts(self, column: str) -> list[str]:
         return [cell_text(cell) for cell in self.table[column].tolist()]
+
+    def texts_named(self, *patterns: str) -> list[str]:
+        """The first column whose name fits, or empty cells where there is none."""
+        column = first_named(self.columns, *patterns)
+        return self.texts(column) if column else [""] * len(self.table)
 
     def numbers(self, columns: Iterable[str]) -> Floats:
         """Rows by columns, NaN where a cell is empty or infinite."""
@@ -167,10 +200,12 @@ def _read_cohort(path: Path) -> Cohort:
         raise InputError(f"{path} is a folder without a features.csv. Give a table, or an opened study.")
     content = read_table(path)
     dated = first_named(content.columns, DATE_NAMES)
-    table = content.frame(text_columns=[c for c in content.columns if is_identifier(c) or c == dated])
+    texts = [c for c in content.columns if is_identifier(c) or c in (dated, TRACKER, LIMITED, "usable")]
+    table = content.frame(text_columns=texts)
     if table.empty:
         raise InputError(f"{path} has a header but no rows. Check that it is the right file.")
-    warnings = list(content.warnings)
+    # A name such as 001_NM_01 is no failed number.
+    warnings = [text for text in content.warnings if not any(f"column {name})" in text for name in texts)]
     if dated:
         try:
             table[dated] = [day.isoformat() if day else None for day in content.dates(dated)]
@@ -181,13 +216,14 @@ def _read_cohort(path: Path) -> Cohort:
 
 
 def _with_provenance(cohort: Cohort, folder: Path) -> Cohort:
-    """features.csv has no column for quality, settings or simulation; the results beside it do."""
+    """The results beside a features.csv hold its settings, and what release 0.1.0 had no column for."""
     found = read_provenance(folder, cohort.texts("recording")) if "recording" in cohort.columns else None
     if found is None:
         return cohort
     table = cohort.table
-    if first_named(cohort.columns, "quality") is None:
-        table = pd.concat([table, pd.Series(found.verdicts, name="quality", dtype=object)], axis=1)
+    for name, pattern, cells in (("quality", VERDICT, found.verdicts), (TRACKER, TRACKER, found.trackers)):
+        if first_named(cohort.columns, pattern) is None:
+            table = pd.concat([table, pd.Series(cells, name=name, dtype=object)], axis=1)
     warnings = (*cohort.warnings, *found.warnings)
     return replace(cohort, table=table, settings=found.settings, simulated=found.simulated, warnings=warnings)
 
@@ -212,7 +248,7 @@ def cell_text(cell: object) -> str:
 
 def plain(text: str) -> str:
     """The form in which two spellings of a label or code are compared."""
-    return re.sub(r"[\s_]+", "_", text.strip().casefold())
+    return re.sub(r"[\s_]+", "_", fold(text))
 
 
 def listing(names: Iterable[str], limit: int = 6) -> str:

@@ -9,12 +9,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from gaitvid.cohort.tables.data import Cohort, counted, listing, plain
-from gaitvid.cohort.tables.names import GROUP_NAMES, STAGE_NAMES, first_named, words
+from gaitvid.cohort.tables.data import VERDICT, Cohort, counted, listing, plain
+from gaitvid.cohort.tables.visits import named_days
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Ints
 from gaitvid.formats.tables.cells import STAGES, parse_stage
+from gaitvid.formats.tables.vocabulary import GROUP_NAMES, STAGE_NAMES, first_named, words
 
 _UNKNOWN = re.compile(r"(na|n_a|nan|n_d|null|unknown|missing|tbd|)")
 _CONTROL = re.compile(r"(healthy_)?control(e?s|e)?|co|ctrl?|ctl|hc|healthy|normal|nm|sanos?|kontrolle")
@@ -74,6 +75,17 @@ def column_labels(cohort: Cohort, column: str, empty_label: str | None) -> tuple
     return labels, [note] if blank else []
 
 
+def open_ends(column: str, names: Sequence[str]) -> tuple[bool, bool]:
+    """Whether a stage exists below the first of these ordered groups, and above the last."""
+    if len(names) < 3 and first_named([column], STAGE_NAMES, "severity|grade") is None:
+        # Two groups such as 0 and 1 may just as well be no and yes.
+        return (label_key(names[0]) in ("mild", "leve", "early"), False)
+    top = label_key(names[-1])
+    below = not is_control(names[0]) and label_key(names[0]) != 0
+    on_a_scale = isinstance(top, float) or any(top in scale for scale in _SCALES)
+    return below, on_a_scale and top not in (max(STAGES), "advanced", *(scale[-1] for scale in _SCALES))
+
+
 def stray_stages(column: str, names: Sequence[str]) -> list[str]:
     """One "2-3" or "22" among stages makes a group of its own."""
     stray = [name for name in names if label_key(name) not in STAGES and not is_control(name)]
@@ -124,6 +136,8 @@ def _natural_order(spelling: dict[float | str, str]) -> tuple[list[float | str],
     others = [key for key in spelling if key not in controls]
     numbers = sorted(key for key in others if isinstance(key, float))
     names = sorted((key for key in others if isinstance(key, str)), key=_alphabetical)
+    if names and not numbers and np.isfinite(days := [named_days(name) for name in names]).all():
+        return [*controls, *(name for _, name in sorted(zip(days, names, strict=True)))], len(controls) <= 1
     scale = next((scale for scale in _SCALES if names and set(names) <= set(scale)), None)
     if scale:
         names.sort(key=scale.index)
@@ -179,6 +193,4 @@ def _rows_beyond(cohort: Cohort, column: str, relation: str, value: str) -> Bool
 
 
 def poor_rows(cohort: Cohort) -> Bools:
-    column = first_named(cohort.columns, "quality")
-    verdicts = cohort.texts(column) if column else [""] * len(cohort.table)
-    return np.array([plain(verdict) == "poor" for verdict in verdicts], dtype=bool)
+    return np.array([plain(verdict) == "poor" for verdict in cohort.texts_named(VERDICT)], dtype=bool)

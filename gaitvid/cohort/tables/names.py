@@ -1,33 +1,29 @@
 """What the name of a column says about its content."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
-from functools import cache
+from dataclasses import replace
 from typing import Literal
 
 from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.catalogue.spec import FeatureSpec
 from gaitvid.formats.tables.reader import column_key
+from gaitvid.formats.tables.vocabulary import (
+    CODE_SUFFIX,
+    DATE_NAMES,
+    PERSON_NAMES,
+    RECORDING_NAMES,
+    SITE_NAMES,
+    VISIT_NAMES,
+    words,
+)
 
 Role = Literal["gait", "identifier", "clinical", "demographic", "recording", "other", "label", "text"]
 
-_CODE = r"(_?(id|code|codigo|name|no|nr|num|number|index|idx))?"
-# In order of preference: where a table has both `subject` and `id`, the second numbers the rows.
-PERSON_NAMES = (
-    r"(id_)?(participante?|subject|patient|person(a|ne)?|individual|paciente|sujeto|sujet|proband)" + _CODE,
-    r"(pid|sid|subj|sub|pat|pt|ppt|mrn|patno|walker|volunteer|user|case)(_?(id|code))?",
-    r"(id|code|codigo|identifier|name|nombre|nom|study_id|record_id)",
-    r"(subj|sub|pat|pt)" + _CODE,
-)
-RECORDING_NAMES = r"(recording|record|file|video|clip)" + _CODE
-VISIT_NAMES = r"(visit[ae]?|session|sesion|time_?point|wave)" + _CODE
-DATE_NAMES = r"((visit|recording|session|exam)_)?(date|fecha|datum)(_of_visit)?"
-MEDICATION_NAMES = r"(medication|meds?|levodopa|medicacion)(_(state|status))?|on_off"
-GROUP_NAMES = r"group|grupo|gruppe|groupe|diagnosis|diagnostico|dx"
-STAGE_NAMES = r"stage|estadio|stadium|stade|(hoehn_?(and_)?yahr|h_?y)(_stage)?"
+MEAN, DIFFERENCE = "mean_", "side_difference_"
+
 _COUNTERS = (
     r"(trial|take|rep|repeat|repetition|replicate|run|pass|walk|window|segment|sample|row|fold|epoch)"
-    + _CODE,
+    + CODE_SUFFIX,
     r"(stride|step|cycle|frame)(_(id|no|nr|num|number|index|idx))?",
     r"(index|idx|no|nr|n|unnamed(_\d+)?|column_1|level_0|)|.*_id|id_.*",
 )
@@ -46,6 +42,7 @@ _NAMED_ROLES: dict[Role, re.Pattern[str]] = {
             r"(mds)?updrs[a-z]*|hoehn[a-z]*|yahr|h_?(and_|n)?y|stage|stadium|stade|estadio|severity|"
             r"diagnos[a-z]*|dx|disease|moca|mmse|tua?g|timed_up|berg|bbs|(mini)?bestest|tinetti|n?fog_?q|"
             r"pdq|pigd|edss|sara|alsfrs[a-z]*|schwab|ledd?|levodopa|dose|medication|meds?|falls|fallers?|"
+            r"np_?[1-4][a-z]*|nhy|years_since|onset|"
             r"clinical|group|grupo|gruppe|groupe|label|class"
         )
         + r"|target|outcome|status|(is|has)_(pd|patient|control|parkinsons?)|pd"
@@ -59,24 +56,10 @@ _NAMED_ROLES: dict[Role, re.Pattern[str]] = {
         _anywhere(r"fps|frame_?rate|sampl(e|ing)_(rate|frequency)|angle_noise|camera|resolution|quality")
         + r"|(stride|step|pass|frame|sample|cycle)_count|(n|num|number_of)_?(strides|steps|passes|frames|"
         rf"samples|cycles)|strides|frames|(recording_)?duration{_UNIT}|noise_deg|rate_hz|site|cent(er|re)|"
-        rf"study|batch|year|month|time(stamp)?{_UNIT}|stale|simulated|{DATE_NAMES}"
+        rf"study|batch|year|month|time(stamp)?{_UNIT}|stale|simulated|{DATE_NAMES}|{SITE_NAMES}|"
+        r"verdict|usable|tracker|limited_by_tracking"
     ),
 }
-
-
-@cache
-def words(name: str) -> str:
-    """`HoehnYahr`, `Height (m)` and `UPDRS3` as `hoehn_yahr`, `height_m` and `updrs_3`."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    split = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", "_", bare)
-    return re.sub(r"[\W_]+", "_", split.casefold()).strip("_")
-
-
-def first_named(columns: Sequence[str], *patterns: str) -> str | None:
-    """The first column whose name fits the first pattern that any fits."""
-    names = {column: words(column) for column in columns}
-    fits = (column for pattern in patterns for column in columns if re.fullmatch(pattern, names[column]))
-    return next(fits, None)
 
 
 def is_identifier(column: str) -> bool:
@@ -96,17 +79,35 @@ def catalogue_name(column: str) -> str | None:
     return column_key(column) if column_key(column) in CATALOGUE else None
 
 
-def feature_title(name: str) -> str:
-    """The catalogue's label with its unit, or the column's own name."""
-    spec = CATALOGUE.get(catalogue_name(name) or "")
-    if spec is None:
-        cohort_level = re.fullmatch(r"(\w+)_(renormalized|kl)_entropy", name)
-        if cohort_level is None:
-            return name
-        kind = "Kullback-Leibler" if cohort_level[2] == "kl" else "renormalized"
-        return f"{cohort_level[1].replace('_', ' ').capitalize()} {kind} entropy (nats)"
-    return f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+def sides_behind(name: str) -> tuple[str, ...]:
+    """The left and right feature of which this is the mean or the difference; empty for any other."""
+    base = next((name.removeprefix(start) for start in (MEAN, DIFFERENCE) if name.startswith(start)), None)
+    return (f"left_{base}", f"right_{base}") if base else ()
+
+
+def feature_spec(name: str) -> FeatureSpec | None:
+    """The catalogue's entry, or one for a feature that a cohort derives; None for a user's own column."""
+    if known := catalogue_name(name):
+        return CATALOGUE[known]
+    if (sides := sides_behind(name)) and (left := CATALOGUE.get(sides[0])):
+        label = left.label.removeprefix("Left ")
+        kind = "mean of the sides" if name.startswith(MEAN) else "difference between the sides"
+        return replace(left, name=name, label=f"{label[0].upper()}{label[1:]}, {kind}")
+    if entropy := re.fullmatch(r"(\w+)_(renormalized|kl)_entropy", name):
+        kind = "Kullback-Leibler" if entropy[2] == "kl" else "renormalized"
+        label = f"{entropy[1].replace('_', ' ').capitalize()} {kind} entropy"
+        return FeatureSpec(name, label, "nats", "", "", "Spectrum")
+    return None
+
+
+def feature_label(name: str) -> str:
+    return spec.label if (spec := feature_spec(name)) else name
 
 
 def feature_unit(name: str) -> str:
-    return CATALOGUE[known].unit if (known := catalogue_name(name)) else ""
+    return spec.unit if (spec := feature_spec(name)) else ""
+
+
+def feature_title(name: str) -> str:
+    """The catalogue's label with its unit, or the column's own name."""
+    return f"{feature_label(name)} ({unit})" if (unit := feature_unit(name)) else feature_label(name)

@@ -1,28 +1,39 @@
 """Which rows belong to one person, which came first, and joining a participant sheet to them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gaitvid.cohort.tables.data import Cohort, CohortLike, as_cohort, counted, listing, plain
-from gaitvid.cohort.tables.names import (
-    DATE_NAMES,
-    PERSON_NAMES,
-    RECORDING_NAMES,
-    VISIT_NAMES,
-    first_named,
-    is_identifier,
-    role_from_name,
-)
+from gaitvid.cohort.tables.names import is_identifier, role_from_name
 from gaitvid.core.errors import InputError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Ints
+from gaitvid.formats.tables.codes import Codes, parts_of, words_of
 from gaitvid.formats.tables.reader import column_key
+from gaitvid.formats.tables.vocabulary import (
+    DETAILS,
+    PERSON_NAMES,
+    RECORDING_NAMES,
+    SITE_NAMES,
+    VISIT_NAMES,
+    all_named,
+    first_named,
+    words,
+)
 
-_FILE_SUFFIX = re.compile(r"\.[A-Za-z][A-Za-z0-9]{1,3}$")
+_ANY_SUFFIX = re.compile(r"(.*\d)(?:[\s_.-]+[^\W_]+|[A-Za-z]\d*)")
+_FEWEST_CODES = 6
+_SAME_AGE_YEARS = 5
 _CLIP_NAME = re.compile(r"(.*?\d[^\s_.-]*)[\s_.-].+")
+_OCCASION_SUFFIX = re.compile(
+    r"(.*?\d)(?:[\s_.-]*(?:(?:v|vis|visit|trial|ses|session|rep|run|walk|week|month|year|fu)[\s_.-]?\d+"
+    r"|on|off|pre|post|bl|baseline|left|right|t\d))+",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -38,12 +49,19 @@ class People:
 def find_people(cohort: Cohort, person: str | None, label: str | None, groups: Ints) -> People:
     """Use the column `person` (or several, joined by +), else the one whose name says so."""
     columns = [column for column in cohort.columns if column != label]
-    person = person or first_named(columns, *PERSON_NAMES)
     if person:
         whole = column_key(person) in map(column_key, cohort.columns)
-        parts = tuple(map(cohort.find, [person] if whole else person.split("+")))
-        codes = [" ".join(row) if all(row) else "" for row in zip(*map(cohort.texts, parts), strict=True)]
-        return People(_one_spelling(codes), parts, f"People are told apart by {' and '.join(parts)}.")
+        given = _by_columns(cohort, tuple(map(cohort.find, [person] if whole else person.split("+"))))
+        doubt = _occasions_merged(given, groups)
+        if doubt:
+            note = f"The codes in {person} were taken as given, but look like visits of fewer people."
+            given = replace(
+                given, note=f"{note} If so, the results look more certain than they are.", guessed=True
+            )
+        return _sites_apart(cohort, given, asked=True)
+    if named := all_named(columns, *PERSON_NAMES):
+        found = _by_columns(cohort, (_persons_column(cohort, named, columns, groups),))
+        return _sites_apart(cohort, _occasions_merged(found, groups) or found, asked=False)
     if nested := next((column for column in columns if _acts_as_code(cohort, column, groups)), None):
         note = (
             f"No column is named as the person's, so rows with the same {nested} were taken as one "
@@ -68,14 +86,94 @@ def people_of(cohort: Cohort, person: str | None = None) -> People:
     return find_people(cohort, person, None, np.zeros(len(cohort.table), dtype=np.int64))
 
 
+def _persons_column(cohort: Cohort, named: list[str], columns: list[str], groups: Ints) -> str:
+    """Beside a code that repeats, one that never does may only number the rows."""
+    codes = list(filter(None, cohort.texts(named[0])))
+    if len(set(codes)) < len(codes):
+        return named[0]
+    numbering = len({code.rstrip("0123456789") for code in codes}) == 1
+    for column in (*named[1:], *(column for column in columns if words(column).endswith("_id"))):
+        texts = cohort.texts(column)
+        if (groups.any() and _nested(texts, groups)) or (numbering and column in named and _repeats(texts)):
+            return column
+    return named[0]
+
+
+def _by_columns(cohort: Cohort, columns: tuple[str, ...]) -> People:
+    codes = [" ".join(row) if all(row) else "" for row in zip(*map(cohort.texts, columns), strict=True)]
+    return People(_one_spelling(codes), columns, f"People are told apart by {' and '.join(columns)}.")
+
+
+def _repeats(codes: Sequence[str]) -> bool:
+    return "" not in codes and _FEWEST_CODES <= len(set(codes)) <= len(codes) / 1.25
+
+
+def _nested(codes: Sequence[str], groups: Ints) -> bool:
+    """Many values that repeat, nearly each within one group."""
+    rows = pd.DataFrame({"code": codes, "group": groups})[groups >= 0]
+    groups_each = rows.groupby("code")["group"].nunique()
+    many = max(_FEWEST_CODES, 3 * rows["group"].nunique()) <= len(groups_each) <= len(rows) / 1.5
+    return bool(many and "" not in groups_each.index and (groups_each == 1).mean() >= 0.8)
+
+
 def _acts_as_code(cohort: Cohort, column: str, groups: Ints) -> bool:
-    """Text with many values that repeat, nearly each within one group."""
     if pd.api.types.is_numeric_dtype(cohort.table[column]) or role_from_name(column):
         return False
-    rows = pd.DataFrame({"code": cohort.texts(column), "group": groups})[groups >= 0]
-    groups_each = rows.groupby("code")["group"].nunique()
-    many = max(6, 3 * rows["group"].nunique()) <= len(groups_each) <= len(rows) / 1.5
-    return bool(many and "" not in groups_each.index and (groups_each == 1).mean() >= 0.8)
+    return _nested(cohort.texts(column), groups)
+
+
+def _occasions_merged(people: People, groups: Ints) -> People | None:
+    """P01_V1 and P01_V2 are one person. So are P01_1 and P01_2, if that keeps nearly each in one group."""
+    codes = people.codes
+    stems = [match[1] if (match := _OCCASION_SUFFIX.fullmatch(code)) else code for code in codes]
+    if len(set(stems)) == len(set(codes)):
+        stems = [match[1] if (match := _ANY_SUFFIX.fullmatch(code)) else code for code in codes]
+        if len(people.columns) > 1 or not groups.any() or not _nested(stems, groups):
+            return None
+    shared = pd.Series(codes).groupby(stems).transform("nunique").to_numpy() > 1
+    if not shared.any():
+        return None
+    row = int(shared.argmax())
+    note = (
+        f"Codes that differ only in their ending were taken as one person ({codes[row]} as {stems[row]}), "
+        f"which makes {len(set(stems) - {''})} people. If that is wrong, name the column with {Remedy.ID}."
+    )
+    return People(_one_spelling(stems), people.columns, note, guessed=True)
+
+
+def _sites_apart(cohort: Cohort, people: People, asked: bool) -> People:
+    """Sites often number their people from 1. Sex and age tell that from one person seen at two sites."""
+    site = first_named(cohort.columns, SITE_NAMES)
+    if site is None or site in people.columns:
+        return people
+    ages = pd.to_numeric(pd.Series(cohort.texts_named(*DETAILS["age"])), errors="coerce")
+    sexes = [text[:1].casefold() or None for text in cohort.texts_named(*DETAILS["sex"])]
+    rows = pd.DataFrame({"code": people.codes, "site": cohort.texts(site), "age": ages, "sex": sexes})
+    rows = rows[(rows["code"] != "") & (rows["site"] != "")].drop_duplicates(["code", "site"])
+    shared = rows[rows.duplicated("code", keep=False)].groupby("code")
+    if not shared.ngroups:
+        return people
+    unlike = (shared["sex"].nunique() > 1) | (shared["age"].max() - shared["age"].min() > _SAME_AGE_YEARS)
+    if (shared["age"].count() > 1).any() or (shared["sex"].count() > 1).any():
+        apart = unlike.mean() >= 0.25
+    else:
+        apart = not asked and 2 * shared.ngroups >= rows["site"].value_counts().iloc[1]
+    found = f"{counted(shared.ngroups, 'code occurs', 'codes occur')} at more than one {site}"
+    if not apart:
+        both = "+".join((site, *people.columns))
+        note = (
+            f"{found}, each taken as one person. If each {site} has its own codes, set {Remedy.ID} to {both}."
+        )
+        return replace(people, note=note, guessed=True)
+    codes = [
+        f"{place} {code}".strip() if code else ""
+        for place, code in zip(cohort.texts(site), people.codes, strict=True)
+    ]
+    note = (
+        f"{found}, and each {site} was taken to number its own people, which makes {len(set(codes) - {''})}. "
+        f"If they are the same people, give their sex and age, or name the person's column with {Remedy.ID}."
+    )
+    return People(_one_spelling(codes), (site, *people.columns), note, guessed=True)
 
 
 def _from_recordings(names: list[str], column: str, groups: Ints) -> People:
@@ -99,37 +197,6 @@ def _one_spelling(codes: list[str]) -> tuple[str, ...]:
     return tuple(first.setdefault(plain(code), code) for code in codes)
 
 
-def without_suffix(file_name: str) -> str:
-    return _FILE_SUFFIX.sub("", re.split(r"[\\/]", file_name)[-1])
-
-
-def visit_dates(cohort: Cohort) -> pd.Series | None:
-    """Dates written year first. Other forms are ambiguous (01/02/2024) and are not guessed."""
-    column = first_named(cohort.columns, DATE_NAMES)
-    if column is None:
-        return None
-    texts = pd.Series(cohort.texts(column), dtype=object)
-    days = texts.str.extract(r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)").astype(float)
-    dates = pd.to_datetime(days.set_axis(["year", "month", "day"], axis=1), errors="coerce")
-    return dates if dates.notna().any() and (dates.notna() | (texts == "")).all() else None
-
-
-def time_order(cohort: Cohort) -> tuple[Ints, str | None]:
-    """The rows from earliest to latest, and what that order rests on; None for the table's own order."""
-    dates = visit_dates(cohort)
-    visit = first_named(cohort.columns, VISIT_NAMES)
-    keys = {}
-    if dates is not None and dates.notna().all():
-        keys["date"] = dates.to_numpy()
-    if visit:
-        numbers = pd.Series(cohort.texts(visit), dtype=object).str.extract(r"^\D*(\d+)$")[0].astype(float)
-        if numbers.notna().all():
-            keys["visit number"] = numbers.to_numpy()
-    if not keys:
-        return np.arange(len(cohort.table)), None
-    return np.lexsort(list(keys.values())[::-1]), next(iter(keys))
-
-
 def row_names(cohort: Cohort, person: str | None = None) -> list[str]:
     """What to call each row: its person, recording and visit, as far as the table has them."""
     named = (first_named(cohort.columns, RECORDING_NAMES), first_named(cohort.columns, VISIT_NAMES))
@@ -144,10 +211,33 @@ def row_names(cohort: Cohort, person: str | None = None) -> list[str]:
 
 
 def join_labels(table: CohortLike, labels: CohortLike, person: str | None = None) -> Cohort:
-    """Give each row the sheet's row whose code is its name, or a whole part of it (P03 in P03_01).
+    """Join a participant sheet to a table of recordings.
 
-    The sheet's columns describe the person and never become features. Rows that match nothing stay,
-    without labels. `person` names the column of codes where its name does not say so.
+    Each row gets the sheet's row whose code is its name, or a whole part of it (P03 in P03_01). The sheet's
+    columns describe the person and never become features. Rows that match nothing stay, without labels.
+
+    Parameters
+    ----------
+    table : Study, DataFrame or path
+        One row a recording, such as a features.csv or its folder.
+    labels : DataFrame or path
+        One row a person; or a visit, where both have a column of visits.
+    person : str, optional
+        The column of codes, where its name does not say so.
+
+    Returns
+    -------
+    Cohort
+        For any function here that takes a table. Its `table` is a DataFrame with the rows of `table`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gaitvid import cohort
+    >>> clips = pd.DataFrame({"recording": ["P1_left", "P10_left"], "speed_m_per_s": [1.2, 0.8]})
+    >>> sheet = pd.DataFrame({"participant": ["P10", "P1"], "stage": [3, 1]})
+    >>> cohort.join_labels(clips, sheet).table["stage"].tolist()
+    [1, 3]
     """
     cohort, sheet = as_cohort(table), as_cohort(labels)
     ours, theirs, rows = _best_match(cohort, sheet, person)
@@ -206,12 +296,13 @@ def _match_rows(cohort: Cohort, ours: str, sheet: Cohort, theirs: str) -> list[i
     our_visits, their_visits = _visits(cohort, sheet)
     content = sheet.table.drop(columns=[c for c in sheet.columns if c != theirs and is_identifier(c)])
     repeated = content.duplicated().to_numpy() & (np.array(their_visits) == "")
-    index: dict[tuple[str, str], list[int]] = {}
+    index: dict[str, dict[str, list[int]]] = {}
     for row, code in enumerate(sheet.texts(theirs)):
         if code and not repeated[row]:
-            index.setdefault(("_".join(_parts(code)), their_visits[row]), []).append(row)
+            index.setdefault(their_visits[row], {}).setdefault(_whole_name(code), []).append(row)
+    codes = {visit: Codes(rows) for visit, rows in index.items()}
     return [
-        _match_name(name, visit, index, sheet)
+        _match_name(name, codes[visit], index[visit], sheet) if visit in index else -1
         for name, visit in zip(cohort.texts(ours), our_visits, strict=True)
     ]
 
@@ -223,19 +314,16 @@ def _visits(cohort: Cohort, sheet: Cohort) -> tuple[list[str], list[str]]:
     return [""] * len(cohort.table), [""] * len(sheet.table)
 
 
-def _parts(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", without_suffix(name).casefold())
+def _whole_name(name: str) -> str:
+    return "_".join(words_of(parts_of(name)[-1]))
 
 
-def _match_name(name: str, visit: str, index: dict[tuple[str, str], list[int]], sheet: Cohort) -> int:
-    """The longest code that starts the name; else a code with a letter anywhere in it."""
-    parts = _parts(name)
-    starts = ["_".join(parts[:end]) for end in range(len(parts), 0, -1)]
-    rows = next((index[code, visit] for code in starts if (code, visit) in index), [])
-    if not rows:
-        # A bare number inside a name is more often the trial than the person.
-        inner = {"_".join(parts[a:b]) for a in range(1, len(parts)) for b in range(a + 1, len(parts) + 1)}
-        rows = [row for code in inner if re.search(r"[^\d_]", code) for row in index.get((code, visit), [])]
+def _match_name(name: str, codes: Codes, index: dict[str, list[int]], sheet: Cohort) -> int:
+    """The row of the whole name, else of the code in it. Of P1 and P1_left, the longer one holds."""
+    whole = _whole_name(name)
+    found = [whole] if whole in index else codes.found_in(name)
+    longest = [code for code in found if not any(other.startswith(f"{code}_") for other in found)]
+    rows = [row for code in longest for row in index[code]]
     if len(rows) > 1:
         raise InputError(
             f"{len(rows)} different rows of {sheet.name} match {name}. Keep one row a person, or add a "

@@ -17,9 +17,15 @@ from gaitvid.cohort.tables.groups import (
     rows_where,
     stray_stages,
 )
-from gaitvid.cohort.tables.names import MEDICATION_NAMES, Role, catalogue_name, first_named
-from gaitvid.cohort.tables.people import People, find_people, people_of, time_order
-from gaitvid.cohort.tables.screening import ROLE_REASONS, column_roles, data_entry_warnings, role_from_values
+from gaitvid.cohort.tables.names import Role, catalogue_name
+from gaitvid.cohort.tables.people import People, find_people, people_of
+from gaitvid.cohort.tables.screening import (
+    ROLE_REASONS,
+    column_roles,
+    data_entry_warnings,
+    foreign_columns,
+    role_from_values,
+)
 from gaitvid.cohort.tables.spectral import (
     columns_or_missing,
     entropy_names,
@@ -27,22 +33,44 @@ from gaitvid.cohort.tables.spectral import (
     reference_row,
     signals_behind,
 )
+from gaitvid.cohort.tables.tracking import limited_shares, mixed_trackers
+from gaitvid.cohort.tables.visits import time_order
 from gaitvid.core.errors import InputError, UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Bools, Floats, Ints
 from gaitvid.formats.tables.reader import column_key
+from gaitvid.formats.tables.vocabulary import MEDICATION_NAMES, first_named
 
 MAX_GROUPS = 12
+EVERYONE = "everyone"
 
 
 @dataclass(frozen=True)
 class Selection:
     """Which rows, groups and columns to use. Column names may hold the wildcards * and ?.
 
-    `features` replaces the automatic choice, `include` adds to it and `exclude` takes from it. `where`
-    holds conditions such as "medication=off" or "site!=B". `order` lists the groups to keep, lowest
-    first. `empty_label` is the group of rows without a label. `ordered` overrules the guess whether
-    the groups are stages.
+    Parameters
+    ----------
+    features : sequence of str
+        Replaces the automatic choice of features.
+    include, exclude : sequence of str
+        Add to the choice, and take from it.
+    where : sequence of str
+        Conditions that every row must meet, such as "medication=off", "site!=B" or "age>=60".
+    order : sequence of str
+        The groups to keep, lowest first.
+    ordered : bool, optional
+        Overrules the guess whether the groups are stages.
+    empty_label : str, optional
+        The group of rows without a label. By default they are left out.
+    keep_poor : bool
+        Keep the recordings whose quality is poor.
+
+    Examples
+    --------
+    >>> from gaitvid.cohort import Selection
+    >>> Selection(features="*knee*", where=["medication=off"]).features
+    ('*knee*',)
     """
 
     features: Sequence[str] = ()
@@ -62,6 +90,15 @@ class Selection:
 AUTOMATIC = Selection()
 
 
+@dataclass(frozen=True)
+class Exclusion:
+    """A row that takes no part. `group` is empty where it has none."""
+
+    person: str
+    group: str
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The usable rows, earliest first. `rows` are their positions in the cohort's table."""
@@ -79,6 +116,7 @@ class Sample:
     features: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    excluded: tuple[Exclusion, ...] = ()
 
     @property
     def left_out(self) -> dict[str, str]:
@@ -92,8 +130,19 @@ class Sample:
     def numbers(self, columns: Sequence[str]) -> Floats:
         return self.cohort.numbers(columns)[self.rows]
 
-    def only(self, keep: Bools) -> "Sample":
-        return replace(self, rows=self.rows[keep], person=self.person[keep], group=self.group[keep])
+    def only(self, keep: Bools, reason: str) -> "Sample":
+        """The other rows are left out for `reason`."""
+        dropped = zip(self.rows[~keep], self.group[~keep], strict=True)
+        excluded = [Exclusion(self.people.codes[row], self.groups[group], reason) for row, group in dropped]
+        kept = replace(self, rows=self.rows[keep], person=self.person[keep], group=self.group[keep])
+        return replace(kept, excluded=(*self.excluded, *excluded))
+
+    def texts_named(self, *patterns: str) -> list[str]:
+        texts = self.cohort.texts_named(*patterns)
+        return [texts[row] for row in self.rows]
+
+    def limited_shares(self, features: Sequence[str]) -> Floats:
+        return limited_shares(self.cohort, self.rows, features)
 
     def units(self) -> tuple[Ints, Ints]:
         """A unit is one person in one group. Gives each unit's first row and each row's unit."""
@@ -135,16 +184,21 @@ def survey(table: CohortLike) -> Overview:
 def unit_medians(values: Floats, unit: Ints) -> Floats:
     if len(unit) == unit.max() + 1:
         return values[np.argsort(unit)]
+    if not values.shape[1]:
+        return np.empty((unit.max() + 1, 0))
     return pd.DataFrame(values).groupby(unit).median().to_numpy()
 
 
-def select_sample(table: CohortLike, label: str, person: str | None, selection: Selection) -> Sample:
+def select_sample(table: CohortLike, label: str | None, person: str | None, selection: Selection) -> Sample:
+    """Without a `label`, everyone is in one group."""
     cohort = as_cohort(table)
-    label = cohort.find(label)
-    labels, notes = column_labels(cohort, label, selection.empty_label)
+    label = "" if label is None else cohort.find(label)
+    labels, notes = (
+        column_labels(cohort, label, selection.empty_label) if label else ([EVERYONE] * len(cohort.table), [])
+    )
     groups = read_groups(labels, selection.order, selection.ordered)
     people = find_people(cohort, person, label, groups.codes)
-    keep, warnings = _usable_rows(cohort, label, labels, groups, people, selection)
+    keep, warnings, excluded = _usable_rows(cohort, label, labels, groups, people, selection)
     order, timed_by = time_order(cohort)
     rows = order[keep[order]]
     present, group = np.unique(groups.codes[rows], return_inverse=True)
@@ -154,40 +208,75 @@ def select_sample(table: CohortLike, label: str, person: str | None, selection: 
     features = choose_features(cohort, roles, selection)
     stored = [column for column in features if column in cohort.table.columns]
     warnings += data_entry_warnings(stored, cohort.numbers(stored)[rows], [people.codes[row] for row in rows])
-    warnings += [*stray_stages(label, names), *_mixed_medication(cohort, label, rows)]
+    warnings += [
+        *stray_stages(label, names),
+        *mixed_trackers(cohort, rows),
+        *foreign_columns(roles, features, cohort),
+    ]
+    warnings += mixed_medication(cohort, label, rows) if label else []
     notes += [f"Only rows with {' and '.join(selection.where)} are used."] if selection.where else []
     (warnings if people.guessed else notes).insert(0, people.note)
     # Numbered by code, so that the order of the rows changes no result.
     who = np.unique([plain(people.codes[row]) for row in rows], return_inverse=True)[1]
     return Sample(
         cohort, label, rows, people, who, group, names, groups.ordered, timed_by, roles, features,
-        tuple(notes), (*cohort.warnings, *warnings),
+        tuple(notes), (*cohort.warnings, *warnings), tuple(excluded),
     )  # fmt: skip
 
 
 def _usable_rows(
     cohort: Cohort, label: str, labels: list[str], groups: Groups, people: People, selection: Selection
-) -> tuple[Bools, list[str]]:
+) -> tuple[Bools, list[str], list[Exclusion]]:
     unlabelled = np.array([not text for text in labels], dtype=bool)
     keep = rows_where(cohort, selection.where) & ((groups.codes >= 0) | unlabelled)
+    names = [groups.names[code] if code >= 0 else "" for code in groups.codes]
+    who = [code or f"row {row + 1}" for row, code in enumerate(people.codes)]
+    excluded, warnings = [], []
     if label in cohort.background:
         # Missing from the sheet is not an empty label, and the join has named these rows already.
+        excluded = [Exclusion(who[row], "", "not in the sheet") for row in cohort.unmatched if keep[row]]
         keep[list(cohort.unmatched)] = False
-    faults = {
-        f"without a {label} (if those are the controls, give them one with {Remedy.EMPTY_LABEL})": unlabelled,
-        "without a person's code": np.array([not code for code in people.codes], dtype=bool),
-        f"of poor quality ({Remedy.KEEP_POOR} keeps them)": poor_rows(cohort) & (not selection.keep_poor),
-    }
-    warnings = []
-    for reason, faulty in faults.items():
+    faults = (
+        (
+            f"without a {label}",
+            f" (if those are the controls, give them one with {Remedy.EMPTY_LABEL})",
+            unlabelled,
+        ),
+        ("without a person's code", "", np.array([not code for code in people.codes], dtype=bool)),
+        (
+            "of poor quality",
+            f" ({Remedy.KEEP_POOR} keeps them)",
+            poor_rows(cohort) & (not selection.keep_poor),
+        ),
+    )
+    for reason, remedy, faulty in faults:
         if (dropped := np.flatnonzero(keep & faulty)).size:
-            who = dict.fromkeys(people.codes[row] or f"row {row + 1}" for row in dropped)
-            warnings.append(f"Left out {counted(len(dropped), 'row')} {reason}: {listing(who)}.")
+            listed = listing(dict.fromkeys(who[row] for row in dropped))
+            uneven = _uneven_loss(label, groups, keep, faulty) if label else ""
+            warnings.append(f"Left out {counted(len(dropped), 'row')} {reason}{remedy}: {listed}.{uneven}")
+            excluded += [Exclusion(who[row], names[row], reason) for row in dropped]
         keep = keep & ~faulty
-    return keep, warnings
+    return keep, warnings, excluded
 
 
-def _mixed_medication(cohort: Cohort, label: str, rows: Ints) -> list[str]:
+def _uneven_loss(label: str, groups: Groups, keep: Bools, faulty: Bools) -> str:
+    """The worst walkers are the hardest to track, so their loss makes a group look better than it is."""
+    keep = keep & (groups.codes >= 0)
+    total, lost = (
+        np.bincount(groups.codes[rows], minlength=len(groups.names)) for rows in (keep, keep & faulty)
+    )
+    hit = np.flatnonzero(lost)
+    if not len(hit):
+        return ""
+    if len(hit) == 1:
+        text = f" All are of {label} {groups.names[hit[0]]} ({lost[hit[0]]} of its {total[hit[0]]})."
+    else:
+        text = f" By {label}: {'; '.join(f'{groups.names[at]}: {lost[at]} of {total[at]}' for at in hit)}."
+    shares = lost[total > 0] / total[total > 0]
+    return text + " Those who remain may not stand for their group." * bool(np.ptp(shares) >= 0.2)
+
+
+def mixed_medication(cohort: Cohort, label: str, rows: Ints) -> list[str]:
     column = first_named(cohort.columns, MEDICATION_NAMES)
     states = set(map(plain, np.array(cohort.texts(column))[rows])) if column else set()
     if column == label or not {"on", "off"} <= states:
@@ -198,13 +287,18 @@ def _mixed_medication(cohort: Cohort, label: str, rows: Ints) -> list[str]:
 
 
 def _check_groups(cohort: Cohort, label: str, names: tuple[str, ...]) -> None:
-    if len(names) < 2:
+    if not label:
+        if not names:
+            raise InputError(
+                f"{cohort.name} has no usable row: each is of poor quality or lacks a person's code."
+            )
+    elif len(names) < 2:
         found = f"only the group {names[0]}" if names else "no group"
         raise InputError(
             f"The usable rows of {cohort.name} have {found} in the column {label}. Two or more are "
             "needed: fill in the column, or choose another."
         )
-    if len(names) > MAX_GROUPS:
+    elif len(names) > MAX_GROUPS:
         raise UsageError(
             f"The column {label} of {cohort.name} has {len(names)} different values ({listing(names, 4)}), "
             f"and at most {MAX_GROUPS} groups can be compared. Choose a column of groups or stages."
@@ -221,14 +315,14 @@ def _roles(cohort: Cohort, rows: Ints, codes: Ints, taken: set[str]) -> dict[str
 
 def choose_features(cohort: Cohort, roles: dict[str, Role], selection: Selection) -> tuple[str, ...]:
     automatic = {column for column, role in roles.items() if role == "gait"}
-    chosen = _named(cohort, roles, selection.features) if selection.features else automatic
-    chosen |= _named(cohort, roles, selection.include)
+    chosen = named_features(cohort, roles, selection.features) if selection.features else automatic
+    chosen |= named_features(cohort, roles, selection.include)
     for pattern in selection.exclude:
         chosen -= set(_matching(cohort, roles, pattern))
     return tuple(column for column in roles if column in chosen)
 
 
-def _named(cohort: Cohort, roles: dict[str, Role], patterns: Sequence[str]) -> set[str]:
+def named_features(cohort: Cohort, roles: dict[str, Role], patterns: Sequence[str]) -> set[str]:
     """A wildcard picks among gait features only; any other column must be named in full."""
     chosen = set()
     for pattern in patterns:

@@ -7,8 +7,10 @@ import pandas as pd
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.cohort.tables.data import Cohort, listing
-from gaitvid.cohort.tables.names import Role, catalogue_name, is_identifier, role_from_name
+from gaitvid.cohort.tables.names import Role, catalogue_name, feature_spec, is_identifier, role_from_name
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats, Ints
+from gaitvid.formats.tables.vocabulary import GROUP_NAMES, MEDICATION_NAMES, STAGE_NAMES, all_named
 
 ROLE_REASONS: dict[Role, str] = {
     "identifier": "identifies a row",
@@ -49,6 +51,25 @@ def _role(cohort: Cohort, column: str) -> Role:
     if name and column not in cohort.background:
         return "gait" if CATALOGUE[name].describes_gait else "recording"
     return role_from_name(column) or ("other" if column in cohort.background else "gait")
+
+
+def foreign_columns(roles: dict[str, Role], features: Sequence[str], cohort: Cohort) -> list[str]:
+    """A clinical score under an unknown name would pass for gait, so every unknown column is named."""
+    used = [name for name in features if roles[name] == "gait" and not feature_spec(name)]
+    labels = all_named(list(roles), STAGE_NAMES, GROUP_NAMES, MEDICATION_NAMES)
+    known = {*features, *cohort.background, *labels}
+    unused = [name for name, role in roles.items() if role in ("other", "clinical") and name not in known]
+    warnings = []
+    if used:
+        warnings.append(
+            f"Taken as gait features, though gaitvid did not measure them: {listing(used, 30)}. Leave out "
+            f"any that is a clinical score, with {Remedy.EXCLUDE}."
+        )
+    if unused:
+        warnings.append(
+            f"Not taken as gait features, since gaitvid did not measure them: {listing(unused, 30)}."
+        )
+    return warnings
 
 
 def role_from_values(column: str, values: Floats, groups: Ints) -> Role:

@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitvid.cohort import wording
 from gaitvid.cohort.staging.evaluation import Evaluation
 from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison
+from gaitvid.cohort.wording.comparison import differing_pairs
+from gaitvid.cohort.wording.text import p_text
 from gaitvid.core.types import Floats
 from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.figure import WIDTH_INCHES
@@ -68,7 +69,7 @@ def _box_plot(axes: Axes, item: FeatureComparison, paired: bool, letters: int) -
 
 
 def _equals(p: float) -> str:
-    text = wording.p_text(p)
+    text = p_text(p)
     return f"< {text[1:]}" if text.startswith("<") else f"= {text}"
 
 
@@ -108,7 +109,7 @@ def _name_groups(axes: Axes, names: list[str], sizes: list[int], letters: int) -
 
 def _brackets(axes: Axes, item: FeatureComparison) -> None:
     place = {group.name: at for at, group in enumerate(item.groups)}
-    strongest = sorted(wording.differing_pairs(item), key=lambda pair: pair[2])[:_MOST_BRACKETS]
+    strongest = sorted(differing_pairs(item), key=lambda pair: pair[2])[:_MOST_BRACKETS]
     spans = sorted(((*sorted((place[a], place[b])), p) for a, b, p in strongest), key=lambda s: s[1] - s[0])
     low, high = axes.get_ylim()
     ticks = [tick for tick in axes.get_yticks() if low <= tick <= high]

@@ -1,4 +1,4 @@
-"""The files of `gaitvid compare --out` and `gaitvid stage evaluate --out`."""
+"""The folders of tables, JSON and PDF that a comparison, an evaluation or other statistics are saved as."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,13 +6,20 @@ from pathlib import Path
 from gaitvid.cohort import export
 from gaitvid.cohort.staging.evaluation import Evaluation
 from gaitvid.cohort.statistics.comparison import Comparison
+from gaitvid.cohort.wording.statistics import Statistics
 from gaitvid.core.files import atomic_path, spare_inputs, to_json, write_text
 from gaitvid.formats.tables.writer import write_csv
 from gaitvid.report.cohort.figures import box_plots
 from gaitvid.report.cohort.report import plotted_features, users_text, write_cohort_report
 from gaitvid.report.pdf.figure import figure_style
 
-_TABLE_FILES = {"tests": "comparison.csv", "groups": "comparison-groups.csv", "pairs": "comparison-pairs.csv"}
+_TABLE_FILES = {
+    "tests": "comparison.csv",
+    "groups": "comparison-groups.csv",
+    "pairs": "comparison-pairs.csv",
+    "people": "comparison-people.csv",
+    "left_out": "comparison-left-out.csv",
+}
 _PICTURES = ("boxplots.png", "boxplots.svg")
 
 
@@ -46,4 +53,16 @@ def write_evaluation(evaluation: Evaluation, folder: Path | str, inputs: Sequenc
     write_text(scores, to_json(export.evaluation_json(evaluation)))
     write_csv(export.held_out_table(evaluation), people)
     write_cohort_report(report, evaluation=evaluation)
+    return report
+
+
+def write_statistics(result: Statistics, folder: Path | str, inputs: Sequence[Path] = ()) -> Path:
+    """Write a row a feature as CSV, everything as JSON, and the PDF, whose path is returned."""
+    stem = type(result).__name__.lower()
+    table, content, report = (
+        spare_inputs(Path(folder) / f"{stem}.{kind}", inputs) for kind in ("csv", "json", "pdf")
+    )
+    write_csv(export.statistics_table(result), table)
+    write_text(content, to_json(export.plain_json(result)))
+    write_cohort_report(report, statistics=[result])
     return report

@@ -55,8 +55,7 @@ def _angles(settings: Settings) -> str:
         f"Where the input was video, landmarks were estimated with {network}; {done}gaps of up to "
         f"{repair.max_gap_s:g} s were interpolated. Sagittal joint angles of straight passes were resampled "
         f"to {kinematics.rate_hz:g} Hz and smoothed by a Savitzky-Golay filter of order "
-        f"{kinematics.smoothing_order} over {kinematics.smoothing_window} samples. Strides of "
-        f"{kinematics.min_stride_time_s:g} to {kinematics.max_stride_time_s:g} s were used."
+        f"{kinematics.smoothing_order} over {kinematics.smoothing_window} samples."
     )
 
 
@@ -132,7 +131,18 @@ def comparison_paragraph(comparison: Comparison) -> str:
         "and Hochberg's procedure."
     )
     if checked := [confounder.name for confounder in comparison.confounders if confounder.column]:
-        sentences.append(f"Groups were checked for, but not adjusted for, differences in {listing(checked)}.")
+        sentences.append(f"Groups were checked for differences in {listing(checked, 10)}.")
+    if comparison.adjusted_for:
+        sentences.append(
+            f"Beside these tests, each feature was adjusted for {listing(comparison.adjusted_for, 10)} by "
+            "analysis of covariance on ranks (Conover and Iman); adjusted differences come from the same "
+            "model of the values, with HC3 intervals where they exist (statsmodels "
+            f"{metadata.version('statsmodels')})."
+        )
+    if any(item.change for item in items):
+        sentences.append(
+            "The median change is Hodges and Lehmann's, with the interval of the signed-rank test."
+        )
     sentences.append(
         f"Statistics were computed with gaitvid {__version__} and SciPy {metadata.version('scipy')}."
     )
@@ -150,13 +160,25 @@ def evaluation_paragraph(evaluation: Evaluation) -> str:
         evaluation.shuffles
     )
     return (
-        f"From {counted(len(evaluation.importance), 'feature')}, {evaluation.label} was estimated by "
-        f"{_model(evaluation)}, with all groups weighted equally. Features were centred on the median, "
-        "divided by the interquartile range and passed through asinh; missing values took the median. All "
-        f"of this was learnt from the training people alone. Scores come from {evaluation.protocol} "
-        f"({evaluation.people} people tested), with each person's probabilities averaged over the splits "
-        "that left them out. The 95 % intervals use Jeffreys' posterior of each group's recall for the "
-        f"balanced accuracy, {intervals}; they omit the variation between training sets.{kappa}{shuffled}"
+        f"The {evaluation.label} was estimated by {_model(evaluation)}, with all groups weighted equally. "
+        f"{_choice(evaluation)} Features were centred on the median, divided by the interquartile range and "
+        "passed through asinh; in fitting, missing values took the median, and a person who lacked too "
+        "much got no estimate. All of this was learnt from the training people alone. Scores come from "
+        f"{evaluation.protocol} ({evaluation.people} people tested), with each person's probabilities "
+        "averaged over the splits that left them out. The 95 % intervals use Jeffreys' posterior of each "
+        f"group's recall for the balanced accuracy, {intervals}; they omit the variation between training "
+        f"sets.{kappa}{shuffled}"
+    )
+
+
+def _choice(evaluation: Evaluation) -> str:
+    if not evaluation.steps:
+        return f"It used {counted(len(evaluation.importance), 'feature')}."
+    return (
+        "Left and right entered as their mean and difference. Of up to four sets of features fixed "
+        "beforehand (pace alone, the gait domains, all ordinary parameters, all features), a larger one "
+        "was taken only if it raised the log-likelihood in the inner cross-validation by more than "
+        f"{learning.EARNED_LOG_LIKELIHOOD:g} and by more than its standard error."
     )
 
 

@@ -1,14 +1,25 @@
-"""The cohort report: a comparison, a model's evaluation, or both."""
+"""The cohort report: a comparison, a model's evaluation, further statistics, or several of them."""
 
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from gaitvid.cohort import wording
-from gaitvid.cohort.staging.evaluation import RESEARCH_AID, Evaluation
+from gaitvid.cohort.staging.evaluation import Evaluation
 from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues
+from gaitvid.cohort.statistics.design import ALPHA
 from gaitvid.cohort.tables.data import listing
-from gaitvid.cohort.tables.names import feature_title
+from gaitvid.cohort.wording import staging
+from gaitvid.cohort.wording.comparison import (
+    adjusted_table,
+    comparison_answer,
+    comparison_notes,
+    differing,
+    participants_table,
+    tests_table,
+)
+from gaitvid.cohort.wording.statistics import Statistics, statistics_account
+from gaitvid.cohort.wording.text import TextTable, excluded_table, feature_table, group_sizes, p_text
 from gaitvid.core.errors import UsageError
 from gaitvid.core.remedies import Remedy
 from gaitvid.formats.tables.reader import column_key
@@ -19,18 +30,14 @@ from gaitvid.report.pdf import figure as pdf_figure
 
 _FEWEST_PLOTS, _MOST_PLOTS, _MOST_CHOSEN_PLOTS = 6, 12, 36
 _KEY_ROWS = 15
+_LETTER = 4.5
+_FIGURES = re.compile(r"([\d\s.,%()–−e+-]|to|^<)*")
 _GROUPS_ACROSS = 4
 _PLOT_CAPTION = (
     "Each point is a person. Boxes show the median and quartiles, whiskers the values within 1.5 "
     "interquartile ranges; under five people, only the median. Brackets join groups that differ (at most "
     "six): * adjusted p < 0.05, ** < 0.01, *** < 0.001."
 )
-_SYMBOLS = {"Mann-Whitney": "U", "Kruskal-Wallis": "H", "Wilcoxon signed-rank": "W", "Friedman": "Q"}
-_CAPTIONS = {
-    "Adj. p": "Adj. p controls the false-discovery rate over features.",
-    "Perm. p": "Perm. p is the exact or permutation p-value, unadjusted.",
-    "Trend": "Trend is Kendall's tau with the stage, starred where its adjusted p is below 0.05.",
-}
 
 
 def write_cohort_report(
@@ -38,20 +45,57 @@ def write_cohort_report(
     comparison: Comparison | None = None,
     evaluation: Evaluation | None = None,
     plot: Sequence[str] = (),
+    statistics: Sequence[Statistics] = (),
 ) -> None:
     """`plot` names the features to draw, with wildcards; by default those that differ most."""
-    result = comparison or evaluation
-    if result is None:
-        raise UsageError("A cohort report needs a comparison or an evaluation. Run one first.")
-    title = f"Cohort report: {pdf.shortened(Path(result.source).name, 70)}"
-    story: list[pdf.Flowable] = [pdf.text(title, "title")]
-    if comparison:
-        story += _comparison(comparison, plotted_features(comparison, plot))
-    if evaluation:
-        story += [*[pdf.PageBreak()] * bool(comparison), *_evaluation(evaluation)]
+    results = [result for result in (comparison, evaluation, *statistics) if result]
+    if not results:
+        raise UsageError(
+            "A cohort report needs a comparison, an evaluation or other statistics. Run one first."
+        )
+    parts = [_comparison(comparison, plotted_features(comparison, plot))] if comparison else []
+    parts += [_evaluation(evaluation)] if evaluation else []
+    parts += map(_statistics, statistics)
+    title = f"Cohort report: {pdf.shortened(Path(results[0].source).name, 70)}"
+    story = [
+        pdf.text(title, "title"),
+        *parts[0],
+        *(item for part in parts[1:] for item in (pdf.PageBreak(), *part)),
+    ]
     if comparison:
         story += _all_results(comparison)
-    pdf.write_pdf(path, story, title, simulated=result.simulated)
+    pdf.write_pdf(path, story, title, simulated=any(result.simulated for result in results))
+
+
+def text_table(content: TextTable) -> list[pdf.Flowable]:
+    """Numbers keep their width and are never broken; columns of words share what is left."""
+    columns = list(zip(content.header, *content.rows, strict=True))
+    numeric = [at for at, cells in enumerate(columns) if at and all(map(_FIGURES.fullmatch, cells[1:]))]
+    wanted = [
+        _LETTER * max(*map(len, cells[1:]), *(1.15 * len(word) for word in cells[0].split()), 3) + 8
+        for cells in columns
+    ]
+    words = sum(width for at, width in enumerate(wanted) if at not in numeric)
+    room = max(pdf.WIDTH - sum(wanted[at] for at in numeric), pdf.WIDTH / 5)
+    shares = [
+        width if at in numeric else max(width * room / words, min(width, 45))
+        for at, width in enumerate(wanted)
+    ]
+    table = pdf.table(content.header, content.rows, wanted if words < room else shares, numeric)
+    return [*pdf.heading(content.title), table, *[pdf.text(content.note, "small")] * bool(content.note)]
+
+
+def _lead(answer: Sequence[str], warnings: Sequence[str]) -> list[pdf.Flowable]:
+    cautions = [pdf.notice("Before you rely on this", warnings, "caution")] if warnings else []
+    return [pdf.notice(answer[0], answer[1:]), *cautions]
+
+
+def _tables(tables: Sequence[TextTable]) -> list[pdf.Flowable]:
+    return [item for table in tables for item in text_table(table)]
+
+
+def _notes(notes: Sequence[str]) -> list[pdf.Flowable]:
+    return [*pdf.heading("Notes", "subheading", 15), *pdf.bullets(notes, "cell")] if notes else []
 
 
 def plotted_features(comparison: Comparison, patterns: Sequence[str] = ()) -> list[FeatureComparison]:
@@ -76,11 +120,11 @@ def plotted_features(comparison: Comparison, patterns: Sequence[str] = ()) -> li
 
 
 def _leading(comparison: Comparison, fewest: int, most: int) -> list[FeatureComparison]:
-    """Those that differ, the thesis' first with up to half of the places if others differ too."""
+    """Those that differ, the chaos descriptors first with up to half of the places if others differ too."""
     items = list((comparison.features or comparison.background).values())
-    thesis = [item for item in wording.significant(items) if item.thesis][: most // 2]
+    thesis = [item for item in differing(items) if item.thesis][: most // 2]
     by_p = [item for item in sorted(items, key=lambda item: item.result.p) if item not in thesis]
-    count = min(max(len(wording.significant(items)), fewest), most)
+    count = min(max(len(differing(items)), fewest), most)
     chosen = [*thesis, *by_p][:count]
     return [item for item in items if item in chosen]
 
@@ -92,14 +136,14 @@ def users_text(comparison: Comparison, items: Sequence[FeatureComparison]) -> li
 def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> list[pdf.Flowable]:
     design = "the same people in each" if comparison.paired else "different people in each"
     story: list[pdf.Flowable] = [
-        pdf.facts(
-            [("Groups", f"by {comparison.by}, {design}"), ("People", wording.group_sizes(comparison.groups))]
-        ),
-        pdf.notice(wording.comparison_summary(comparison)),
+        pdf.facts([("Groups", f"by {comparison.by}, {design}"), ("People", group_sizes(comparison.groups))]),
+        *_lead(comparison_answer(comparison), comparison.warnings),
     ]
-    if comparison.warnings:
-        story.append(pdf.notice("Before you rely on this", comparison.warnings, "caution"))
-    story += [*pdf.heading("Leading features"), *_tests(_leading(comparison, _KEY_ROWS, _KEY_ROWS))]
+    leading = _leading(comparison, _KEY_ROWS, _KEY_ROWS)
+    story += _tables([participants_table(comparison), *excluded_table(comparison.excluded)])
+    story += _tables(
+        [tests_table("Leading features", leading, comparison), *adjusted_table(leading, comparison)]
+    )
     story += pdf.heading("Box plots", room_mm=70)
     across = cohort_figures.plots_across(comparison)
     with pdf_figure.figure_style(users_text(comparison, plotted)):
@@ -116,53 +160,25 @@ def _comparison(comparison: Comparison, plotted: list[FeatureComparison]) -> lis
         pdf.text(cohort_methods.measurement_paragraph(comparison.settings, list(comparison.features))),
         pdf.text(cohort_methods.comparison_paragraph(comparison)),
     ]
-    return [
-        *story,
-        *pdf.heading("Notes", "subheading", 15),
-        *pdf.bullets(wording.comparison_notes(comparison), "cell"),
-    ]
+    return [*story, *_notes(comparison_notes(comparison))]
 
 
-def _tests(items: Sequence[FeatureComparison]) -> list[pdf.Flowable]:
-    """Numbers get fixed widths, so that none is ever broken over two lines."""
-    numbers = {
-        ("Test", 46): [_statistic(item) for item in items],
-        ("p", 38): [wording.p_text(item.result.p) for item in items],
-        ("Adj. p", 38): [wording.p_text(item.p_adjusted) for item in items],
-        ("Perm. p", 42): [wording.p_text(item.result.p_permutation) for item in items],
-        ("Effect (95 %)", 100): [
-            wording.estimate_text(item.result.effect).replace("-", "−") for item in items
-        ],
-        ("Trend", 37): [_trend(item) for item in items],
+def _test_statistics(items: Sequence[FeatureComparison]) -> TextTable:
+    columns = {
+        "Test": [item.result.test for item in items],
+        "Statistic": [pdf.number(item.result.statistic) for item in items],
+        "Trend": [_trend(item) for item in items],
     }
-    filled = {key: cells for key, cells in numbers.items() if set(cells) - {"", "-"}}
-    names, widths = zip(*filled, strict=True)
-    differs = [wording.pairs_text(item) for item in items]
-    rest = pdf.WIDTH - sum(widths)
-    # Room for the longest list of groups that differ, up to half of what the numbers leave.
-    share = min(max(4.6 * max(map(len, differs)) + 8, 40) / rest, 0.5)
-    rows = list(zip([item.title for item in items], *filled.values(), differs, strict=True))
-    shares = [rest * (1 - share), *widths, rest * share]
-    tests = dict.fromkeys(
-        f"{_SYMBOLS[item.result.test]}: {item.result.test}, effect as {item.result.effect.name}."
-        for item in items
+    note = "Trend is Kendall's tau with the stage, starred where its FDR p is below 0.05."
+    return feature_table(
+        "Test statistics", {item.name: item.limited for item in items}, columns, note * any(columns["Trend"])
     )
-    explained = [_CAPTIONS[name] for name in names if name in _CAPTIONS]
-    return [
-        pdf.table(["Feature", *names, "Differs"], rows, shares, range(1, len(names) + 1)),
-        pdf.text(" ".join([*tests, *explained]), "small"),
-    ]
-
-
-def _statistic(item: FeatureComparison) -> str:
-    value = item.result.statistic
-    return f"{_SYMBOLS[item.result.test]} {pdf.number(value) if value < 1e6 else f'{value / 1e6:.2f}e6'}"
 
 
 def _trend(item: FeatureComparison) -> str:
     if item.result.trend is None or item.trend_p_adjusted is None:
         return ""
-    return pdf.fixed(item.result.trend.tau, 2) + ("*" if item.trend_p_adjusted < wording.ALPHA else "")
+    return pdf.fixed(item.result.trend.tau, 2) + ("*" if item.trend_p_adjusted < ALPHA else "")
 
 
 def _medians(items: Sequence[FeatureComparison], with_p: bool = False) -> list[pdf.Flowable]:
@@ -174,7 +190,7 @@ def _medians(items: Sequence[FeatureComparison], with_p: bool = False) -> list[p
         header = ["", *(f"{items[0].groups[at].name}\nn = {sizes[at]}" for at in shown), *["p"] * with_p]
         rows = [
             [item.title, *(_quartiles(item.groups[at], sizes[at]) for at in shown)]
-            + [wording.p_text(item.result.p)] * with_p
+            + [p_text(item.result.p)] * with_p
             for item in items
         ]
         shares = [1.25, *[1.0] * len(shown), *[0.45] * with_p]
@@ -192,41 +208,45 @@ def _quartiles(group: GroupValues, size: int) -> str:
 
 def _all_results(comparison: Comparison) -> list[pdf.Flowable]:
     items = list((comparison.features or comparison.background).values())
-    story = [*pdf.heading("All tests", room_mm=60), *_tests(items)] if len(items) > _KEY_ROWS else []
+    tables = [tests_table("All tests", items, comparison)] * (len(items) > _KEY_ROWS)
+    story = _tables([*tables, _test_statistics(differing(items) or items[:_KEY_ROWS])])
     return [*story, *pdf.heading("All features: median (quartiles)", room_mm=40), *_medians(items)]
 
 
 def _evaluation(evaluation: Evaluation) -> list[pdf.Flowable]:
+    account = staging.evaluation_account(evaluation)
     story: list[pdf.Flowable] = [
         *pdf.heading(f"Estimating {evaluation.label} in unseen people"),
-        pdf.facts([("Test", evaluation.protocol), ("People", wording.group_sizes(evaluation.groups))]),
-        pdf.notice(
-            "Before you rely on this", [RESEARCH_AID, *evaluation.cautions, *evaluation.warnings], "caution"
+        pdf.facts([("Test", evaluation.protocol), ("People", group_sizes(evaluation.groups))]),
+        *_lead(account.answer, account.warnings),
+        *_tables(
+            [
+                staging.score_table(evaluation),
+                *[staging.baseline_table(evaluation)] * bool(evaluation.baselines),
+            ]
         ),
-        pdf.table(["Score", "Value (95 % interval)", "Chance"], wording.score_rows(evaluation), right=[1, 2]),
         pdf.Spacer(1, 6),
     ]
     with pdf_figure.figure_style(evaluation.groups):
         story.append(pdf_figure.figure(cohort_figures.evaluation_figure(evaluation)))
-    weights = [(feature_title(name), f"{100 * share:.1f}") for name, share in evaluation.importance.items()]
-    story += [
-        *pdf.heading("The weightiest features"),
-        pdf.table(["Feature", "Share of the model's weight (%)"], weights[:10], [2, 1], [1]),
-    ]
-    if evaluation.ablations:
-        losses = [
-            (
-                feature_title(ablation.without),
-                pdf.fixed(ablation.auc_loss, 3),
-                pdf.fixed(ablation.balanced_accuracy_loss, 3),
-            )
-            for ablation in evaluation.ablations
-        ]
-        header = ["Retrained without", "AUC lost", "Balanced accuracy lost"]
-        story += [*pdf.heading("Ablation"), pdf.table(header, losses, [2, 1, 1], [1, 2])]
+    weights = staging.weights_table(evaluation.importance, 10)
     return [
         *story,
+        *_tables([weights, *staging.ablation_table(evaluation), *excluded_table(evaluation.excluded)]),
         *pdf.heading("Methods of the model"),
         pdf.text(cohort_methods.evaluation_paragraph(evaluation)),
-        *pdf.bullets(wording.evaluation_notes(evaluation), "cell"),
+        *_notes(staging.evaluation_notes(evaluation)),
+    ]
+
+
+def _statistics(result: Statistics) -> list[pdf.Flowable]:
+    account = statistics_account(result)
+    return [
+        *pdf.heading(account.title),
+        *_lead(account.answer, account.warnings),
+        *_tables(account.tables),
+        *pdf.heading("Methods"),
+        pdf.text(account.methods),
+        *_notes(account.notes),
+        *_tables(account.details),
     ]

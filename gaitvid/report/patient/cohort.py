@@ -7,6 +7,7 @@ import numpy as np
 
 from gaitvid import cohort
 from gaitvid.analysis.catalogue import CATALOGUE
+from gaitvid.analysis.change import axis_range
 from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.core.errors import UsageError
 from gaitvid.core.types import Floats
@@ -14,40 +15,62 @@ from gaitvid.report.pdf import blocks as pdf
 from gaitvid.report.pdf.chart import Band, Chart, Line
 
 if TYPE_CHECKING:
-    from gaitvid.cohort.staging.prediction import Prediction, StageEstimate
+    from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate
     from gaitvid.cohort.statistics.follow_up import FeatureHistory, FollowUp
 
+_PLACES_DRAWN = 3
 _HISTORIES_DRAWN, _HISTORIES_LISTED = 6, 25
 
 
 def stage_summary(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
+    headline = cohort.estimate_headline(prediction, estimate)
     if estimate.declined:
-        return [pdf.notice(f"No estimate of {prediction.label}", [estimate.declined], "caution")]
+        return [pdf.notice(headline, [estimate.declined], "caution")]
     shares = ", ".join(
-        f"{cohort.percent_text(chance)} for {group}" for group, chance in estimate.probabilities.items()
+        f"{cohort.percent_text(share)} for {group}" for group, share in estimate.probabilities.items()
     )
     cautions = len(estimate.warnings) + len(prediction.warnings)
     line = f"Not ruled out: {', '.join(estimate.not_ruled_out)}. Probabilities: {shares}.\nNot a diagnosis"
     line += '; read the cautions under "Estimate in detail".' if cautions else "."
-    return [pdf.notice(f"Model's estimate of {prediction.label}: {estimate.predicted}", [line])]
+    return [pdf.notice(headline, [line], "caution" if prediction.simulated else "info")]
 
 
 def stage_details(prediction: "Prediction") -> list[pdf.Flowable]:
     estimate = _own_estimate(prediction)
     if estimate.declined:
         return []
-    drivers, groups = cohort.driver_table(estimate), len(prediction.groups)
-    header, rows = drivers.header, drivers.rows
-    note = f"{drivers.note} The probabilities take all groups as equally common."
+    table, groups = cohort.driver_table(estimate), len(prediction.groups)
+    drawn = [driver for driver in (*estimate.drivers, *estimate.context) if driver.ranges][:_PLACES_DRAWN]
+    note = (
+        f"{table.note} In the charts they are a grey dot and bar, and the line across is this walk. "
+        f"{cohort.not_ruled_out_text(prediction, estimate)} The probabilities take all groups as equally "
+        "common."
+    )
+    shares = [3.2, 1.1, 1.8, *[min(2.2, 9 / groups)] * groups]
     return [
-        *pdf.heading("Estimate in detail", room_mm=45),
-        pdf.table(
-            header, rows, [5, 1.2, 2.4, *[min(1.3, 6 / groups)] * groups], right=(1, *range(3, 3 + groups))
-        ),
+        *pdf.heading("Estimate in detail", room_mm=70),
+        *([pdf.grid(list(map(_place_chart, drawn)), _PLACES_DRAWN)] if drawn else []),
+        pdf.table(table.header, table.rows, shares, right=(1, *range(3, 3 + groups))),
         pdf.text(f"{note} {prediction.notice}", "small"),
         *pdf.bullets([*estimate.warnings, *prediction.warnings], "cell"),
     ]
+
+
+def _place_chart(driver: "Driver") -> Chart:
+    low, median, high = np.array(list(driver.ranges.values())).T
+    places = np.arange(len(median), dtype=float)
+    bands = [
+        Band(at + np.array([-0.2, 0.2]), np.full(2, low[int(at)]), np.full(2, high[int(at)])) for at in places
+    ]
+    walk = Line(np.array([-0.5, len(places) - 0.5]), np.full(2, driver.value), width=1.3)
+    # A chart's axis has no font for other scripts.
+    ticks = [
+        (at, name[:9] if name.isascii() else f"No. {at + 1:.0f}")
+        for at, name in zip(places, driver.ranges, strict=True)
+    ]
+    lines = [Line(places, median, pdf.MUTED, width=0, dots=True), walk]
+    return Chart(driver.title, lines, "", "", 95, bands, x_ticks=ticks)
 
 
 def visits(follow_up: "FollowUp") -> list[pdf.Flowable]:
@@ -83,7 +106,7 @@ def _own_estimate(prediction: "Prediction") -> "StageEstimate":
 
 
 def _chosen(follow_up: "FollowUp") -> "list[FeatureHistory]":
-    """All of a short list; of a long one, the key parameters and then the thesis' descriptors."""
+    """All of a short list; of a long one, the key parameters and then the chaos descriptors."""
     known = {
         name: history
         for name, history in follow_up.courses.items()
@@ -121,4 +144,7 @@ def _history_chart(history: "FeatureHistory", places: Floats) -> Chart:
         95,
         bands,
         x_ticks=ticks,
+        y_range=axis_range(
+            history.name, [*history.values, *(edge[0] for band in bands for edge in (band.low, band.high))]
+        ),
     )

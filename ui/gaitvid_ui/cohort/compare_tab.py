@@ -4,16 +4,17 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
+from gaitvid import cohort
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.box_plot import BoxPlot
 from gaitvid_ui.cohort.grouping import Grouping
 from gaitvid_ui.cohort.job_page import JobPage
+from gaitvid_ui.cohort.text_table import show_text_table
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import (
     STRETCH,
     Choice,
-    ElidedLabel,
     action,
     card,
     column,
@@ -30,8 +31,14 @@ from gaitvid_ui.widgets.values import interval_text, number_cell, p_cell, spec_o
 if TYPE_CHECKING:
     from gaitvid.cohort import Comparison, FeatureComparison, Pair
 
-_FAMILIES = {"thesis": "Chaos descriptors first", "p": "All, by p", "background": "Age and other background"}
-_PAIR_HEADERS = ("Pair", "p", "p adjusted", "Effect", "95 % interval")
+_FAMILIES = {
+    "p": "Clearest differences first",
+    "chaos": "Chaos descriptors first",
+    "background": "Age and other background",
+    "people": "Who is in each group",
+    "excluded": "Who was left out",
+}
+_PAIR_HEADERS = ("Pair", "p", "Holm’s p", "Effect", "95 % interval")
 
 
 class CompareTab(JobPage):
@@ -52,7 +59,7 @@ class CompareTab(JobPage):
         self.family = Choice("Features listed", self._list_features, _FAMILIES)
         search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.summary, self.warnings, self._test = (
-            ElidedLabel(role="heading"),
+            label(wrap=True),
             Banner(),
             label(role="small", wrap=True),
         )
@@ -96,29 +103,34 @@ class CompareTab(JobPage):
         self.invalidate()
 
     def _show(self, comparison: "Comparison") -> None:
-        from gaitvid.cohort import comparison_notes, comparison_summary
-
-        self.summary.setText(comparison_summary(comparison))
-        confounders = ", ".join(
-            confounder.name for confounder in comparison.confounders if confounder.warning
-        )
-        lead = (
-            confounders
-            and f"The groups also differ in {confounders}, which may explain some of the differences below."
-        )
-        self.warnings.tell_first(comparison.warnings, comparison_notes(comparison), lead)
+        account = cohort.comparison_account(comparison)
+        self.summary.setText(" ".join(account.answer))
+        self.warnings.tell_first(account.warnings, account.notes)
         self.show_content()
         self._list_features()
 
     def _list_features(self) -> None:
         if (comparison := self.comparison) is None:
             return
+        if self.family.value in ("people", "excluded"):
+            people = self.family.value == "people"
+            tables = (
+                [cohort.participants_table(comparison)]
+                if people
+                else cohort.excluded_table(comparison.excluded)
+            )
+            show_text_table(
+                self.features, tables[0] if tables else cohort.TextTable("", ("Nobody was left out",), [])
+            )
+            return
         items = list(
             (comparison.background if self.family.value == "background" else comparison.features).values()
         )
         if self.family.value == "p":
             items.sort(key=lambda item: item.result.p)
-        self.features.show_rows(("Feature", "p", "p adjusted", "Effect"), list(map(_feature_row, items)))
+        adjusted = any(item.adjusted for item in items)
+        headers = ("Feature", "p", "FDR p", *["With covariates"] * adjusted, "Effect")
+        self.features.show_rows(headers, [_feature_row(item, adjusted) for item in items])
         if self.features.current_key is None and self.features.rows:
             self.features.select_key(self.features.rows[0].key)
         else:
@@ -156,13 +168,15 @@ class CompareTab(JobPage):
             )
 
 
-def _feature_row(item: "FeatureComparison") -> Row:
+def _feature_row(item: "FeatureComparison", adjusted: bool) -> Row:
     result = item.result
-    name = Cell(item.title, tip=f"{item.title}\n{item.name}\n{spec_of(item.name).meaning}".strip())
+    tip = "\n".join(filter(None, (item.title, item.name, spec_of(item.name).meaning, _limited_text(item))))
+    name = Cell(item.title, tip=tip, tone="warning" if item.limited else "")
+    held = [p_cell(item.adjusted.p_adjusted if item.adjusted else None, marked=True)] * adjusted
     effect = number_cell(result.effect.value, result.effect.name)
     return Row(
         item.name,
-        [name, p_cell(result.p), p_cell(item.p_adjusted, marked=True), effect],
+        [name, p_cell(result.p), p_cell(item.p_adjusted, marked=True), *held, effect],
     )
 
 
@@ -180,5 +194,13 @@ def _test_text(item: "FeatureComparison") -> str:
     if result.p_permutation is not None:
         parts.append(f"{'exact' if result.exact else 'permutation'} p {p_text(result.p_permutation)}")
     if result.trend:
-        parts.append(f"trend over the stages: adjusted p {p_text(item.trend_p_adjusted)}")
-    return "; ".join(parts) + "."
+        parts.append(f"trend over the stages: FDR p {p_text(item.trend_p_adjusted)}")
+    if item.change:
+        parts.append(f"median change {cohort.amount_text(item.change)}")
+    for group, gap in item.adjusted.differences.items() if item.adjusted else ():
+        parts.append(f"{gap.name} in {group}: {cohort.amount_text(gap)}")
+    return f"{'; '.join(parts)}. {_limited_text(item)}".strip()
+
+
+def _limited_text(item: "FeatureComparison") -> str:
+    return f"Limited by tracking in {100 * item.limited:.0f} % of the recordings." * (item.limited > 0)

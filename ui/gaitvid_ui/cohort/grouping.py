@@ -6,7 +6,7 @@ from pydantic import Field
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaitvid.core.settings import Section
+from gaitvid.frontend import Section
 from gaitvid_ui.cohort.tasks import Question, Source
 from gaitvid_ui.settings.form import SectionForm
 from gaitvid_ui.widgets import dialogs
@@ -30,6 +30,14 @@ class Options(Section):
     exclude: tuple[str, ...] = Field(
         default=(), title="Leave out", description="Names of features, written the same way."
     )
+    adjust: tuple[str, ...] = Field(
+        default=(),
+        title="Adjust for",
+        description=(
+            "Of age, sex, height, site, speed and your own columns; or none. If empty, a comparison or "
+            "correlation takes those of the first four that it has."
+        ),
+    )
     keep_poor: bool = Field(
         default=False, title="Keep poor recordings", description="Their numbers may be wrong."
     )
@@ -51,7 +59,7 @@ class Grouping(QWidget):
     def __init__(self, verb: str) -> None:
         super().__init__()
         self._source: Source | None = None
-        self._options = Options()
+        self._options, self._forms_groups = Options(), True
         self.column = Choice("Column that forms the groups", self._column_chosen)
         self.only = Choice("Visits that take part", self.changed.emit)
         self.column.setMaximumWidth(150)
@@ -70,19 +78,26 @@ class Grouping(QWidget):
     def question(self) -> Question:
         options, blanks = self._options, self.blanks.isChecked() and not self.blanks.isHidden()
         selection = {
-            **options.model_dump(exclude={"design", "person"}),
+            **options.model_dump(exclude={"design", "person", "adjust"}),
             "where": [self.only.value] if self.only.value else [],
             "empty_label": _NO_LABEL if blanks else None,
         }
         paired = None if options.design == "automatic" else options.design == "paired"
-        return Question(self.column.value, selection, options.person, paired)
+        adjust = (
+            tuple(name for name in options.adjust if name.casefold() != "none") if options.adjust else None
+        )
+        return Question(self.column.value, selection, options.person, paired, adjust)
 
-    def offer(self, source: Source) -> None:
+    def offer(self, source: Source, columns: dict[str, str] | None = None) -> None:
+        """`columns` replace those that can form groups; with none, there is no such choice."""
         self._source = source
         usual = next(
             (name for wanted in _USUAL for name in source.overview.groupings if name.lower() == wanted), None
         )
-        self.column.offer({name: name for name in source.overview.groupings}, usual)
+        groupings = {name: name for name in source.overview.groupings}
+        self.column.offer(groupings if columns is None else columns, usual if columns is None else None)
+        self.column.setVisible(columns != {})
+        self._forms_groups = columns is None
         self._offer_rest()
 
     def reset(self) -> None:
@@ -101,7 +116,7 @@ class Grouping(QWidget):
             if name != self.column.value
         }
         self.only.offer({"": "all visits", **conditions})
-        self.blanks.setVisible(self.column.value in self._source.overview.gapped)
+        self.blanks.setVisible(self._forms_groups and self.column.value in self._source.overview.gapped)
 
     def _column_chosen(self) -> None:
         self._use(self._options.model_copy(update={"order": ()}))

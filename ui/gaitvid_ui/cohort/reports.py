@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaitvid.study.storage.rows import Visit
+from gaitvid.study import Visit
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs

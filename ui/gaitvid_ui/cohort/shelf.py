@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from gaitvid import cohort
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.shell.chores import Chores
 from gaitvid_ui.study.listing import Listing
@@ -53,11 +52,13 @@ class Shelf(QObject):
         self.model, self._looked_for_model = model, True
         self.model_changed.emit()
 
-    def keep_model(self, model: "StagingModel") -> None:
+    def keep_model(self, model: "StagingModel", loaded_from: Path | None = None) -> None:
         """A model that is trained or loaded stays with the study."""
+        from gaitvid.study import keep_model
+
         self.use_model(model)
         if folder := self._study_folder:
-            cohort.remember_model(model, folder)
+            keep_model(folder, model, loaded_from)
 
     def with_model(self, then: Callable[[], object] = lambda: None) -> None:
         """Go on once the study's own model, if it has one, is loaded."""

@@ -1,13 +1,17 @@
 """Training a staging model, and how well it does on people whom it has not seen."""
 
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
+from gaitvid import cohort
 from gaitvid_ui.cohort import tasks
 from gaitvid_ui.cohort.grouping import Grouping
 from gaitvid_ui.cohort.job_page import JobPage
+from gaitvid_ui.cohort.text_table import show_text_table
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.basics import (
@@ -28,19 +32,18 @@ from gaitvid_ui.widgets.notices import Remarks
 from gaitvid_ui.widgets.plot import Plot
 from gaitvid_ui.widgets.saving import mark_simulated
 from gaitvid_ui.widgets.table import Table
-from gaitvid_ui.widgets.table_model import Cell, Row
 from gaitvid_ui.widgets.theme import theme, translucent
-from gaitvid_ui.widgets.values import number_cell, spec_of
 
 if TYPE_CHECKING:
     from gaitvid.cohort import Evaluation, StagingModel
 
 _METHODS = {
-    "ordinal": "Ordered stages",
+    "ordinal": "Standard model",
     "vote": "Chain-code vote",
     "perceptron": "Recurrence perceptron",
 }
 _SHUFFLES = 199
+_USE_REFERENCE = "Use the reference model"
 _MODEL_KIND = {".json": "Staging model"}
 
 
@@ -59,20 +62,30 @@ class StagingTab(JobPage):
             action(self, "Save the report (PDF)…", self._save_report),
         ]
         self.model_menu = menu_button(
-            "Model", "export", [*self._exports, action(self, "Load a model…", self._load)]
+            "Model",
+            "export",
+            [
+                *self._exports,
+                action(self, "Load a model…", self._load),
+                action(self, _USE_REFERENCE, self._use_reference),
+            ],
         )
         self.add_toolbar(row(self.grouping, self.method, self.thorough, self.train, STRETCH, self.model_menu))
         self.scores, self.weights = Table("Scores", sortable=False), Table("Features of the model")
         self.weights.stretch_first_column()
         self.confusion, self.remarks, self._protocol = Plot(), Remarks(), label(role="muted", wrap=True)
+        self.answer, self.baselines = label(wrap=True), Table("Beside other models", sortable=False)
+        self.baselines.stretch_first_column()
         left = card(
             label("On people the model has not seen", "heading"),
+            self.answer,
             self._protocol,
             self.scores,
             (self.confusion, 1),
             margin=10,
         )
         right = column(
+            card(label("Beside other models", "heading"), self.baselines, margin=10),
             (card(label("Read before you use it", "heading"), self.remarks, margin=10), 1),
             (card(label("What it relies on", "heading"), self.weights, margin=10), 1),
         )
@@ -95,37 +108,38 @@ class StagingTab(JobPage):
             return
         if model is None:
             text = (
-                "A model learns from your labelled people to place a new person among "
-                "the groups. It is tested "
-                "on people whom it has not seen. Choose the column above, then press Train and test."
+                "A model learns from your labelled people to place a new person among the groups. It is "
+                "tested on people whom it has not seen. Choose the column above, then press Train and "
+                "test. Without a cohort of your own, the reference model grades a walk against a few "
+                "public patients."
             )
-            self.show_notice("No model yet", text, {"Load a model…": self._load})
+            self.show_notice(
+                "No model yet", text, {_USE_REFERENCE: self._use_reference, "Load a model…": self._load}
+            )
         else:
-            self._show(model.evaluation)
+            self._show(model)
 
-    def _show(self, evaluation: "Evaluation") -> None:
-        from gaitvid.cohort import RESEARCH_AID, evaluation_notes, group_sizes, score_rows
-
+    def _show(self, model: "StagingModel") -> None:
+        evaluation = model.evaluation
+        account = cohort.evaluation_account(evaluation)
         mark_simulated(self, evaluation.simulated)
+        self.answer.setText(" ".join(cohort.evaluation_answer(evaluation)))
         self._protocol.setText(
-            f"{evaluation.label}: {group_sizes(evaluation.groups)}; {evaluation.protocol}."
+            f"{evaluation.label}: {cohort.group_sizes(evaluation.groups)}; {evaluation.protocol}."
         )
-        scores = [Row(cells[0], [Cell(text) for text in cells]) for cells in score_rows(evaluation)]
-        self.scores.show_rows(("Score", "Value (95 % interval)", "By chance"), scores)
-        self.scores.setFixedHeight((len(scores) + 1) * self.scores.verticalHeader().defaultSectionSize() + 6)
-        weights = [
-            Row(name, [Cell(spec_of(name).label), number_cell(share)])
-            for name, share in evaluation.importance.items()
-        ]
-        self.weights.show_rows(("Feature", "Weight"), weights)
+        for table, content in (
+            (self.scores, cohort.score_table(evaluation)),
+            (self.baselines, cohort.baseline_table(evaluation)),
+        ):
+            show_text_table(table, content)
+            table.setFixedHeight((len(content.rows) + 1) * table.verticalHeader().defaultSectionSize() + 6)
+        show_text_table(self.weights, cohort.weights_table({f.name: f.importance for f in model.features}))
         losses = [
-            f"Without {ablation.without}, the AUC falls by {ablation.auc_loss:z.3f}."
-            for ablation in evaluation.ablations
+            f"Without {name}, the AUC falls by {loss}."
+            for table in cohort.ablation_table(evaluation)
+            for name, loss, _ in table.rows
         ]
-        self.remarks.tell(
-            [*evaluation.cautions, *evaluation.warnings],
-            [RESEARCH_AID, *evaluation_notes(evaluation), *losses],
-        )
+        self.remarks.tell([model.notice, *account.warnings], [*account.notes, *losses])
         self._draw_confusion(evaluation)
         self.show_content()
 
@@ -159,13 +173,18 @@ class StagingTab(JobPage):
         arguments = (self._shelf.source, self.grouping.question, options)
         self.compute("Training", tasks.train, *arguments, then=self._keep)
 
-    def _keep(self, model: "StagingModel") -> None:
+    def _use_reference(self) -> None:
+        self._workspace.chores.run("Loading the model", tasks.load_model, Path("reference"), then=self._keep)
+
+    def _keep(self, model: "StagingModel", loaded_from: Path | None = None) -> None:
         with dialogs.explained(self):
-            self._shelf.keep_model(model)
+            self._shelf.keep_model(model, loaded_from)
 
     def _load(self) -> None:
         if path := dialogs.choose_file(self, "Load a staging model", "Staging model (*.json)"):
-            self._workspace.chores.run("Loading the model", tasks.load_model, path, then=self._keep)
+            self._workspace.chores.run(
+                "Loading the model", tasks.load_model, path, then=partial(self._keep, loaded_from=path)
+            )
 
     def _save(self) -> None:
         if path := dialogs.choose_target(self, "Save the model", "staging model", _MODEL_KIND):

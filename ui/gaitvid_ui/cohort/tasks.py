@@ -5,11 +5,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gaitvid import InputError, cohort
-from gaitvid.core.types import Progress
-from gaitvid.study.study import Study
+from gaitvid.frontend import Progress
 
 if TYPE_CHECKING:
-    from gaitvid.cohort import Cohort, Comparison, Evaluation, FollowUp, Overview, Prediction, StagingModel
+    from gaitvid.cohort import (
+        Cohort,
+        Comparison,
+        Evaluation,
+        FollowUp,
+        Overview,
+        Prediction,
+        StagingModel,
+        Statistics,
+    )
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Question:
     selection: dict[str, Any]
     person: str | None
     paired: bool | None
+    adjust: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ class Patient:
 
 
 def _read(source: Path) -> tuple["Cohort", tuple[int, ...]]:
-    from gaitvid.study.cohorts import cohort_with_visits
+    from gaitvid.study import cohort_with_visits
 
     return cohort_with_visits(source)
 
@@ -56,9 +65,20 @@ def compare(source: Path, question: Question, progress: Progress) -> "Comparison
         question.column,
         person=question.person,
         paired=question.paired,
+        adjust=question.adjust,
         selection=selection,
         progress=progress,
     )
+
+
+def statistics(source: Path, job: str, question: Question, progress: Progress) -> "Statistics":
+    table, selection = _read(source)[0], cohort.Selection(**question.selection)
+    options: dict[str, Any] = {"person": question.person, "selection": selection, "progress": progress}
+    if job == "correlate":
+        return cohort.correlate(table, question.column, adjust=question.adjust, **options)
+    if job == "progression":
+        return cohort.progression(table, by=question.column or None, adjust=question.adjust or (), **options)
+    return cohort.reliability(table, **options)
 
 
 def train(source: Path, question: Question, options: dict[str, Any], progress: Progress) -> "StagingModel":
@@ -73,7 +93,9 @@ def load_model(path: Path, progress: Progress) -> "StagingModel":
 
 
 def remembered_model(folder: Path, progress: Progress) -> "StagingModel | None":
-    return cohort.remembered_model(folder)
+    from gaitvid.study import kept_model
+
+    return kept_model(folder)
 
 
 def save_model(model: "StagingModel", target: Path, progress: Progress) -> None:
@@ -98,23 +120,33 @@ def patient(
 def write_report(
     comparison: "Comparison | None", evaluation: "Evaluation | None", target: Path, progress: Progress
 ) -> None:
-    from gaitvid.report.cohort.report import write_cohort_report
+    from gaitvid.frontend.reports import write_cohort_report
 
     write_cohort_report(target, comparison, evaluation)
 
 
 def write_comparison(comparison: "Comparison", source: Path, target: Path, progress: Progress) -> None:
-    from gaitvid.report.cohort.files import write_comparison
+    from gaitvid.frontend.reports import write_comparison
 
     write_comparison(comparison, target, inputs=[source])
+
+
+def write_statistics_report(result: "Statistics", target: Path, progress: Progress) -> None:
+    from gaitvid.frontend.reports import write_cohort_report
+
+    write_cohort_report(target, statistics=[result])
+
+
+def write_statistics(result: "Statistics", source: Path, target: Path, progress: Progress) -> None:
+    from gaitvid.frontend.reports import write_statistics
+
+    write_statistics(result, target, inputs=[source])
 
 
 def write_visit_report(
     folder: Path, visit_id: int, model: "StagingModel | None", target: Path, progress: Progress
 ) -> None:
-    from gaitvid.report.patient.report import write_patient_report
-    from gaitvid.study.patient import patient_result
+    from gaitvid import write_visit_report
+    from gaitvid.study import Study
 
-    study = Study.open(folder)
-    found = patient_result(study, visit_id, model)
-    write_patient_report(found.analysis, target, found.details, found.prediction, found.follow_up)
+    write_visit_report(Study.open(folder), visit_id, target, model)

@@ -1,4 +1,4 @@
-"""The cohort view: comparison, staging and single patients, on the open study or on a table."""
+"""The cohort view: comparison, statistics, staging and single patients, on the open study or on a table."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ from gaitvid_ui.cohort.compare_tab import CompareTab
 from gaitvid_ui.cohort.job_page import JobPage
 from gaitvid_ui.cohort.patient_tab import PatientTab
 from gaitvid_ui.cohort.staging_tab import StagingTab
+from gaitvid_ui.cohort.statistics_tab import StatisticsTab
 from gaitvid_ui.shell.opener import Opener
 from gaitvid_ui.shell.workspace import Workspace
 from gaitvid_ui.widgets import dialogs
@@ -24,13 +25,21 @@ class CohortView(JobPage):
             StagingTab(workspace),
             PatientTab(workspace),
         )
-        self.tabs = tabs({"Compare groups": self.compare, "Staging": self.staging, "Patient": self.patient})
+        self.statistics = StatisticsTab(workspace)
+        self.tabs = tabs(
+            {
+                "Compare groups": self.compare,
+                "More statistics": self.statistics,
+                "Staging": self.staging,
+                "Patient": self.patient,
+            }
+        )
         self._name, self._simulated = ElidedLabel(role="muted"), simulated_badge()
         self._other = button("Another table…", self._choose_table)
         self._other.setProperty("role", "small")
         self.tabs.setCornerWidget(panel(row(self._name, self._simulated, self._other)))
         self.set_content(column(self.tabs, margin=12))
-        for tab in (self.compare, self.staging):
+        for tab in (self.compare, self.statistics, self.staging):
             self._shelf.replaced.connect(tab.grouping.reset)
         self._shelf.changed.connect(self._discard)
         workspace.queue.changed.connect(self._follow_queue)
@@ -41,7 +50,7 @@ class CohortView(JobPage):
 
     def _take(self, surveyed: tasks.Source | None) -> None:
         self.surveyed = surveyed
-        for tab in (self.compare, self.staging, self.patient):
+        for tab in (self.compare, self.statistics, self.staging, self.patient):
             tab.use(surveyed)
         self.invalidate()
 

@@ -22,6 +22,7 @@ CONTROLS = {
     Remedy.FEATURES: "“Use only” in Options",
     Remedy.EXCLUDE: "“Leave out” in Options",
     Remedy.KEEP_POOR: "the box for poor recordings in Options",
+    Remedy.ADJUST: "“Adjust for” in Options",
     Remedy.PAIRED: "the paired design in Options",
     Remedy.UNPAIRED: "the unpaired design in Options",
     Remedy.COLUMN: "the choice of columns",
