@@ -329,9 +329,12 @@ class Study:
         """
         with self.database.writing() as connection:
             stored = recordings.load_edits(connection, recording_id)
+            visit = self.visit(fetch(connection, "recordings", recording_id)["visit_id"])
             if edits.height_m not in (None, (replacing or stored).height_m):
                 with self.undoable():
-                    people.set_height(connection, self.recording(recording_id).visit_id, edits.height_m)
+                    people.set_height(connection, visit.id, edits.height_m)
+                if replacing and visit.participant:  # or it would come back when the visit's is undone
+                    edits = recordings.without_height(edits)
             elif replacing and edits.height_m == replacing.height_m:
                 edits = edits.model_copy(update={"height_m": stored.height_m})
             recordings.save_edits(connection, recording_id, edits, replacing)

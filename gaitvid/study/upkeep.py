@@ -12,7 +12,7 @@ from gaitvid.core.types import Progress, no_progress
 from gaitvid.formats.tables.codes import Codes
 from gaitvid.study.storage import consent, people, sources
 from gaitvid.study.storage.database import BACKUP_PREFIX, fetch
-from gaitvid.study.storage.tables import counted
+from gaitvid.study.storage.tables import counted, some_of
 from gaitvid.study.study import MODEL_FILE, Study
 
 # A batch that has just been told to stop takes a moment to let go.
@@ -67,15 +67,14 @@ def _is_sound(study: Study) -> bool:
 
 def orphans(study: Study) -> list[Path]:
     """Landmark files that no recording uses, as a crash or a restored database leaves them."""
-    # Listed first: a batch stores a file and its row under one lock, so none is mistaken meanwhile.
     stored = sources.stored_files(study.folder)
-    with study.database.writing(keep=False) as connection:
+    with study.database.reading() as connection:
         used = {row[0] for row in connection.execute("SELECT landmarks FROM recordings")}
     return [path for path in stored if path.stem not in used and path.exists()]
 
 
 def delete_orphans(study: Study) -> int:
-    with study.database.writing():
+    with study.database.writing():  # a batch stores a file and its row under this lock
         found = orphans(study)
         _delete(found)
     return len(found)
@@ -165,6 +164,8 @@ def _plan(study: Study, typed: str) -> _Plan:
         for clip in clips
         if clip.sha256 in hashes and clip.participant not in (None, code)
     ]
+    if loose := [clip.name for clip in theirs if clip.participant is None]:
+        notes.append(f"Without a participant, but theirs by name or content: {some_of(loose, 20)}.")
     notes += [f"The backup {path.name} goes too, since it holds everyone." for path in backups]
     notes += [f"The model {path.name} goes too, since it may have learnt from {code}." for path in models]
     if model and model.is_file() and model not in models:
@@ -186,6 +187,12 @@ def _erase(study: Study, connection: Connection, plan: _Plan) -> None:
         "UPDATE recordings SET remark = NULL WHERE sha256 = ? AND NOT included", [(h,) for h in plan.hashes]
     )
     study.remove(participants=[plan.participant_id], clips=plan.recording_ids)
+    # A result from before its visit's recordings changed may have pooled one of theirs.
+    for state in study.states():
+        connection.execute(
+            "DELETE FROM results WHERE visit_id = ? AND NOT instr(basis, ?)",
+            (state.visit.id, state.basis.clips),
+        )
     consent.bar(connection, plan.code, plan.hashes)
     if (model := study.model_path) and not model.exists():
         study.remember_model(None)

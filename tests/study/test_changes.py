@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import av
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,8 +21,17 @@ from gaitvid.repair.legs import exchanged
 from gaitvid.study import Study, add_files, analyze_visit, patient_result
 from gaitvid.study.processing.jobs import median_of
 from gaitvid.study.storage import results
+from gaitvid.video.probe import EXPORT_MARK
 from gaitvid.video.settings import VideoSettings
-from tests.study.making import as_of_first_release, owners, retracked_as, short_walk, statuses, stride_file
+from tests.study.making import (
+    as_of_first_release,
+    dummy_videos,
+    owners,
+    retracked_as,
+    short_walk,
+    statuses,
+    stride_file,
+)
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 
@@ -197,11 +207,32 @@ def test_withdrawal_leaves_nothing_and_the_person_does_not_return(run, finished,
     assert (run("check")[0], len(list((finished.folder / "landmarks").iterdir()))) == (0, 2)
 
     stride_file(files / "zyx 2025.txt", seed=6)
-    assert "Consent withdrawn, and skipped: 4" in run("add", files, "--pattern", "{participant}")[1]
+    assert "Consent withdrawn, and skipped: 4" in run("add", files)[1]
     assert "withdrawn consent: line 2" in run("import", sheet)[1]
     assert list(finished.feature_table()["participant"]) == ["P2", "P3"] == list(owners(finished))
     assert run("set", "Zyx", "--new", "age=70")[0] == 0
     assert "Added 4 recordings" in run("add", files)[1]
+
+
+def test_a_withdrawn_number_does_not_bar_another_person_s_clips(run, study, tmp_path):
+    study.add_participant("1")
+    run("withdraw", "1", "--yes")
+    folder = dummy_videos(tmp_path / "videos", "Kim/1.mp4", "001/2.mp4")
+    assert len(add_files(study, [folder], pattern="{participant}/*").withdrawn) == 1
+    assert owners(study) == {"1": ("Kim", "1")}
+
+
+def test_our_own_exports_are_not_added_as_recordings(study, tmp_path):
+    for name in ("angles.csv", "result.json"):
+        stride_file(tmp_path / "data" / "out" / "walk" / name)
+    stride_file(tmp_path / "data" / "walk.txt", seed=1)
+    with av.open(tmp_path / "data" / "overlay.mp4", "w") as video:
+        video.metadata["comment"] = EXPORT_MARK
+        stream = video.add_stream("mpeg4", 30, width=64, height=64)
+        for frame in [*(av.VideoFrame(64, 64, "yuv420p") for _ in range(30)), None]:
+            video.mux(stream.encode(frame))
+    report = add_files(study, [tmp_path / "data"])
+    assert ([match.name for match in report.added], "exported" in report.skipped[0]) == (["walk"], True)
 
 
 def test_check_deletes_orphans_but_not_the_user_s_own_files(run, finished):

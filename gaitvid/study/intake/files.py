@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection, Row
@@ -152,7 +153,7 @@ def add_files(
     with study.database.writing(keep=not dry_run) as connection:
         ids, known, copies = [], [], []
         withdrawn = Withdrawn(connection)
-        barred = [f for f in files if withdrawn.has_file(f.values["sha256"], f.values["found_as"])]
+        barred = [f for f in files if _is_barred(f, withdrawn, participant, template)]
         for file in (file for file in files if file not in barred):
             values = {**file.values, "video": video_text}
             twins = _twins(connection, values)
@@ -180,6 +181,15 @@ def add_files(
             )
     passed_over = [f"{file.values['path']} is of someone who has withdrawn consent." for file in barred]
     return AddReport(tuple(added), *map(tuple, (known, copies, skipped, failed, passed_over)))
+
+
+def _is_barred(file: _File, withdrawn: Withdrawn, participant: str | None, template: Pattern | None) -> bool:
+    """A name counts only where the user does not say that the file is someone else's: 1.mp4 is any clip."""
+    if template:
+        with suppress(InputError):
+            participant = template.read(file.values["path"])["participant"]
+    by_name = withdrawn.has_code(participant) if participant else withdrawn.has_name(file.values["found_as"])
+    return by_name or withdrawn.has_content(file.values["sha256"])
 
 
 def match_unassigned(

@@ -28,6 +28,7 @@ from gaitvid.study.storage import people
 from gaitvid.study.storage.tables import label_text
 from gaitvid.study.study import Study
 
+_NAMES = r"((patient|participant|subject|first|last|family|given|full)_?)?(name|surname|nombre|nom)"
 _MEMORY = "sheet_choices"
 _PROBLEMS_SHOWN = 50
 
@@ -155,6 +156,11 @@ def _import(study: Study, connection: Connection, table: Table, choices: SheetCh
     cells = Cells(table, chosen, findings)
     details = cells.details(choices.dates, memory.get("dates"))
     own = [column for column, role in roles.items() if role in ("own", "site")]
+    findings.warnings += [
+        f"{column} is kept in the study, and goes into its tables. If it holds names, leave it out."
+        for column in all_named(own, _NAMES)
+        if column not in choices.keep
+    ]
     labels = {sheet_columns.label_name(column): cells.labels(column) for column in own}
     entries = _entries(table, chosen, details, labels, findings)
     by_person = people_in(connection, entries, choices.sites or memory.get("sites"), findings)
@@ -231,8 +237,7 @@ def _entries(
     for row in (row for row in range(len(table)) if row not in undated):
         entry = Entry(row, table.place(row), _filled(details, row), _filled(labels, row))
         entry.files = [name for name in re.split(r"\s*[;|]\s*", entry.details.pop("file", "")) if name]
-        if people.is_control(stages[row]) and "group" not in chosen:
-            entry.details["group"] = "control"
+        entry.is_control = people.is_control(stages[row])
         if "participant" in entry.details:
             entries.append(entry)
         else:

@@ -45,6 +45,7 @@ class Entry:
     details: dict[str, Any]
     labels: dict[str, Label]
     files: list[str] = field(default_factory=list)
+    is_control: bool = False
 
     @property
     def says_which(self) -> bool:
@@ -76,13 +77,9 @@ def _with_codes(
         pairs = [f"{said} is {code}" for said, code in renamed.items() if said != code]
         findings.warnings += [f"Codes are matched without leading zeros: {some_of(pairs)}."] * bool(pairs)
     coded = _by_site(connection, coded, sites, findings)
-    if gone := [entry.place for entry, code in coded if _has_withdrawn(connection, withdrawn, code)]:
+    if gone := [entry.place for entry, code in coded if withdrawn.has_code(code)]:
         findings.warnings.append(f"Left out, as the person has withdrawn consent: {some_of(gone)}.")
     return [(entry, code) for entry, code in coded if entry.place not in gone]
-
-
-def _has_withdrawn(connection: Connection, withdrawn: Withdrawn, code: str) -> bool:
-    return withdrawn.has_code(code) and people.find_participant(connection, code) is None
 
 
 def _by_site(

@@ -136,6 +136,8 @@ class Writer:
 
     def _save_visit(self, code: str, entry: Entry, visit: Row, shared: Mapping[str, Any]) -> None:
         values = {name: value for name, value in entry.details.items() if name in CLINICAL}
+        if entry.is_control and visit["group"] is None:
+            values.setdefault("group", "control")
         for name in ("age", "height_m"):
             if name in entry.details:
                 values[name] = None if name in shared else entry.details[name]

@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from gaitvid.analysis.results import Analysis, Recording, Remark, Verdict
+from gaitvid.analysis.results import Analysis, Quality, Recording, Remark, Verdict
 from gaitvid.analysis.settings import Settings
 from gaitvid.core import version
 from gaitvid.core.error_log import log_unexpected
@@ -188,7 +188,7 @@ class VisitJob:
         quality = replace(analysis.quality, remarks=remarks)
         verdicts: dict[int, ClipVerdict] = {clip.id: (None, why) for clip, why in refused.items()}
         for clip, own in alone.items():
-            verdicts[clip.id] = own.quality.verdict, " ".join(own.warnings)
+            verdicts[clip.id] = own.quality.verdict, _note(own.quality, pooled=len(alone) > 1)
         return replace(analysis, quality=quality), verdicts
 
     def _each_alone(
@@ -227,6 +227,14 @@ def perform(job: Job, progress: Progress) -> Outcome:
         return Failure(f"There was not enough memory for {job.name}. Try again with fewer workers.")
     except Exception as error:  # noqa: BLE001 - logged and reported, and the other jobs go on
         return Failure(f"{job.name}: {log_unexpected(error)}")
+
+
+def _note(quality: Quality, pooled: bool) -> str:
+    pooling = "On its own it has few strides; its visit pools it with the others."
+    return " ".join(
+        pooling if pooled and remark.code == "few_strides" else remark.message
+        for remark in quality.gravest_first
+    )
 
 
 def _mixed_trackers(analysis: Analysis) -> list[Remark]:

@@ -14,6 +14,7 @@ from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.pose.versions import current_tracker
 from gaitvid.repair.edits import Edits, Span
+from gaitvid.study.intake.files import missing_files
 from gaitvid.study.storage.rows import Clip
 from gaitvid.study.study import Study
 
@@ -39,8 +40,8 @@ def to_track_again(study: Study, other_files: bool = False) -> tuple[list[Clip],
     clips = study.recordings()
     due = tracked_by_another(study, clips)
     due += [clip for clip in clips if other_files and clip.loaded and clip.path and not clip.is_video]
-    away = [clip for clip in due if study.locate(clip.id) is None]
-    return [clip for clip in due if clip not in away], away
+    away = set(missing_files(study))
+    return [clip for clip in due if clip.id not in away], [clip for clip in due if clip.id in away]
 
 
 def depends_on_tracking(edits: Edits) -> bool:

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections.abc import Iterable
+from functools import cached_property
 from sqlite3 import Connection
 
-from gaitvid.formats.tables.codes import Codes, parts_of, unpadded, words_of
+from gaitvid.formats.tables.codes import Codes, fold, parts_of, unpadded, words_of
 
 _MOST_WORDS_IN_A_CODE = 6
 
@@ -22,14 +23,21 @@ def lift(connection: Connection, code: str) -> None:
 class Withdrawn:
     def __init__(self, connection: Connection) -> None:
         self._digests = {row[0] for row in connection.execute("SELECT digest FROM withdrawn")}
-        staying = connection.execute("SELECT code FROM participants") if self._digests else ()
-        self._staying = Codes(row[0] for row in staying)
+        self._connection = connection
+
+    @cached_property
+    def _staying(self) -> Codes:
+        return Codes(row[0] for row in self._connection.execute("SELECT code FROM participants"))
 
     def has_code(self, code: str) -> bool:
-        return _code_digest(code) in self._digests
+        stays = self._connection.execute("SELECT 1 FROM participants WHERE folded_code = ?", (fold(code),))
+        return _code_digest(code) in self._digests and stays.fetchone() is None
 
-    def has_file(self, sha256: str, found_as: str) -> bool:
-        """Whether the file was theirs, under any name, or is named after them and nobody else."""
+    def has_content(self, sha256: str) -> bool:
+        return _digest(sha256) in self._digests
+
+    def has_name(self, found_as: str) -> bool:
+        """Whether a file is named after one of them, and after nobody who stays."""
         if not self._digests:
             return False
         runs = {
@@ -39,7 +47,7 @@ class Withdrawn:
             for length in range(1, _MOST_WORDS_IN_A_CODE + 1)
         }
         named = Codes(filter(self.has_code, runs)).found_in(found_as)
-        return _digest(sha256) in self._digests or (bool(named) and not self._staying.found_in(found_as))
+        return bool(named) and not self._staying.found_in(found_as)
 
 
 def _code_digest(code: str) -> str:

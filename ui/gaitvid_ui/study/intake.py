@@ -130,7 +130,7 @@ class Intake(QObject):
 
         def ask(found: "Withdrawal") -> None:
             text = (
-                f"Erase {code} from the study for good, with {counted(found.visits, 'visit')} and "
+                f"Erase participant {code} from the study for good, with {counted(found.visits, 'visit')} and "
                 f"{counted(found.recordings, 'recording')}? Their files and their rows in a sheet are passed "
                 "over from now on. This cannot be undone."
             )
@@ -143,7 +143,8 @@ class Intake(QObject):
         def erased(found: "Withdrawal") -> None:
             own = counted(len(found.own_files), "file")
             news = (
-                f"{code} is erased. Yours to delete or edit: {own} (see Details), and any exports and copies."
+                f"Participant {code} is erased. Yours to delete or edit: "
+                f"{own} (see Details), and any exports and copies."
             )
             self.report(news, [*map(str, found.own_files), *found.notes])
             then()

@@ -47,6 +47,7 @@ _QUESTIONS: dict[str, tuple[str, dict[str | None, str]]] = {
 }
 # Of a longer sheet, only the further rows with a problem are shown.
 _ROWS_SHOWN = 100
+_ARROW_PX = 16
 
 
 class SheetDialog(QDialog):
@@ -79,8 +80,10 @@ class SheetDialog(QDialog):
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setTabKeyNavigation(False)
         self.table.setWordWrap(False)
+        self.table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
         self.verdict = Banner()
         self.lines = QListWidget(accessibleName="Problems and changes", wordWrap=True)
+        self.lines.setSpacing(3)
         self.lines.currentRowChanged.connect(self._go_to_problem)
         self.agree = button("Import", self.accept, primary=True)
         again, cancel = (
@@ -175,7 +178,7 @@ class SheetDialog(QDialog):
         for place, (name, choice) in enumerate(self.roles.items()):
             table.setCellWidget(0, place, choice)
             header = min(self.fontMetrics().horizontalAdvance(name) + 24, 240)
-            table.setColumnWidth(place, max(choice.sizeHint().width(), header))
+            table.setColumnWidth(place, max(choice.sizeHint().width() + _ARROW_PX, header))
             table.setRowHeight(0, choice.sizeHint().height() + 4)
 
     def _answer(self, name: str) -> None:

@@ -89,6 +89,7 @@ class StudyView(Page):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._workspace.lend_history(None)
+        self._tell()
 
     def _tell(self, news: str = "") -> None:
         """Below the table, where a new line moves no row."""

@@ -25,7 +25,7 @@ CONTROLS = {
     Remedy.ADJUST: "“Adjust for” in Options",
     Remedy.PAIRED: "the paired design in Options",
     Remedy.UNPAIRED: "the unpaired design in Options",
-    Remedy.COLUMN: "the choice of columns",
+    Remedy.COLUMN: "the list above that column",
     Remedy.SETTINGS: "the Settings view",
     Remedy.COMPARE: "the Cohort view",
     Remedy.TRAIN: "the Staging tab",
