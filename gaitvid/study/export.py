@@ -19,7 +19,7 @@ from gaitvid.study.study import Study
 
 _VALUE_COLUMNS = (
     *("participant", "visit", "feature", "value", "unit"),
-    *("interval_low", "interval_high", "tier", "noise", "surrogate_p", "reason", "limit"),
+    *("interval_low", "interval_high", "tier", "noise", "surrogate_p", "reason", "limit", "uncorrected"),
 )
 _CLIP_COLUMNS = (
     "participant",
