@@ -130,6 +130,7 @@ def _value_rows(visit: Visit, result: Result) -> Iterator[tuple[Any, ...]]:
             item.surrogate_p,
             item.reason,
             item.limit,
+            item.uncorrected,
         )
         yield (visit.participant, visit.name, name, item.value, unit, *beside)
 

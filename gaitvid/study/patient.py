@@ -57,7 +57,7 @@ def patient_result(study: Study, visit_id: int, model: StagingModel | None = Non
         follow_up(noted, visit.participant) if len(usable) > 1 else None,
         visit,
         previous,
-        previous and study.result(previous.id),
+        study.result(previous.id) if previous else None,
     )
 
 

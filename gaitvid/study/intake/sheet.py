@@ -182,7 +182,7 @@ def _roles(
     """Each detail's column, and each column's role. The user's choices go into `memory`."""
     named = sheet_columns.named_columns(table, choices.columns)
     skip = {*map(table.find, choices.skip)}
-    kept = {table.get(column) for column in choices.keep} | {*named.values()}
+    kept = {*map(table.find, choices.keep), *named.values()}
     skip |= {column for column in map(table.get, memory.get("skip", ())) if column and column not in kept}
     earlier = {name: table.get(column) for name, column in memory.get("columns", {}).items()}
     said = {name: c for name, c in earlier.items() if c and c not in skip | kept} | named

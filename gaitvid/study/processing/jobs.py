@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
+from gaitvid.analysis import change
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark, Verdict
 from gaitvid.analysis.settings import Settings
 from gaitvid.core import version
@@ -155,9 +156,8 @@ class VisitJob:
     def run(self, progress: Progress) -> Analysed:
         progress("Analysing", 0.0)
         analysis, verdicts = self.analyze()
-        trackers = {tracker_of(recording.source) for recording in analysis.recordings}
         result = Result(
-            tracker=";".join(sorted(filter(None, trackers))) or None,
+            tracker=change.tracker_of(analysis),
             usable=analysis.usable_line,
             values=analysis.values,
             quality=analysis.quality.verdict,

@@ -130,7 +130,7 @@ class Intake(QObject):
 
         def ask(found: "Withdrawal") -> None:
             text = (
-                f"Erase participant {code} from the study for good, with {counted(found.visits, 'visit')} and "
+                f"Erase participant {code} for good, with {counted(found.visits, 'visit')} and "
                 f"{counted(found.recordings, 'recording')}? Their files and their rows in a sheet are passed "
                 "over from now on. This cannot be undone."
             )

@@ -76,13 +76,16 @@ class SheetDialog(QDialog):
             name: panel(row(label(choice.accessibleName()), choice)) for name, choice in self.answers.items()
         }
         self.roles: dict[str, Choice] = {}
-        self.table = QTableWidget(accessibleName="The sheet as it would be read")
+        self.table = QTableWidget()
+        self.table.setAccessibleName("The sheet as it would be read")
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setTabKeyNavigation(False)
         self.table.setWordWrap(False)
         self.table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
         self.verdict = Banner()
-        self.lines = QListWidget(accessibleName="Problems and changes", wordWrap=True)
+        self.lines = QListWidget()
+        self.lines.setAccessibleName("Problems and changes")
+        self.lines.setWordWrap(True)
         self.lines.setSpacing(3)
         self.lines.currentRowChanged.connect(self._go_to_problem)
         self.agree = button("Import", self.accept, primary=True)
