@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from gaitvid.analysis.inputs import load_recording
+from gaitvid.analysis.pipeline import analyze_recording
+from gaitvid.analysis.settings import Settings
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Point
 from gaitvid.core.records import Event
@@ -254,3 +257,20 @@ def test_analog_words_that_only_the_header_counts_are_skipped(tmp_path):
     content[4:6], content[18:20] = (6).to_bytes(2, "little"), (1).to_bytes(2, "little")
     (tmp_path / "w.c3d").write_bytes(content[:start] + np.pad(frames, ((0, 0), (0, 24))).tobytes())
     assert_true_angles(read(tmp_path / "w.c3d").people[0], "left")
+
+
+def test_labelled_events_are_used_only_when_asked_for(tmp_path):
+    labelled = [
+        (0.15, "Left", "Foot Strike"),
+        (0.16, "", "LON"),
+        (0.8, "LTO", ""),
+        (1.3, "Left", "Foot Strike"),
+    ]
+    path = write_c3d(tmp_path / "w.c3d", MARKERS, 150, events=labelled)
+    assert read(path).events == ()
+    settings = Settings().changed("imports", labelled_events=True)
+    walk = analyze_recording(load_recording(path, settings), settings, dynamics=False).walk
+    assert [event.kind for event in walk.events] == ["heel_strike", "toe_off", "heel_strike"]
+    assert [event.time_s for event in walk.events] == pytest.approx([0.15, 0.8, 1.3])
+    with pytest.raises(InputError, match="no labelled heel strike"):
+        read(write_c3d(path, MARKERS, 150), labelled_events=True)

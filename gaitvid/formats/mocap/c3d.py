@@ -20,6 +20,7 @@ from gaitvid.core.error_log import load_failure
 from gaitvid.core.errors import GaitvidError, InputError
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.records import Event, EventKind
+from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import Floats, Side
 from gaitvid.formats.body_points import Marker
 from gaitvid.formats.clock import check_times
@@ -129,7 +130,18 @@ class Capture:
 def read_c3d(path: Path, settings: ImportSettings) -> Tracking:
     capture = read_capture(path)
     tracking = from_markers(path, "C3D", capture.time_s, capture.markers, capture.unit, settings)
-    return replace(tracking, warnings=capture.warnings + tracking.warnings)
+    tracking = replace(tracking, warnings=capture.warnings + tracking.warnings)
+    return _with_events(path, tracking, capture.events) if settings.labelled_events else tracking
+
+
+def _with_events(path: Path, tracking: Tracking, events: tuple[Event, ...]) -> Tracking:
+    events = tuple(event for event in events if tracking.time_s[0] <= event.time_s <= tracking.time_s[-1])
+    if not any(event.kind == "heel_strike" for event in events) or len(tracking.people) > 1:
+        lack = "holds several people" if len(tracking.people) > 1 else "has no labelled heel strike"
+        raise InputError(f"{path} {lack}. Do without {Remedy.LABELLED_EVENTS}, and gaitvid finds the events.")
+    note = f"The {len(events)} foot events labelled in {path.name} are used, and none is detected."
+    fields = tuple((event.time_s, event.side, event.kind) for event in events)
+    return replace(tracking, events=fields, warnings=(*tracking.warnings, note))
 
 
 def read_capture(path: Path) -> Capture:
