@@ -7,6 +7,7 @@ import numpy as np
 from gaitvid.core.body import centre, distance, known_median, leg_lengths, shoulder_turn_deg
 from gaitvid.core.filters import jitter, low_pass, resample, time_grid
 from gaitvid.core.landmarks import Point, Tracking, point
+from gaitvid.core.records import Event
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Floats, Side
 from gaitvid.kinematics.angles import sagittal_angles
@@ -62,7 +63,10 @@ def walk_from_landmarks(
             axes = body_axes(raw_passes, [xy[stretch.samples] for stretch in stretches])
             view = estimate_view(view, axes, edits.known_distance)
         xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
-    walk = assemble_walk(_passes(stretches, time_s, xy, settings, moving), noise_deg, settings, edits)
+    passes = [
+        _with_labelled_events(pass_, tracking) for pass_ in _passes(stretches, time_s, xy, settings, moving)
+    ]
+    walk = assemble_walk(passes, noise_deg, settings, edits)
     activities += waiting(walk, time_s, xy, activities, float(tracking.time_s[0]))
     walk = replace(walk, activities=tuple(sorted(activities, key=lambda item: item.start_s)))
     walked = np.concatenate([xy[:0], *(xy[stretch.samples] for stretch in stretches)])
@@ -122,6 +126,16 @@ def _free_from(
     for stretch in stretches:
         taken[stretch.samples] = True
     return [int(np.flatnonzero(taken[: item.samples.start]).max(initial=-1)) + 1 for item in stretches]
+
+
+def _with_labelled_events(pass_: Pass, tracking: Tracking) -> Pass:
+    """A file's own events, which are there only if the user asked for them, replace the detected ones."""
+    if not tracking.events:
+        return pass_
+    within = [
+        Event(*fields) for fields in tracking.events if pass_.time_s[0] <= fields[0] <= pass_.time_s[-1]
+    ]
+    return replace(pass_, events=tuple(within), astray=None, merged_feet=False)
 
 
 def _scenery_shift(tracking: Tracking, time_s: Floats) -> Floats:
