@@ -33,6 +33,7 @@ from gaitvid.simulate.truth_files import truth_path
 MEASURES = ("lle", "cordim", "apen")
 FAR_OFF_PERCENT = 25
 HARMONICS = 10
+SAME_DELAY = 0.15
 SAME_EVENT_S = 0.15
 
 Row = dict[str, object]
@@ -89,7 +90,12 @@ class Comparison:
                 row: Row = {"walker": self.name, "name": name, "measure": measure, "true": true}
                 held = np.nan if found.interval is None else found.interval[0] <= true <= found.interval[1]
                 video = np.nan if found.value is None else found.value
-                row |= {"uncorrected": found.uncorrected or video}
+                choices = [f"{side}_{joint}_embedding_{part}" for part in ("delay_s", "dimension")]
+                seen, exact = (
+                    [of[c].value or 0 for c in choices] for of in (self.analysis.values, self.true_chaos)
+                )
+                same = space == "differential" or np.allclose(seen, exact, rtol=SAME_DELAY, atol=0)
+                row |= {"uncorrected": found.uncorrected or video, "same space": same}
                 rows.append(row | {"video": video, "tier": found.tier or "withheld", "held": float(held)})
         return rows
 
@@ -178,6 +184,8 @@ def show_descriptors(table: pd.DataFrame) -> None:
         ranks = ranks.xs("true", level=-1)[column].groupby("measure").agg(["median", "min", "max"])
         show("Rank agreement across walkers (Spearman; of each measure's 12 descriptors)", ranks, 2)
     show("Mean absolute error by tier, %", table.pivot_table("error", "tier", "measure"))
+    show("By whether video and truth chose one space", table.pivot_table("error", "same space", "measure"))
+    print(f"Another space in {(~table['same space']).sum()} descriptors")
     wrong = (table["tier"] == "adequate") & (table["error"] > FAR_OFF_PERCENT)
     print(f"\nOf {len(table)} descriptors: {table['tier'].value_counts().to_dict()}")
     print(f"Called adequate though over {FAR_OFF_PERCENT} % off: {wrong.sum()} ({wrong.mean():.0%})")

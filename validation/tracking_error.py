@@ -76,6 +76,10 @@ def as_a_visit(walker: Comparison) -> dict[str, float]:
 def features(walker: Comparison) -> list[Row]:
     error, rows = error_of(walker), []
     complexity = measure_complexity(walker.true_walk, walker.settings).values
+    # The true walk has the video's events, so it is no truth for what rests on those alone.
+    complexity = {
+        name: item for name, item in complexity.items() if not re.search("_time_|_s$|_per_m$", name)
+    }
     true_values = {name: item.value for name, item in (walker.true_chaos | complexity).items()}
     for name, true in (true_values | true_variability(walker)).items():
         found, family = walker.analysis.values[name], CATALOGUE[name].family

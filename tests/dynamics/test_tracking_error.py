@@ -113,9 +113,16 @@ def test_a_large_error_limits_what_measures_variation_and_nothing_else(belt):
     assert "treadmill" not in values["knees_chain_h"].limit
 
 
-def test_a_small_error_limits_nothing(clean):
+def test_a_small_error_leaves_stride_time_and_length_resolved(clean):
     assert max(clean.tracking_error.values()) < 0.3
-    assert all(item.tier is None for item in clean.values.values())
+    assert all(clean.values[f"left_stride_{of}_cv_percent"].tier is None for of in ("time", "length"))
+
+
+def test_one_short_pass_gives_no_exponent():
+    short = filmed(passes=1, walkway_m=7, flying_start=True)[1]
+    values = analyze_recording(Recording("short", short, ""), SETTINGS).values
+    assert values["left_knee_delay_cordim"].value is not None
+    assert "an exponent from video needs 7" in values["left_knee_delay_lle"].reason
 
 
 @pytest.fixture(scope="module")

@@ -8,17 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitvid.analysis.chaos.signals import Signal
+from gaitvid.analysis.chaos.signals import REMEDY, Signal
 from gaitvid.analysis.tracking_error.estimate import TrackingError, facing_difference
-from gaitvid.core.features import FeatureValue
+from gaitvid.dynamics.measure import Measure, missing
 
 # Where the error seems to explain everything, its estimate is too rough to tell how little is left.
 _LEAST_KEPT = 0.5
 # In SDs of the error. A larger departure, such as a start or a stumble, is the walker's own.
 _LARGEST_ERROR = 3.0
-# What the correction leaves, at 95 %: a part of the value, for an error as large as the observed variation.
+# What the correction leaves, at 95 %: a part of the value, for each root of the error's share.
 # From validation/tracking_error.py.
-ALLOWANCES = {"lle": 0.6, "cordim": 0.4, "apen": 0.9, "sampen": 0.9, "stability": 0.6}
+ALLOWANCES = {"lle": 0.5, "cordim": 0.3, "apen": 0.6, "sampen": 0.6}
+STRIDES_FOR_EXPONENT = 7
 
 
 def without_error(signal: Signal, error: TrackingError) -> Signal:
@@ -40,19 +41,33 @@ def without_error(signal: Signal, error: TrackingError) -> Signal:
 
 
 def allowing_for(
-    share: float, name: str, filmed: FeatureValue, corrected: FeatureValue, use_corrected: bool
-) -> FeatureValue:
-    """One of the two values, with an interval for the true one. `share` is `TrackingError.share`."""
-    if filmed.value is None or corrected.value is None:
-        return corrected if use_corrected and filmed.value is not None else filmed
-    interval = corrected.interval
-    if interval is not None:
-        allowance = next(part for measure, part in ALLOWANCES.items() if measure in name.split("_"))
-        margin = float(np.hypot(interval[1] - corrected.value, allowance * share * corrected.value))
-        lowest = -np.inf if "lle" in name or "stability" in name else min(0.0, corrected.value)
-        interval = (max(corrected.value - margin, lowest), corrected.value + margin)
-    if use_corrected:
-        return replace(corrected, interval=interval, uncorrected=filmed.value)
-    return replace(
-        filmed, interval=interval and (min(interval[0], filmed.value), max(interval[1], filmed.value))
-    )
+    share: float, filmed: dict[str, Measure], corrected: dict[str, Measure], use_corrected: bool
+) -> dict[str, Measure]:
+    """Either set of measures, with intervals for the true values. `share` is `TrackingError.share`."""
+    found = {}
+    for name, measure in corrected.items():
+        chosen = measure if use_corrected else filmed[name]
+        interval = _interval(measure, name.split("_")[-1], share)
+        if interval is not None and chosen.value is not None:
+            found[name] = replace(
+                chosen, interval=(min(interval[0], chosen.value), max(interval[1], chosen.value))
+            )
+        else:
+            found[name] = replace(chosen, interval=None)
+    return found
+
+
+def _interval(corrected: Measure, kind: str, share: float) -> tuple[float, float] | None:
+    value = corrected.value
+    if value is None or corrected.interval is None:
+        return None
+    margin = float(np.hypot(corrected.interval[1] - value, ALLOWANCES[kind] * np.sqrt(share) * value))
+    return value - margin if kind == "lle" else max(value - margin, 0.0), value + margin
+
+
+def without_early_exponents(measures: dict[str, Measure], signal: Signal) -> dict[str, Measure]:
+    """With so few strides to choose from, the nearest neighbour is far off, and the exponent far too low."""
+    if signal.strides >= STRIDES_FOR_EXPONENT:
+        return {}
+    reason = f"Too few strides: {int(signal.strides)}, and an exponent from video needs {STRIDES_FOR_EXPONENT}. {REMEDY}"
+    return {name: missing(reason) for name in measures if name.endswith("lle")}

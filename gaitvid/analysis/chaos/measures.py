@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitvid.analysis.catalogue.chaos import SIGNALS, SPECS
 from gaitvid.analysis.chaos.coordination import coordination
-from gaitvid.analysis.chaos.correction import allowing_for, without_error
+from gaitvid.analysis.chaos.correction import allowing_for, without_early_exponents, without_error
 from gaitvid.analysis.chaos.signals import Signal, signal_of, tier_of
 from gaitvid.analysis.chaos.spaces import (
     Space,
@@ -70,7 +70,7 @@ def measure_chaos(walk: Walk, settings: Settings, error: TrackingError | None = 
             found = _all_unavailable(name, str(lack))
         values |= found
     for side in SIDES:
-        values |= _of_arm_and_leg(walk, side, settings)
+        values |= _of_arm_and_leg(walk, side, settings, filmed=error is not None)
     return ChaosResult({spec.name: values[spec.name] for spec in SPECS}, signals)
 
 
@@ -78,17 +78,20 @@ def _all_unavailable(prefix: str, reason: str) -> dict[str, FeatureValue]:
     return {spec.name: unavailable(reason) for spec in SPECS if spec.name.startswith(f"{prefix}_")}
 
 
-def _feature(measure: Measure, signal: Signal) -> FeatureValue:
+def _feature(measure: Measure, signal: Signal, uncorrected: float | None = None) -> FeatureValue:
     if measure.value is None:
         return unavailable(measure.reason or "")
-    return FeatureValue(float(measure.value), None, measure.interval, signal.tier, signal.noise)
+    return FeatureValue(
+        float(measure.value), None, measure.interval, signal.tier, signal.noise, uncorrected=uncorrected
+    )
 
 
 def _scaled(feature: FeatureValue, factor: float) -> FeatureValue:
     if feature.value is None:
         return feature
     interval = feature.interval and (feature.interval[0] * factor, feature.interval[1] * factor)
-    return replace(feature, value=feature.value * factor, interval=interval)
+    uncorrected = feature.uncorrected and feature.uncorrected * factor
+    return replace(feature, value=feature.value * factor, interval=interval, uncorrected=uncorrected)
 
 
 def _of_signal(
@@ -97,22 +100,35 @@ def _of_signal(
     """The corrected signal keeps the delay and dimension of the filmed one, so that the values compare."""
     delay = choose_delay(signal, settings.chaos)
     dimension = choose_dimension(signal, delay, settings.chaos)
-    result, features = _measured(walk, signal, delay, dimension, settings)
+    spaces = _spaces(signal, delay, dimension, settings)
+    measures = {f"delay_{name}": missing(dimension.reason or "") for name in _DESCRIPTORS}
+    measures |= _measures(signal.segments, spaces, signal, settings)
+    before: dict[str, float | None] = {}
     if error is not None and signal.name in error.of_legs:
-        corrected = _measured(walk, without_error(signal, error), delay, dimension, settings)
-        wanted = settings.chaos.correct_for_tracking
-        result = corrected[0] if wanted else result
-        features = {
-            name: allowing_for(error.share(signal.name), name, filmed, corrected[1][name], wanted)
-            for name, filmed in features.items()
-        }
+        cleaned = without_error(signal, error)
+        again = _measures(cleaned.segments, _spaces(cleaned, delay, dimension, settings), cleaned, settings)
+        filmed, wanted = measures, settings.chaos.correct_for_tracking
+        measures = filmed | allowing_for(error.share(signal.name), filmed, again, wanted)
+        before = {name: measure.value for name, measure in filmed.items() if wanted}
+    if error is not None:
+        measures |= without_early_exponents(measures, signal)
+    features = {name: _feature(measure, signal, before.get(name)) for name, measure in measures.items()}
     if settings.chaos.surrogates:
-        features = _with_surrogate_tests(
-            features, _spaces(signal, delay, dimension, settings), signal, settings
-        )
+        features |= _surrogate_tests(features, spaces, signal, settings)
+    for space in _SPACES:
+        features[f"{space}_lle_per_stride"] = _scaled(features[f"{space}_lle"], signal.stride_time_s)
     features["embedding_delay_s"] = _scaled(_feature(delay, signal), 1 / signal.rate_hz)
     features["embedding_dimension"] = _feature(dimension, signal)
-    return result, {f"{signal.name}_{name}": feature for name, feature in features.items()}
+    stability = _stability(walk, signal, settings.chaos.stability_strides)
+    for term, measure in zip(("short", "long"), stability, strict=True):
+        feature = _feature(measure, signal)
+        tier = feature.tier and tier_of(float(measure.parameters["cycles"]))
+        features[f"stability_{term}_per_stride"] = replace(feature, tier=tier)
+    by_space = {s: {name: measures[f"{s}_{name}"] for name in _DESCRIPTORS} for s in _SPACES}
+    measured = SignalResult(
+        signal.strides, signal.stride_time_s, signal.noise, signal.tier, delay, dimension, by_space, stability
+    )
+    return measured, {f"{signal.name}_{name}": feature for name, feature in features.items()}
 
 
 def _spaces(signal: Signal, delay: Measure, dimension: Measure, settings: Settings) -> dict[str, Space]:
@@ -120,26 +136,6 @@ def _spaces(signal: Signal, delay: Measure, dimension: Measure, settings: Settin
     if delay.value is not None and dimension.value is not None:
         spaces["delay"] = delay_space(signal, int(delay.value), int(dimension.value))
     return spaces
-
-
-def _measured(
-    walk: Walk, signal: Signal, delay: Measure, dimension: Measure, settings: Settings
-) -> tuple[SignalResult, dict[str, FeatureValue]]:
-    measures = {f"delay_{name}": missing(dimension.reason or "") for name in _DESCRIPTORS}
-    measures |= _measures(signal.segments, _spaces(signal, delay, dimension, settings), signal, settings)
-    features = {name: _feature(measure, signal) for name, measure in measures.items()}
-    by_space = {s: {name: measures[f"{s}_{name}"] for name in _DESCRIPTORS} for s in _SPACES}
-    for space in _SPACES:
-        features[f"{space}_lle_per_stride"] = _scaled(features[f"{space}_lle"], signal.stride_time_s)
-    stability = _stability(walk, signal, settings.chaos.stability_strides)
-    for term, measure in zip(("short", "long"), stability, strict=True):
-        feature = _feature(measure, signal)
-        tier = feature.tier and tier_of(float(measure.parameters["cycles"]))
-        features[f"stability_{term}_per_stride"] = replace(feature, tier=tier)
-    measured = SignalResult(
-        signal.strides, signal.stride_time_s, signal.noise, signal.tier, delay, dimension, by_space, stability
-    )
-    return measured, features
 
 
 def _measures(
@@ -153,7 +149,7 @@ def _measures(
     return found
 
 
-def _with_surrogate_tests(
+def _surrogate_tests(
     features: dict[str, FeatureValue], spaces: dict[str, Space], signal: Signal, settings: Settings
 ) -> dict[str, FeatureValue]:
     """Strides are shuffled before smoothing, and each copy is measured in the original's spaces.
@@ -168,13 +164,12 @@ def _with_surrogate_tests(
     except NoValueError as lack:
         shuffles, reason = [], str(lack)
     copies = [_measures(signal.smoothed(copy), spaces, signal, settings) for copy in shuffles]
-    tested = dict(features)
+    tested = {}
     for name in (name for name in own if features[name].value is not None):
         value = own[name].value
         p = None if value is None else rank_p(value, [copy[name].value for copy in copies])
         why = (own[name].reason or reason) if p is None else None
-        for ending in {name, f"{name}_per_stride"} & features.keys():
-            tested[ending] = replace(features[ending], surrogate_p=p, surrogate_reason=why)
+        tested[name] = replace(features[name], surrogate_p=p, surrogate_reason=why)
     return tested
 
 
@@ -204,7 +199,7 @@ def _successive(strides: list[Stride]) -> list[list[float]]:
     return runs
 
 
-def _of_arm_and_leg(walk: Walk, side: Side, settings: Settings) -> dict[str, FeatureValue]:
+def _of_arm_and_leg(walk: Walk, side: Side, settings: Settings, filmed: bool) -> dict[str, FeatureValue]:
     prefix, names = f"{side}_arm_leg", (f"{side}_shoulder", f"{other_side(side)}_hip")
     try:
         shoulder, hip = (
@@ -213,4 +208,6 @@ def _of_arm_and_leg(walk: Walk, side: Side, settings: Settings) -> dict[str, Fea
     except NoValueError as error:
         return _all_unavailable(prefix, str(error))
     found = coordination(shoulder, hip, settings)
+    if filmed:
+        found |= without_early_exponents(found, shoulder)
     return {f"{prefix}_{name}": _feature(measure, shoulder) for name, measure in found.items()}

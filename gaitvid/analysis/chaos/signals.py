@@ -19,7 +19,7 @@ MIN_STRIDES, ADEQUATE_STRIDES = 4, 25
 # Above nearly all of gait, and below the 12 Hz that the slowest usual video (24 fps) can hold.
 _NOISE_BAND_HZ = 9.0
 _LARGEST_NOISE_SHARE = 0.6
-_REMEDY = "Film a longer walk, or pool several clips."
+REMEDY = "Film a longer walk, or pool several clips."
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ def _stride_time_s(walk: Walk, stretches: list[tuple[Pass, slice]], most: int | 
     if count < MIN_STRIDES:
         raise NoValueError(
             f"Too few strides: {count} of one leg, and chaos descriptors need {MIN_STRIDES} "
-            f"({ADEQUATE_STRIDES} to be more than exploratory). {_REMEDY}"
+            f"({ADEQUATE_STRIDES} to be more than exploratory). {REMEDY}"
         )
     return float(np.median(np.concatenate(times_s)))
 
@@ -143,7 +143,7 @@ def _enough(
     if left < max(MIN_SAMPLES, round(MIN_STRIDES * period)):
         raise NoValueError(
             f"Too little of this signal: {left} samples ({left / period:.1f} strides), and chaos descriptors "
-            f"need {MIN_SAMPLES} samples and {MIN_STRIDES} strides. {_REMEDY}"
+            f"need {MIN_SAMPLES} samples and {MIN_STRIDES} strides. {REMEDY}"
         )
     kept = []
     for pass_, run in stretches:

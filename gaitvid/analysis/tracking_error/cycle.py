@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from gaitvid.core.body import known_mean
+from gaitvid.core.body import known_mean, known_median
 from gaitvid.core.types import JOINTS, SIDES, Bools, Floats
 from gaitvid.kinematics.walk import Pass, Walk
 
@@ -19,6 +19,7 @@ _HARMONICS = 8
 _FEWEST_STRIDES = 1.5
 _PACE_STRIDES = 0.25  # SD of the window over which the pace counts as even
 _ROUNDS = 4
+_MEDIAN_TO_SD = 1.4826
 _LARGEST_STEP = 0.1
 
 
@@ -78,13 +79,22 @@ class Cycles:
     def rms(self, values: Floats) -> float:
         return float(np.sqrt(known_mean(values[self.in_strides] ** 2)))
 
-    def spread(self, values: Floats, among: Bools | bool = True) -> float:
-        """The SD about the mean cycles, each of which takes up one stride's worth of the variance."""
+    def spread(self, values: Floats, among: Bools | bool = True, robust: bool = False) -> float:
+        """The SD about the mean cycles, each of which takes up one stride's worth of the variance.
+
+        The cycles are of all samples, and the SD of those `among` them. If `robust`, it is from their median.
+        """
         left = self.departures(values)
         strides, cycles = self.strides(left), sum(np.isfinite(left[own]).any() for own in self.facings)
         if not cycles:
             return np.nan
-        return self.rms(np.where(among, left, np.nan)) * float(np.sqrt(strides / (strides - cycles)))
+        left = np.where(among, left, np.nan)
+        size = robust_sd(left[self.in_strides]) if robust else self.rms(left)
+        return size * float(np.sqrt(strides / (strides - cycles)))
+
+
+def robust_sd(departures: Floats) -> float:
+    return _MEDIAN_TO_SD * known_median(np.abs(departures))
 
 
 def cycles_of(walk: Walk) -> Cycles:

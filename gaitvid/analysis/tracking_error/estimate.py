@@ -15,7 +15,7 @@ from gaitvid.core.body import distance
 from gaitvid.core.filters import moving_mean, savitzky_golay
 from gaitvid.core.landmarks import Tracking, point
 from gaitvid.core.records import Source
-from gaitvid.core.types import SIDES, Bools, Floats, Side
+from gaitvid.core.types import SIDES, Floats, Side
 from gaitvid.kinematics.angles import sagittal_angles
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.walk import Pass, Walk
@@ -23,8 +23,16 @@ from gaitvid.repair.record import Repaired
 
 # The true error over that of each witness, from validation/tracking_error.py. Halves of the pixels share
 # most of their error (cloth, shadow, blur), so their disagreement is a small part of it.
-FIT_FACTORS = {"hip": 7.5, "knee": 7.5, "ankle": 4.5, "shoulder": 4.5}
+FIT_FACTORS = {"hip": 7.3, "knee": 7.3, "ankle": 3.0, "shoulder": 6.0}
 LENGTH_FACTORS = {"hip": 1.3, "knee": 1.5, "ankle": 1.3, "shoulder": 3.0}
+# The angles whose deviations count for each, with their weights. The ankle shares the shank with the knee,
+# and the halves of so small a part as the foot disagree by more for the same error.
+_MOVED = {
+    "hip": (("hip", 1.0),),
+    "knee": (("knee", 1.0),),
+    "ankle": (("ankle", 1.0), ("knee", 1.6)),
+    "shoulder": (("shoulder", 1.0),),
+}
 # The segments that make each angle, with their weights. Heel and toe slide along the foot far more than
 # across it.
 _SEGMENTS = {
@@ -90,25 +98,41 @@ def estimate_error(
         return None
     cycles = cycles_of(walk)
     deviations = [_deviations(pass_, filmed.get(pass_.clip)) for pass_ in walk.passes]
-    angles, fitted = {}, []
+    angles, fitted = {}, 0.0
     for side, joint in product(SIDES, _SEGMENTS):
         name = f"{side}_{joint}"
-        draws = _draws(walk, deviations, name, settings)
+        values = cycles.angle(name)
+        draws = [weight * _draws(walk, deviations, f"{side}_{of}", settings) for of, weight in _MOVED[joint]]
         lengths = _length_changes(walk, filmed, side, joint, settings)
-        known = np.isfinite(cycles.angle(name))
-        by_fit = known & np.isfinite(draws).all(axis=0) & bool(len(draws))
-        share = cycles.strides(np.where(by_fit, 0, np.nan)) / max(cycles.strides(cycles.angle(name)), 1e-9)
-        variances = [
-            FIT_FACTORS[joint] ** 2 * _variance(cycles, draws, by_fit) / max(len(draws), 1),
-            LENGTH_FACTORS[joint] ** 2 * _variance(cycles, lengths, known, among=~by_fit),
-        ]
-        scatter = _mixed(np.array(variances), np.array([share, 1 - share]))
-        observed = cycles.spread(cycles.angle(name))
+        scatter, share = _scatter(cycles, values, np.array(draws), lengths, joint)
+        observed = cycles.spread(values)
         if np.isfinite(scatter + observed):
             angles[name] = AngleError(scatter, observed, _facing_error(cycles, name, observed))
-        if joint == "knee":
-            fitted.append(share)
-    return TrackingError(cycles, angles, max(fitted))
+        fitted = max(fitted, share)
+    return TrackingError(cycles, angles, fitted)
+
+
+def _scatter(
+    cycles: Cycles, values: Floats, draws: Floats, lengths: Floats, joint: str
+) -> tuple[float, float]:
+    """The error's SD, and the share of fitted samples. `draws` is (angles, draws, samples).
+
+    The draws soar where a part is hidden for a moment, which the fit bridges well. Hence their robust SD.
+    """
+    known, count = np.isfinite(values), draws.shape[1]
+    fitted = known & np.isfinite(draws).all(axis=(0, 1)) & (count > 0)
+    share = cycles.strides(np.where(fitted, values, np.nan)) / max(cycles.strides(values), 1e-9)
+    of_fit = [cycles.spread(row, robust=True) for row in np.where(fitted, np.vstack(list(draws)), np.nan)]
+    of_rest = [cycles.spread(row, among=~fitted) for row in np.where(known, lengths, np.nan)]
+    sds = np.array(
+        [
+            FIT_FACTORS[joint] * np.linalg.norm(of_fit) / np.sqrt(max(count, 1)),
+            LENGTH_FACTORS[joint] * np.linalg.norm(of_rest),
+        ]
+    )
+    weights = np.array([share, 1 - share]) * np.isfinite(sds)
+    variance = np.average(np.nan_to_num(sds) ** 2, weights=weights) if weights.any() else np.nan
+    return float(np.sqrt(variance)), share
 
 
 def facing_difference(cycles: Cycles, values: Floats) -> Floats:
@@ -121,16 +145,6 @@ def _facing_error(cycles: Cycles, name: str, observed: float) -> float:
     values = cycles.angle(name)
     by_chance = observed**2 / cycles.strides(values)
     return float(np.sqrt(max(cycles.rms(facing_difference(cycles, values)) ** 2 - by_chance, 0)))
-
-
-def _mixed(variances: Floats, shares: Floats) -> float:
-    known = np.isfinite(variances) & (shares > 0)
-    return float(np.sqrt(np.average(variances[known], weights=shares[known]))) if known.any() else np.nan
-
-
-def _variance(cycles: Cycles, witnesses: Floats, known: Bools, among: Bools | bool = True) -> float:
-    """Of the rows together, about their mean cycles over the `known` samples, in those `among` them."""
-    return sum(cycles.spread(np.where(known, row, np.nan), among) ** 2 for row in witnesses)
 
 
 def _deviations(pass_: Pass, repaired: Repaired | None) -> list[dict[str, Floats]]:

@@ -9,21 +9,28 @@ import numpy as np
 
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.chaos.centre import centre_height
+from gaitvid.analysis.tracking_error.cycle import robust_sd
 from gaitvid.analysis.tracking_error.estimate import TrackingError
 from gaitvid.core.body import known_mean
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.filters import moving_mean
-from gaitvid.core.types import JOINTS, SIDES, Side, other_side
+from gaitvid.core.types import JOINTS, SIDES, Floats, Side, other_side
 from gaitvid.kinematics.timing import PHASES, values_of
 
 # The largest share of error in the observed variation (as SDs) at which a measure is resolved. Exponents
 # and dimensions go with the logarithm of the variation, and bear more than the entropies and the rest.
 SHARE_FOR_SLOPES, SHARE_FOR_SPREADS, SHARE_FOR_OTHERS = 0.55, 0.5, 0.4
+# These count states that come or go with the smallest change, and were a third off at a share of 0.2.
+SHARE_FOR_COUNTS = 0.1
+# Larger errors come with lost or exchanged legs, which the estimate understates.
+LARGEST_ERROR_DEG = 1.0
+_COUNTS = tuple(f"*_recurrence_{name}" for name in ("appearance", "c1", "c2", "deviation_frames"))
 _SLOPES = ("*_lle", "*_lle_per_stride", "*_cordim", "*_stability_*")
 _SPREADS = ("*_cv_percent", "*_sd_s")
 # A foot's place errs by this part of the knee's error times the leg's length, and an event by the time
 # that the shank takes to turn through as much.
 FOOT_FACTOR = 0.6
+_CONTACT_ERROR_S = 0.01  # however well a foot is tracked, a picture does not show when it bears weight
 _THIGH = 0.5  # leg lengths
 _LEVEL_WINDOW_S = 4.0
 _UNKNOWN = "Too few strides are in view to tell the tracking error from the person's own variation."
@@ -36,6 +43,7 @@ class _Source:
     patterns: tuple[str, ...]
     subject: str
     share: float
+    degrees: float = 0.0
 
 
 def limited_by_tracking(values: Mapping[str, FeatureValue], error: TrackingError) -> dict[str, FeatureValue]:
@@ -44,9 +52,13 @@ def limited_by_tracking(values: Mapping[str, FeatureValue], error: TrackingError
     for name, item in values.items():
         if item.value is None or not _measures_variation(name, item):
             continue
-        own = [source for source in sources if _matches(name, source.patterns)]
-        worst = max(own, key=lambda source: np.nan_to_num(source.share, nan=np.inf), default=None)
-        if worst is not None and not worst.share <= _bearable_share(name):
+        own, bearable = (
+            (source for source in sources if _matches(name, source.patterns)),
+            _bearable_share(name),
+        )
+        too_large = [s for s in own if not s.share <= bearable or s.degrees > LARGEST_ERROR_DEG]
+        if too_large:
+            worst = max(too_large, key=lambda source: np.nan_to_num(source.share))
             marked[name] = replace(item, tier="limited", limit=f"{_finding(worst)} {advice}")
     return marked
 
@@ -62,14 +74,17 @@ def _matches(name: str, patterns: tuple[str, ...]) -> bool:
 def _bearable_share(name: str) -> float:
     if _matches(name, _SPREADS):
         return SHARE_FOR_SPREADS
-    corrected = name.split("_")[1] in JOINTS
-    return SHARE_FOR_SLOPES if corrected and _matches(name, _SLOPES) else SHARE_FOR_OTHERS
+    if _matches(name, _COUNTS):
+        return SHARE_FOR_COUNTS
+    of_joint = name.split("_")[1] in JOINTS
+    return SHARE_FOR_SLOPES if of_joint and _matches(name, _SLOPES) else SHARE_FOR_OTHERS
 
 
 def _sources(error: TrackingError) -> Iterator[_Source]:
     for side, joint in product(SIDES, (*JOINTS, "shoulder")):
-        subject = f"the {side} {joint} angle"
-        yield _Source(_made_from(side, joint), subject, error.share(f"{side}_{joint}"))
+        name, subject = f"{side}_{joint}", f"the {side} {joint} angle"
+        degrees = error.angles[name].total if name in error.angles else 0.0
+        yield _Source(_made_from(side, joint), subject, error.share(name), degrees)
     for side in SIDES:
         yield from _of_strides(error, side)
     yield _Source(("com_*",), "the height of the centre of mass", _share_in_height(error))
@@ -89,26 +104,34 @@ def _made_from(side: Side, joint: str) -> tuple[str, ...]:
     return (*own, "knees_*") if joint == "knee" else (*own, *with_arm)
 
 
-def foot_errors(error: TrackingError, side: Side) -> dict[str, float]:
-    """The SD of the error in one stride's `time` (seconds) and `length` (leg lengths)."""
+def _foot_errors(error: TrackingError, side: Side) -> tuple[float, float]:
+    """The SD of the error in one stride's time (seconds) and length (leg lengths)."""
     knee, cycles = error.angles.get(f"{side}_knee"), error.cycles
     degrees = FOOT_FACTOR * knee.scatter if knee else np.nan
     turning = cycles.rms(np.gradient(cycles.mean_cycle(cycles.angle(f"{side}_shank")))) * cycles.walk.rate_hz
-    return {"time": degrees / max(turning, 1e-9), "length": float(np.radians(degrees))}
+    return degrees / max(turning, 1e-9), float(np.radians(degrees))
 
 
 def _of_strides(error: TrackingError, side: Side) -> Iterator[_Source]:
-    errors, strides = foot_errors(error, side), error.cycles.walk.used_strides()
-    for part, kind in (*product(PHASES, ["time"]), *product(("stride", "step"), ["length"])):
-        values = values_of(strides, f"{part}_time_s" if kind == "time" else f"{part}_length", side)
-        known = values[np.isfinite(values)]
-        spread = float(known.std(ddof=1)) if len(known) > 1 else np.nan
-        patterns = (
-            f"{side}_{part}_{kind}_*",
-            *([f"{side}_recurrence_{part}_sd_s"] if kind == "time" else []),
-        )
-        subject = f"the {side} {part.replace('_', ' ')} {kind}"
-        yield _Source(patterns, subject, errors[kind] / max(spread, 1e-9))
+    (time_s, length), strides = _foot_errors(error, side), error.cycles.walk.used_strides()
+
+    def source(quantity: str, attribute: str, sd: float, *others: str) -> _Source:
+        share = sd / _usual_spread(values_of(strides, attribute, side))
+        return _Source((f"{side}_{quantity}_*", *others), f"the {side} {quantity.replace('_', ' ')}", share)
+
+    for phase in PHASES:
+        sd_s = time_s if phase in ("stride", "step") else float(np.hypot(time_s, _CONTACT_ERROR_S))
+        yield source(f"{phase}_time", f"{phase}_time_s", sd_s, f"{side}_recurrence_{phase}_sd_s")
+    for quantity in ("stride_length", "step_length"):
+        yield source(quantity, quantity, length)
+
+
+def _usual_spread(values: Floats) -> float:
+    """The SD without stray values: one mistimed stride must not make the error look small."""
+    known = values[np.isfinite(values)]
+    if len(known) < 2:
+        return np.nan
+    return max(float(min(known.std(ddof=1), robust_sd(known - np.median(known)))), 1e-9)
 
 
 def _share_in_height(error: TrackingError) -> float:
@@ -127,7 +150,8 @@ def _finding(source: _Source) -> str:
     if np.isnan(source.share):
         return _UNKNOWN
     size = "about as large as" if source.share > 0.9 else f"about {10 * round(10 * source.share)} % of"
-    return f"The tracking error is {size} the stride-to-stride variation of {source.subject}."
+    amount = f" ({source.degrees:.1f}°)" if source.degrees else ""
+    return f"The tracking error{amount} is {size} the stride-to-stride variation of {source.subject}."
 
 
 def _advice(error: TrackingError) -> str:
