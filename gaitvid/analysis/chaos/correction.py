@@ -69,5 +69,6 @@ def without_early_exponents(measures: dict[str, Measure], signal: Signal) -> dic
     """With so few strides to choose from, the nearest neighbour is far off, and the exponent far too low."""
     if signal.strides >= STRIDES_FOR_EXPONENT:
         return {}
-    reason = f"Too few strides: {int(signal.strides)}, and an exponent from video needs {STRIDES_FOR_EXPONENT}. {REMEDY}"
+    needs = f"an exponent from video needs {STRIDES_FOR_EXPONENT}"
+    reason = f"Too few strides: {int(signal.strides)}, and {needs}. {REMEDY}"
     return {name: missing(reason) for name in measures if name.endswith("lle")}

@@ -8,7 +8,7 @@ from gaitvid.core.types import Floats
 from gaitvid.dynamics.chaos.embedding import delay_embedding, differential_embedding
 from gaitvid.kinematics.walk import Walk
 
-# Within the thesis' range; for clips too short to find their own delay.
+# A usual delay of a joint angle, for clips too short to find their own delay.
 _USUAL_DELAY_S = 0.2
 
 
