@@ -109,7 +109,7 @@ def _without_withheld_parts(judged: dict[Recording, JudgedWalk]) -> dict[Recordi
             for remark in outcome.quality.remarks
         )
         walk = without(outcome.walk, tuple(patterns[recording] - still_withheld))
-        parts[recording] = JudgedWalk(walk, replace(outcome.quality, remarks=remarks))
+        parts[recording] = replace(outcome, walk=walk, quality=replace(outcome.quality, remarks=remarks))
     return parts
 
 
@@ -150,7 +150,7 @@ def _measured(empty: Analysis, judged: JudgedWalk, clips: list[JudgedWalk], dyna
         complexity = measure_complexity(walk, empty.settings, far_arm_hidden=one_camera)
         values |= chaos.values | complexity.values
     if error is not None:
-        values |= limited_by_tracking(values, error)
+        values |= limited_by_tracking(values, error, [remark.code for remark in judged.quality.remarks])
     quality = replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera)))
     values |= {name: unavailable(reason) for name, reason in quality.withheld(values).items()}
     order = {name: index for index, name in enumerate(CATALOGUE)}

@@ -16,6 +16,7 @@ from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.analysis.tracking_error.cycle import LEG_ANGLES, cycles_of
 from gaitvid.analysis.tracking_error.estimate import FIT_FACTORS, AngleError, TrackingError, estimate_error
+from gaitvid.analysis.tracking_error.limits import limited_by_tracking
 from gaitvid.core.landmarks import BodyFit
 from gaitvid.core.records import AngleRecord
 from gaitvid.repair.edits import Edits
@@ -116,6 +117,12 @@ def test_a_large_error_limits_what_measures_variation_and_nothing_else(belt):
 def test_a_small_error_leaves_stride_time_and_length_resolved(clean):
     assert max(clean.tracking_error.values()) < 0.3
     assert all(clean.values[f"left_stride_{of}_cv_percent"].tier is None for of in ("time", "length"))
+
+
+def test_legs_that_were_often_exchanged_limit_even_what_seems_resolved(clean):
+    error = estimate_error(clean.walk, {0: clean.repaired}, SETTINGS.kinematics)
+    name = "left_stride_time_cv_percent"
+    assert "mixed up" in limited_by_tracking(clean.values, error, ["swapped_share"])[name].limit
 
 
 def test_one_short_pass_gives_no_exponent():

@@ -1,6 +1,6 @@
 """Which measures of variation the tracking error leaves unresolved, and what would help."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import product
@@ -33,6 +33,8 @@ FOOT_FACTOR = 0.6
 _CONTACT_ERROR_S = 0.01  # however well a foot is tracked, a picture does not show when it bears weight
 _THIGH = 0.5  # leg lengths
 _LEVEL_WINDOW_S = 4.0
+_LEGS_IN_DOUBT = frozenset(("swapped_share", "overlapping_legs", "overlap_share"))
+_MIXED_UP = "The legs may be mixed up in part of the walk, which the estimate of the error cannot see."
 _UNKNOWN = "Too few strides are in view to tell the tracking error from the person's own variation."
 
 
@@ -46,20 +48,22 @@ class _Source:
     degrees: float = 0.0
 
 
-def limited_by_tracking(values: Mapping[str, FeatureValue], error: TrackingError) -> dict[str, FeatureValue]:
+def limited_by_tracking(
+    values: Mapping[str, FeatureValue], error: TrackingError, remark_codes: Iterable[str] = ()
+) -> dict[str, FeatureValue]:
     """Those of the values that are limited, marked so."""
     sources, advice, marked = list(_sources(error)), _advice(error), {}
+    mixed_up = not _LEGS_IN_DOUBT.isdisjoint(remark_codes)
     for name, item in values.items():
         if item.value is None or not _measures_variation(name, item):
             continue
-        own, bearable = (
-            (source for source in sources if _matches(name, source.patterns)),
-            _bearable_share(name),
-        )
+        own = [source for source in sources if _matches(name, source.patterns)]
+        bearable = _bearable_share(name)
         too_large = [s for s in own if not s.share <= bearable or s.degrees > LARGEST_ERROR_DEG]
-        if too_large:
-            worst = max(too_large, key=lambda source: np.nan_to_num(source.share))
-            marked[name] = replace(item, tier="limited", limit=f"{_finding(worst)} {advice}")
+        worst = max(too_large, key=lambda source: np.nan_to_num(source.share), default=None)
+        if worst is not None or (own and mixed_up):
+            finding = _MIXED_UP if worst is None else _finding(worst)
+            marked[name] = replace(item, tier="limited", limit=f"{finding} {advice}")
     return marked
 
 
