@@ -42,7 +42,7 @@ _JOINTS_AND_POSTURE = {
         for joint in JOINTS
     },
     "arm_swing_deg": ("Arm swing", "little arm swing", "wide arm swing"),
-    "trunk_lean_deg": ("Trunk lean", "a backward lean", "a forward lean"),
+    "trunk_lean_deg": ("Trunk lean", "a trunk further back than usual", "a trunk further forward than usual"),
 }
 _SCORES = {
     **{f"{joint}_gvs_deg": f"{joint.title()} variable score" for joint in JOINTS},

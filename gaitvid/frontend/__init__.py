@@ -24,6 +24,7 @@ from gaitvid.core.palette import DOUBT_COLOUR, SIDE_COLOURS, TRUNK_COLOUR
 from gaitvid.core.quantities import height_in_metres, rounded
 from gaitvid.core.records import Event, EventKind, ForceRecord, PressureRecord, Source, StrideRecord
 from gaitvid.core.remedies import Remedy, worded
+from gaitvid.core.runs import true_runs
 from gaitvid.core.settings import Section, describe_invalid
 from gaitvid.core.types import JOINTS, SIDES, Bools, Floats, Image, Progress, Side
 from gaitvid.core.version import __version__

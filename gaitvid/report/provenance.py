@@ -17,7 +17,7 @@ RESEARCH_AID = "Research aid, not a medical device or a diagnosis."
 _FIGURES = {
     "frame_rate_hz": ("Frame rate", "{:.4g} frames/s"),
     "tracked_share": ("Frames with both legs", "{:.0%}"),
-    "swapped_share": ("Frames with legs swapped back", "{:.1%}"),
+    "swapped_share": ("Frames swapped back", "{:.1%}"),
     "filled_share": ("Leg points interpolated", "{:.1%}"),
     "angle_noise_deg": ("Angle noise", "{:.1f}°"),
     "subject_height_px": ("Person's size", "{:.0f} pixels"),

@@ -107,9 +107,12 @@ def test_a_swap_is_saved_shown_undone_and_honoured_by_the_library(user, path, tr
     assert path.read_bytes() == raw
 
 
-def test_next_problem_selects_the_swapped_frames(user, path):
+def test_next_problem_selects_the_doubtful_frames(user, path):
+    select(user, 2.0, 2.4)
+    user.click("Swap legs")
+    user.await_curves()
     user.press("Home", "N")
-    assert user.playhead.selection.start_s == pytest.approx(SWAP_S[0], abs=0.1)
+    assert user.playhead.selection.start_s == pytest.approx(2.0, abs=0.3)
     assert user.sees("Problem 1 of")
 
 

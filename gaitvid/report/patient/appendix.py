@@ -67,7 +67,7 @@ def quality(analysis: Analysis) -> list[pdf.Flowable]:
     figures = [("Verdict", analysis.quality.verdict), *quality_figures(analysis.quality)]
     story = [*pdf.heading("Quality of the recording"), pdf.facts(figures, 3)]
     if facts := tracking_facts(analysis):
-        story += [*pdf.heading("Tracking", "subheading", room_mm=15), pdf.facts(facts)]
+        story += [*pdf.heading("Tracking", "subheading", room_mm=15), pdf.facts(facts, 1)]
     lists = {
         "Remarks": analysis.warnings,
         "Perspective and scale": list(analysis.quality.corrections),
@@ -81,8 +81,12 @@ def quality(analysis: Analysis) -> list[pdf.Flowable]:
 def limited(analysis: Analysis) -> list[pdf.Flowable]:
     rows = _by_reason(limited_features(analysis))
     note = "The error of tracking may account for much of these values. A dagger marks them."
-    table = pdf.table(["Measures", "What would help"], rows, [2, 3])
-    return [*pdf.heading("Limited by tracking"), pdf.text(note, "small"), table] if rows else []
+    endings = {reason.rpartition(". ")[2] for _, reason in rows}
+    if len(rows) > 1 and len(endings) == 1:  # The advice is said once.
+        advice = endings.pop()
+        note, rows = f"{note} {advice}", [[names, reason.removesuffix(advice)] for names, reason in rows]
+    table = pdf.table(["Measures", "Why"], rows, [2, 3])
+    return [*pdf.heading("Limited by tracking"), pdf.text(note, "cell"), table] if rows else []
 
 
 def _corrections(analysis: Analysis) -> list[pdf.Flowable]:

@@ -45,7 +45,7 @@ class GaitView(RecordingPage):
         self._strides_card = card(
             row(label("Strides", "heading"), None, self.show_stride), self.strides, margin=10
         )
-        self.parameters.widest_column = 170
+        self.parameters.widest_column = 150
         self._bars = RangeBars(self.parameters)
         self.parameters.setItemDelegateForColumn(_PARAMETER_HEADERS.index("On its range"), self._bars)
         self.summary, self.notes = label(wrap=True), NotesBar(workspace, self.invalidate)
