@@ -18,7 +18,7 @@ _SIDE_PX = 320
 _MAX_CORNERS = 160
 _BODY_MARGIN = 0.13  # of the skeleton's height: half a stout trunk, or the head above the ears
 _TOP_ROWS, _TOP_LEVELS = 2, 12  # of the small picture, whose averaging has removed the sensor's noise
-_MIN_CORNERS = 6
+_MIN_CORNERS = 6  # the fewest whose median withstands two wrong ones
 # In pixels of the small picture. Smaller steps are noise, which would add up to a drift.
 _STILL_PX = 0.12
 _AGREE_PX = 0.5

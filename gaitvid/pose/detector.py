@@ -12,7 +12,7 @@ from gaitvid.video.planar import PlanarFrame
 _LAYERS = ((8, 2), (16, 2), (32, 6))
 # Even odds would miss blurred faces. False finds are cheap, because the landmark network checks each one.
 _MIN_LOGIT = -1.0
-_MAX_FOUND = 4
+_MAX_FOUND = 4  # in one window; each is checked by the landmark network
 
 
 class Detector:

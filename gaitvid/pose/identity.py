@@ -6,10 +6,10 @@ from gaitvid.core.types import Floats
 from gaitvid.pose.appearance import colour_distance
 from gaitvid.pose.tracklet import Tracklet
 
-_SAME_CLOTHES = 12.0
-_SAME_SIZE = 0.4
-_CONTINUES_S = 3.0
-_WALKING_RADII_PER_S = 1.5
+_SAME_CLOTHES = 12.0  # CIELAB units: about five just-noticeable differences, which allows for shade
+_SAME_SIZE = 0.4  # log ratio: as from walking half as far again from the camera
+_CONTINUES_S = 3.0  # time for a turn out of view
+_WALKING_RADII_PER_S = 1.5  # a radius is about 1 m, so this is a brisk walk
 
 
 def group_by_person(tracklets: list[Tracklet]) -> list[list[Tracklet]]:

@@ -9,10 +9,10 @@ from gaitvid.core.types import Image
 from gaitvid.pose.landmarker import Sighting
 from gaitvid.pose.region import Region
 
-GREY_SIDE_PX = 320
-_MIN_HEIGHT_PX = 14
-_MIN_CHANGE = 5
-_RADIUS_PER_HEIGHT = 0.56
+GREY_SIDE_PX = 320  # small enough to average out sensor noise
+_MIN_HEIGHT_PX = 14  # 84 pixels at 1080p, below which no joint can be placed
+_MIN_CHANGE = 5  # grey levels, above what compression leaves after the blur
+_RADIUS_PER_HEIGHT = 0.56  # half the height, and a little for what did not move
 
 
 def moving_regions(before: Image, now: Image, scale: float, known: Sequence[Sighting]) -> list[Region]:

@@ -11,15 +11,15 @@ from gaitvid.pose.region import Region
 from gaitvid.pose.tracklet import Tracklet
 from gaitvid.video.planar import PlanarFrame
 
-STEP_S = 0.19
-LOOK_AHEAD_S = 1.6
-MAX_UNSEEN_S = 1.25
-MAX_MISFIT = 2.5
-MAX_PEOPLE = 6
-_SEARCH_EVERY = 3
-_RETRY_S = 3.0
-_MIN_RADIUS_PX = 24
-_MAX_LEAN = 1.0
+STEP_S = 0.19  # just under 0.2, so that it is five looks a second at any usual frame rate
+LOOK_AHEAD_S = 1.6  # beyond the 1.2 s over which a tracklet's crops are smoothed
+MAX_UNSEEN_S = 1.25  # about a stride, in which one walker passes behind another
+MAX_MISFIT = 2.5  # in standard deviations of place, colour and size together
+MAX_PEOPLE = 6  # each costs a run of the network in every frame
+_SEARCH_EVERY = 3  # looks; a newcomer is then found well within the look-ahead
+_RETRY_S = 3.0  # so that a coat on a hook is not examined at every search
+_MIN_RADIUS_PX = 24  # such a crop is already enlarged four times for the network
+_MAX_LEAN = 1.0  # radians; camptocormia begins at about 0.8
 # It takes a clearer view to accept a new person than to keep one.
 _CLARITY_TO_BEGIN = 0.6
 _CLARITY_TO_KEEP = 0.35

@@ -11,13 +11,13 @@ from gaitvid.pose.appearance import colour_distance
 from gaitvid.pose.landmarker import Sighting
 from gaitvid.pose.region import Region
 
-_PLACE_SD_S = 0.2
-_SHAPE_SD_S = 0.4
+_PLACE_SD_S = 0.2  # one look either way: the crop follows starts and stops, but not jitter
+_SHAPE_SD_S = 0.4  # most of a step, over which size and lean swing to and fro
 # The ankles' root-mean-square distance in radii: about that of steps of 15 cm and of 35 cm.
 _SHORT_STEPS = (0.1, 0.25)
-_CLOSEST_ZOOM = 1.18
-_RECENT = 8
-_COLOUR_SPREAD = 12.0
+_CLOSEST_ZOOM = 1.18  # leaves a tenth of the crop's margin of 1.3 about the body
+_RECENT = 8  # sightings: 1.5 s, more than a stride
+_COLOUR_SPREAD = 12.0  # CIELAB units, as in pose.identity
 _time = attrgetter("time_s")
 
 

@@ -11,9 +11,9 @@ from gaitvid.core.records import AngleRecord
 from gaitvid.core.runs import true_runs
 from gaitvid.core.types import Bools, Floats
 
-_LEAST_SPIKE_DEG = 15.0
-_SPIKE_PER_JITTER = 6.0
-_WINDOW_S = 0.1
+_LEAST_SPIKE_DEG = 15.0  # more than a median over the window takes from a knee's true peak
+_SPIKE_PER_JITTER = 6.0  # SDs; Gaussian jitter never gets so far
+_WINDOW_S = 0.1  # a tenth of a stride
 _LOWEST_RATE_HZ = 20.0  # below it, a knee's true peak looks like a spike
 
 

@@ -15,12 +15,12 @@ from gaitvid.core.filters import jitter
 from gaitvid.core.types import Bools, Floats, Ints
 
 # Costs are negative log probabilities. The network is right in about nine frames of ten, and errs in runs.
-_COST_OF_A_CHANGE = 3.0
-_COST_OF_A_SWAPPED_SECOND = 5.0
-_COST_OF_A_SKIP = 2.0
-_INDEPENDENT_FRAMES_PER_S = 30.0
-_LONGEST_SKIP_S = 0.6
-_TRUST_BESIDE_THE_FEET = 0.5
+_COST_OF_A_CHANGE = 3.0  # one frame in twenty begins or ends a run
+_COST_OF_A_SWAPPED_SECOND = 5.0  # -30 log(0.85): 85 % right at 30 frames a second
+_COST_OF_A_SKIP = 2.0  # one frame in seven is nonsense
+_INDEPENDENT_FRAMES_PER_S = 30.0  # faster frames repeat the same errors
+_LONGEST_SKIP_S = 0.6  # about a step
+_TRUST_BESIDE_THE_FEET = 0.5  # the knees and the height of the ankles repeat what the feet say
 _LEAST_NOISE = 0.02  # leg lengths
 _STEP_FREQUENCIES_HZ = (0.2, 5.5)  # festination reaches five steps a second
 # Gait is no pure sine: the rest is an acceleration of about this share, which lasts about 0.1 s.
@@ -28,7 +28,7 @@ _ANHARMONIC_SHARE, _ANHARMONIC_S = 0.6, 0.1
 # As the legs pass each other, the network tends to put both on one. Within this share of the usual
 # distance, a frame says little, and the filter carries on with the swing that it had.
 _OVERLAP_SHARE = 0.3
-_SUSPICIOUS_SHARE_OF_SWAPS = 0.35
+_SUSPICIOUS_SHARE_OF_SWAPS = 0.35  # every other step is 0.5; clean clips have up to 0.16
 _SIGNS = np.array([1.0, -1.0])[:, None, None, None]
 
 

@@ -12,9 +12,9 @@ from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Floats, Side, other_side
 
 # In leg lengths.
-_KNEE_WIDTH = 0.13
+_KNEE_WIDTH = 0.13  # 11 cm in an adult
 _LEAST_FALSE_BEND = 0.035  # about 8 degrees, more than a standing knee really bends and straightens then
-_LONGEST_CROSSING_S = 0.7
+_LONGEST_CROSSING_S = 0.7  # a slow swing; knees together for longer are standing
 
 
 def knee_shifts(time_s: Floats, xy: Floats) -> dict[Side, Floats]:

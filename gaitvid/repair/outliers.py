@@ -8,11 +8,11 @@ from gaitvid.core.landmarks import Point, point
 from gaitvid.core.types import SIDES, Bools, Floats
 
 # Distances are in leg lengths.
-_EDGE_TOLERANCE = 0.03
-_ROOM_FOR_THE_LEGS = 0.3
-_LEG_PER_TRUNK = (1.0, 2.6)
-_LEAST_HIP_HEIGHT = 0.6
-_SIZE_CHANGE = 1.3
+_EDGE_TOLERANCE = 0.03  # about the network's own error
+_ROOM_FOR_THE_LEGS = 0.3  # how far the feet reach from under the hips in a slow step
+_LEG_PER_TRUNK = (1.0, 2.6)  # 1.3 to 1.6 in clinic clips of adults
+_LEAST_HIP_HEIGHT = 0.6  # seated it is about 0.5
+_SIZE_CHANGE = 1.3  # clean clinic clips stray by up to 12 %
 # How much shorter or longer than usual a segment may look, and the points that are lost otherwise.
 _SEGMENTS = (
     ("hip", "knee", 0.68, 1.35, ("knee",)),
@@ -20,9 +20,9 @@ _SEGMENTS = (
     ("heel", "toe", 0.4, 1.7, ("heel", "toe")),
     ("shoulder", "elbow", 0.68, 1.35, ("elbow", "wrist")),
 )
-_MOTION_BAND_HZ = 4.5
-_LEAST_STRAY = 0.06
-_STRAY_PER_USUAL_MISFIT = 6.0
+_MOTION_BAND_HZ = 4.5  # the fourth harmonic of a usual stride
+_LEAST_STRAY = 0.06  # twice the network's usual error
+_STRAY_PER_USUAL_MISFIT = 6.0  # medians; Gaussian jitter never gets so far
 
 
 def outside_picture(xy: Floats, frame_size: tuple[int, int], leg_length: Floats) -> Bools:

@@ -9,10 +9,10 @@ from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
 from gaitvid.core.types import SIDES
 
 # In leg lengths, and leg lengths a second.
-_CLEAR_STEPPING = 0.3
-_LOWEST_WALKING_HIP = 0.8
-_FASTEST_WALK = 3.0
-_CLICK_REACH = 0.5
+_CLEAR_STEPPING = 0.3  # the feet of someone who walks at 0.25 m/s
+_LOWEST_WALKING_HIP = 0.8  # seated it is about 0.5, and in walking over 0.9
+_FASTEST_WALK = 3.0  # about 2.5 m/s; people break into a run at 2
+_CLICK_REACH = 0.5  # a thigh, so that a click between two joints finds the person
 
 
 def walking_scores(tracking: Tracking) -> list[float]:

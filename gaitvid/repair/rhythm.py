@@ -11,7 +11,7 @@ from gaitvid.core.types import Bools, Floats, Ints
 _CLEAR_STEP = 0.3  # leg lengths between the feet: more than a foot's length, so that they do not overlap
 _STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time; a missed step gives 2 and an invented one 0.5
 _MOSTLY_ALTERNATING = 0.6  # of the steps; in a step-to gait it is none
-_FEWEST_STEPS = 4
+_FEWEST_STEPS = 4  # so that one wrong step is outvoted
 
 
 def with_alternating_steps(time_s: Floats, lead: Floats, swapped: Bools) -> Bools:

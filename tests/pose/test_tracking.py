@@ -12,6 +12,9 @@ from gaitvid.core.landmarks import Point, point
 from gaitvid.pose.network_files import LANDMARKS, bundled_network
 from gaitvid.pose.track import track_video
 from gaitvid.pose.tracker import LiteRtEngine
+from gaitvid.repair.clean import repair
+from gaitvid.repair.edits import Edits
+from gaitvid.repair.settings import RepairSettings
 from gaitvid.simulate.walker import simulate_walk
 from gaitvid.video.settings import VideoSettings
 from gaitvid.video.write import write_video
@@ -44,8 +47,10 @@ def test_sides_depth_and_confidence(tracking):
     """Walking to the right, a person shows their right side."""
     (person,) = tracking.people
     ankles = [Point.LEFT_ANKLE, Point.RIGHT_ANKLE]
-    found, true = (np.diff(xy[:, ankles, 0])[:, 0] for xy in (person.xy, true_xy(person, WALK)))
-    assert np.mean(np.sign(found) == np.sign(true)) > 0.7
+    repaired = repair(tracking, 1, RepairSettings(), Edits()).landmarks
+    found, true = (np.diff(xy[:, ankles, 0])[:, 0] for xy in (repaired.xy, true_xy(person, WALK)))
+    apart = np.abs(true) > 0.2 * np.abs(true).max()  # Overlapping feet have no order.
+    assert (np.sign(found) == np.sign(true))[apart].all()
     assert (person.depth[:, Point.RIGHT_SHOULDER] < person.depth[:, Point.LEFT_SHOULDER]).all()
     assert 0 <= person.confidence.min() <= person.confidence.max() <= 1
     assert person.confidence[:, Point.RIGHT_ELBOW].mean() > person.confidence[:, Point.LEFT_ELBOW].mean()
