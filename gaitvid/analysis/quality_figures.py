@@ -48,7 +48,7 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
         figures["subject_height_px"] = stature(clean.xy[walking])
         figures["view_angle_deg"] = _view_angle_deg(repaired, walk, scene)
         if len(tracking.people) > 1:
-            figures["overlap_share"] = _overlapped(tracking, repaired)[walking].mean()
+            figures["overlap_share"] = overlapped(tracking, repaired, _OVERLAP)[walking].mean()
         if tracking.frame_size is not None:
             raw = tracking.people[repaired.person - 1].xy[walking]
             edge = tracking.frame_size[1] - _AT_THE_EDGE * known_median(leg_lengths(raw))
@@ -56,10 +56,10 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
     return {name: float(value) for name, value in figures.items() if np.isfinite(value)}
 
 
-def _overlapped(tracking: Tracking, repaired: Repaired) -> Bools:
-    """The frames in which someone else's pelvis is close to the walker's."""
+def overlapped(tracking: Tracking, repaired: Repaired, within: float) -> Bools:
+    """The frames in which someone else's pelvis is `within` so many leg lengths of the walker's."""
     clean = repaired.landmarks
-    pelvis, reach = centre(clean.xy, "hip"), _OVERLAP * known_median(leg_lengths(clean.xy))
+    pelvis, reach = centre(clean.xy, "hip"), within * known_median(leg_lengths(clean.xy))
     close = np.zeros(len(clean.time_s), dtype=bool)
     for number, other in enumerate(tracking.people, start=1):
         if number != repaired.person:

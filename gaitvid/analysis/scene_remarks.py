@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gaitvid.analysis.quality_figures import walking_frames
+from gaitvid.analysis.quality_figures import overlapped, walking_frames
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.withholding import IN_METRES, LENGTHS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles
 from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Tracking
 from gaitvid.core.types import Bools
-from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.scene import Scene, camera_moves
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.breaks import flickering
 from gaitvid.repair.legs import near_foot_is_lower
@@ -24,11 +24,13 @@ _BREAKS = {
     "jump": "The whole body jumps at {}, as at a cut or to another person. Nothing is measured across that.",
 }
 _FLICKER_SHARE = 0.04  # of the frames; one person's points never jump so
-# How far the leg's length strays in the worst tenth of the frames: up to 0.12 in clean clinic clips, and 0.15
+# How far the leg's length strays in the worst tenth of the frames: up to 0.12 in most clinic clips, and 0.15
 # or more where the picture ends at the neck or chest.
 _UNSTEADY_SIZE, _IMPOSSIBLE_SIZE = 0.11, 0.15
 # In leg lengths. The crown is 0.15 above the ears, and the shoulders are 0.25 below them.
 _AT_THE_TOP, _WELL_BELOW_THE_TOP, _ABOVE_THE_TRUNK = 0.08, 0.35, 0.5
+_ROOM_ABOVE = 0.6  # above the ears; squeezed skeletons left up to 0.5
+_LEGS_MINGLE, _OFTEN = 0.8, 0.25  # between the pelvises, as each foot reaches 0.4; and share of the frames
 _WHOLE_PASS, _CLEAR_FLOOR = 0.8, 0.3  # the network errs in up to a fifth of a clean pass
 _MOSTLY_FITTED, _WHOLLY_FITTED = 0.7, 0.95
 _SHAPE = (*LENGTHS, *STEPS, *leg_angles(), *UPPER_BODY)
@@ -42,7 +44,8 @@ def scene_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
     yield from _break_remarks(repaired)
     if tracking.metres_per_unit is None:
         yield from _flicker_remarks(raw, walking)
-        yield from _size_remarks(tracking, raw, walking, scene)
+        yield from _size_remarks(tracking, repaired, walking, scene)
+        yield from _crowding_remarks(tracking, repaired, walking, walk)
         yield from _camera_remarks(tracking, walk, scene)
         yield from _fit_remarks(repaired, walking, scene)
 
@@ -90,8 +93,9 @@ def _flicker_remarks(raw: Landmarks, walking: Bools) -> Iterator[Remark]:
         yield Remark("two_people_as_one", message, "usable", OF_STRIDES)
 
 
-def _size_remarks(tracking: Tracking, raw: Landmarks, walking: Bools, scene: Scene) -> Iterator[Remark]:
+def _size_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, scene: Scene) -> Iterator[Remark]:
     """The network fits a whole body into whatever it sees. The body fit keeps its size, so is no witness."""
+    raw, fitted = tracking.people[repaired.person - 1], repaired.fitted[walking].mean() >= _MOSTLY_FITTED
     leg = local_leg_length(raw.xy, raw.time_s)
     strays = np.abs(leg_lengths(raw.xy) / leg - 1)[walking]
     stray = np.percentile(strays[np.isfinite(strays)], 90) if np.isfinite(strays).any() else 0.0
@@ -107,17 +111,28 @@ def _size_remarks(tracking: Tracking, raw: Landmarks, walking: Bools, scene: Sce
         )
         yield Remark("body_cut_off", message, "usable", _SHAPE)
     elif stray > _IMPOSSIBLE_SIZE:
-        message = (
-            f"The skeleton changes size by {stray:.0%}, which no body does. Lengths, angles and step timing "
-            "are withheld. Film the whole body in a clear view, with room above the head."
-        )
-        yield Remark("changing_size", message, "usable", _SHAPE)
+        yield _changing_size(stray, not cut_off and ears > _ROOM_ABOVE, bool(fitted))
     elif head_out and scene.scale_source == "height":
         message = (
             "The head is out of the picture, so the person's height gives no scale and lengths in metres are "
             "withheld. Mark a known distance on the floor, or film the whole body."
         )
         yield Remark("head_cut_off", message, "usable", IN_METRES)
+
+
+def _changing_size(stray: float, room_above: bool, fitted: bool) -> Remark:
+    """In full view, it is the hips that wander in loose clothes: the feet hold, and a body fit mends it."""
+    if not room_above:
+        effect, withholds = "Lengths, angles and step timing are withheld.", _SHAPE
+    elif fitted:
+        effect, withholds = "The body fit holds it to one size, but angles are less sure.", ()
+    else:
+        effect, withholds = "Angles are withheld.", (*leg_angles(), *UPPER_BODY)
+    message = (
+        f"The network's skeleton changes size by {stray:.0%}, which no body does. {effect} Film the whole "
+        "body in close-fitting clothes, with room above the head."
+    )
+    return Remark("changing_size", message, "usable", withholds)
 
 
 def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool:
@@ -127,6 +142,24 @@ def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool
     moving_x = tracking.top_change_x[np.searchsorted(tracking.time_s, raw.time_s)]
     apart = np.abs(moving_x - centre(raw.xy, "shoulder")[:, 0]) / known_median(leg_lengths(raw.xy))
     return bool((apart < _ABOVE_THE_TRUNK)[walking].mean() > 0.5)
+
+
+def is_cut_off(tracking: Tracking, repaired: Repaired) -> bool:
+    """Whether the person reaches beyond the top of a still picture, whether or not any walking was found."""
+    raw = tracking.people[repaired.person - 1]
+    return not camera_moves(tracking) and _reaches_the_top(tracking, raw, raw.seen)
+
+
+def _crowding_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, walk: Walk) -> Iterator[Remark]:
+    """A leg that is the near one in some passes is seen clear of the other person there."""
+    near_sides = {pass_.near_side for pass_ in walk.passes}
+    if len(near_sides) == 1 and overlapped(tracking, repaired, _LEGS_MINGLE)[walking].mean() > _OFTEN:
+        far = "left" if "right" in near_sides else "right"
+        message = (
+            f"A second person, or a mirror image, is within a step of the walker, and the far ({far}) leg is "
+            "mixed up with theirs. Its angles are withheld. Keep a full step apart, or film both directions."
+        )
+        yield Remark("second_person", message, "usable", leg_angles(far))
 
 
 def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:

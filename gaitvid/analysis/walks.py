@@ -11,7 +11,7 @@ from gaitvid.analysis.gait_remarks import gait_remarks, short_step_remarks
 from gaitvid.analysis.plausibility import checked
 from gaitvid.analysis.quality_figures import tracking_figures
 from gaitvid.analysis.results import Quality, Recording, Remark
-from gaitvid.analysis.scene_remarks import camera_is_unknown, scene_remarks
+from gaitvid.analysis.scene_remarks import camera_is_unknown, is_cut_off, scene_remarks
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
@@ -73,6 +73,11 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
     breaks = tuple(Span(start_s=item.start_s, end_s=item.end_s) for item in repaired.breaks)
     edits = edits.model_copy(update={"excluded": (*edits.excluded, *breaks)})
     walk, scene = walk_from_landmarks(source, repaired, settings.kinematics, settings.repair, edits, height_m)
+    if (not walk.passes or _seems_frontal(walk, scene)) and is_cut_off(source, repaired):
+        raise InputError(
+            f"The head or chest is out of the picture in {origin_of(recording)}, so the body cannot be "
+            "tracked. Film the whole body, with room above the head."
+        )
     _check_walking(walk, scene, origin_of(recording))
     walk, impossible = checked(walk)
     figures = tracking_figures(source, repaired, walk, scene)
@@ -106,9 +111,13 @@ def _check_clock(time_s: Floats, origin: str) -> None:
         )
 
 
+def _seems_frontal(walk: Walk, scene: Scene) -> bool:
+    """Someone who walks towards the camera is side-on for a moment in each turn; that is no pass."""
+    return scene.turned_share > _MOSTLY_TURNED and len(walk.used_strides()) < 2
+
+
 def _check_walking(walk: Walk, scene: Scene, origin: str) -> None:
-    # Someone who walks towards the camera is side-on for a moment in each turn; that is no pass.
-    if scene.turned_share > _MOSTLY_TURNED and len(walk.used_strides()) < 2:
+    if _seems_frontal(walk, scene):
         raise InputError(f"{origin} shows the person from the front or the back. Film from the side.")
     if not walk.passes:
         raise InputError(

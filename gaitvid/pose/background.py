@@ -111,7 +111,8 @@ def _floor_step(person: Landmarks, start_s: float, end_s: float) -> float:
     frames = (person.time_s >= start_s) & (person.time_s <= end_s)
     heels, toes = (person.xy[frames][:, [point(side, part) for side in SIDES], 0] for part in ("heel", "toe"))
     facing = np.sign(known_median(toes - heels))
-    speeds = np.diff(facing * (heels + toes) / 2, axis=0).min(axis=1) / np.diff(person.time_s[frames])
+    feet = np.sort(facing * (heels + toes) / 2, axis=1)  # Rear and front, since their names may be exchanged.
+    speeds = np.diff(feet, axis=0).min(axis=1) / np.diff(person.time_s[frames])
     return facing * known_median(speeds) * (end_s - start_s)
 
 

@@ -40,7 +40,7 @@ def sort_arms(time_s: Floats, xy: Floats, leg_length: Floats, facing: int) -> tu
     lead = forward[:, point(far, "ankle")] - forward[:, point(near, "ankle")]
     known = np.isfinite(lead) & np.isfinite(arms).all(axis=2).any(axis=0)
     lost = np.zeros(xy.shape[:2], dtype=bool)
-    if known.sum() * frame_interval_s(time_s) < _WINDOW_SD_S or len(time_s) < 3:
+    if len(time_s) < 3 or known.sum() * frame_interval_s(time_s) < _WINDOW_SD_S:
         return np.zeros(len(time_s), dtype=bool), lost
     lead = running_median(lead, time_s, _GLITCH_S)
     window = _WINDOW_SD_S / frame_interval_s(time_s)

@@ -11,6 +11,7 @@ from gaitvid.core.types import Bools, Floats, Ints
 _CLEAR_STEP = 0.3  # leg lengths between the feet: more than a foot's length, so that they do not overlap
 _STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time; a missed step gives 2 and an invented one 0.5
 _MOSTLY_ALTERNATING = 0.6  # of the steps; in a step-to gait it is none
+_BRIEF_SHARE = 0.5  # of the steps around: feet so briefly apart are one foot and somebody else's
 _FEWEST_STEPS = 4  # so that one wrong step is outvoted
 
 
@@ -26,6 +27,8 @@ def with_alternating_steps(time_s: Floats, lead: Floats, swapped: Bools) -> Bool
     size = round(0.12 / frame_interval_s(time_s)) // 2 * 2 + 1
     apart = ndimage.median_filter(np.interp(time_s, time_s[known], np.abs(lead[known])), size, mode="nearest")
     steps = signal.find_peaks(apart, height=_CLEAR_STEP, prominence=0.4 * np.percentile(apart, 90))[0]
+    widths = signal.peak_widths(apart, steps)[0]
+    steps = steps[widths >= _BRIEF_SHARE * ndimage.median_filter(widths, 5, mode="mirror")]
     mended = swapped.copy()
     for run in _steady_runs(time_s, steps):
         _alternate(mended, np.nan_to_num(lead), apart, run)

@@ -135,3 +135,11 @@ def test_a_leg_does_not_lead_twice_running():
 def test_a_users_swap_does_not_count_against_the_recording():
     analysis = analysed(filmed()[1], Edits(swapped_legs=(Span(start_s=0, end_s=99),)))
     assert analysis.quality.figures["swapped_share"] == 0
+
+
+def test_a_helpers_foot_taken_at_a_crossing_does_not_hide_a_wrong_step():
+    time_s = np.arange(240) / 30
+    lead = 0.8 * np.sin(2 * np.pi * time_s / 1.2)
+    lead[106:111] = -0.6
+    wrong = (time_s > 3.6) & (time_s < 4.2)
+    assert not with_alternating_steps(time_s, lead, wrong)[113:123].any()

@@ -9,6 +9,7 @@ from gaitvid.analysis.pipeline import analyze_pooled
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
 from gaitvid.core.body import centre, known_median, leg_lengths
+from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import BodyFit, Landmarks, point
 from gaitvid.core.types import SIDES
 from gaitvid.repair.edits import Edits, Span
@@ -32,13 +33,13 @@ def assert_right(analysis, *names, rel=0.03):
         assert analysis.features[name] == pytest.approx(TRUTH.features[name], rel=rel), name
 
 
-def squeezed(share, top):
-    """The skeleton is shortened towards the floor by a changing share, and the picture ends at `top`."""
+def squeezed():
+    """The skeleton is shortened towards the floor by a changing share, and the picture ends just above it."""
     floor = np.nanmax(WALKER.xy[..., 1])
-    scale = share + 0.16 * np.sin(2 * np.pi * TIME_S / 1.7)
+    scale = 0.75 + 0.16 * np.sin(2 * np.pi * TIME_S / 1.7)
     xy = WALKER.xy.copy()
-    xy[..., 1] = floor - (floor - xy[..., 1]) * scale[:, None] - top
-    return xy
+    xy[..., 1] = floor - (floor - xy[..., 1]) * scale[:, None]
+    return xy - (0, np.nanmin(xy[..., 1]))
 
 
 def test_a_clean_walk_has_no_doubt_and_says_what_can_be_used():
@@ -87,13 +88,23 @@ def test_a_walker_who_stands_still_does_not_freeze_the_video():
 
 @pytest.mark.parametrize("with_picture", [True, False])
 def test_a_body_squeezed_into_the_picture_keeps_only_its_cadence(with_picture):
-    xy = squeezed(0.75, top=0)
+    xy = squeezed()
     top_change_x = centre(xy, "shoulder")[:, 0] if with_picture else None
     analysis = analysed(with_points(xy, top_change_x=top_change_x))
     for name in ("speed_m_per_s", "left_hip_rom_deg", "right_knee_rom_deg", "trunk_lean_deg"):
         assert ("out of the picture" if with_picture else "changes size") in analysis.unavailable[name]
     assert_right(analysis, "cadence_steps_per_min")
     assert "speed and lengths" in analysis.usable_line.split("Withheld")[1]
+
+
+@pytest.mark.parametrize("fitted", [True, False])
+def test_a_skeleton_that_changes_size_in_full_view_costs_the_angles_unless_a_body_is_fitted(fitted):
+    down = (0, np.nanmax(WALKER.xy[..., 1]) - np.nanmax(squeezed()[..., 1]))
+    fit = BodyFit(WALKER.xy, np.zeros((3, *WALKER.xy.shape), np.float32)) if fitted else None
+    analysis = analysed(replace(CLEAN, people=(replace(WALKER, xy=squeezed() + down, fit=fit),)))
+    assert "changing_size" in remark_codes(analysis)
+    assert ("left_hip_rom_deg" in analysis.unavailable) != fitted
+    assert "speed_m_per_s" not in analysis.unavailable
 
 
 def test_a_head_out_of_the_picture_costs_only_the_metres():
@@ -120,6 +131,20 @@ def test_points_that_jump_between_walker_and_helper_give_no_strides():
     analysis = analysed(with_points(np.where(on_helper[:, None, None], helper - (0.3 * LEG, 0), WALKER.xy)))
     assert "two people" in analysis.unavailable["cadence_steps_per_min"]
     assert analysis.features["mean_speed_m_per_s"] == pytest.approx(TRUTH.features["speed_m_per_s"], rel=0.07)
+
+
+def test_a_helper_close_behind_costs_the_far_legs_angles():
+    helper = replace(WALKER, xy=0.97 * (WALKER.xy - (0.3 * LEG, 0)))
+    analysis = analysed(replace(CLEAN, people=(WALKER, helper)))
+    assert "second person" in analysis.unavailable["left_knee_rom_deg"]
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s", "right_knee_rom_deg", rel=0.05)
+
+
+def test_a_picture_from_the_waist_down_is_refused_for_that_cause():
+    xy = WALKER.xy.copy()
+    xy[:, point("left", "shoulder"), 0] += 0.6 * LEG  # Hips are taken for a chest seen from the front.
+    with pytest.raises(InputError, match="head or chest is out"):
+        analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0]))
 
 
 def test_a_mirror_image_is_not_followed():
@@ -164,7 +189,7 @@ def test_the_share_without_a_body_fit_is_named():
 def test_a_visit_takes_what_one_clip_withholds_from_the_other():
     clips = [
         (Recording(name, source, ""), Edits())
-        for name, source in (("a", CLEAN), ("b", with_points(squeezed(0.75, 0))))
+        for name, source in (("a", CLEAN), ("b", with_points(squeezed())))
     ]
     pooled, alone = analyze_pooled("visit", clips, Settings(), 1.72), analysed(CLEAN)
     for name in ("speed_m_per_s", *(f"{side}_hip_rom_deg" for side in SIDES)):
