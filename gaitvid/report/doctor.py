@@ -23,7 +23,6 @@ from gaitvid.core.version import __version__
 
 _PATIENCE_S = 900
 _LEAST_FREE_BYTES = 200_000_000
-_ANSWER = "gaitvid-doctor:"
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,9 @@ def diagnose() -> Diagnosis:
         "Log folder": log_folder(),
         "Temporary folder": Path(tempfile.gettempdir()),
     }
-    problems = _run_trials(list(_TRIALS)) | {name: _folder_problem(path) for name, path in folders.items()}
+    problems = {name: _folder_problem(path) for name, path in folders.items()}
+    if problems["Temporary folder"] is None:  # The trials need it.
+        problems = _run_trials(list(_TRIALS)) | problems
     return Diagnosis(_facts(), {name: text and _without_paths(text) for name, text in problems.items()})
 
 
@@ -65,22 +66,31 @@ def _run_trials(names: list[str]) -> dict[str, str | None]:
     """After a crash, a new process goes on with the next trial."""
     found: dict[str, str | None] = {}
     while waiting := [name for name in names if name not in found]:
-        try:
-            child = subprocess.run(
-                [sys.executable, "-P", "-m", __name__, *waiting],
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=_PATIENCE_S,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-            printed, ending = child.stdout, f"It stopped the program (status {child.returncode})."
-        except subprocess.TimeoutExpired as error:
-            printed, ending = error.stdout or b"", "It did not end."
-        answers = re.findall(rf"{_ANSWER}(.*)", printed.decode(errors="replace"))
-        found |= dict(zip(waiting, map(json.loads, answers), strict=False))
+        answers, ending = _run_process(waiting)
+        found |= dict(zip(waiting, answers, strict=False))
         if len(answers) < len(waiting):
             found[waiting[len(answers)]] = f"{ending} {reinstall_remedy()}"
     return found
+
+
+def _run_process(names: list[str]) -> tuple[list[str | None], str]:
+    """The answers, and how the process ended. A pipe would stay open in whatever a library starts."""
+    with tempfile.TemporaryDirectory(prefix="gaitvid-") as folder:
+        answers = Path(folder, "answers.jsonl")
+        answers.touch()
+        try:
+            status = subprocess.call(
+                [sys.executable, "-P", "-m", __name__, answers, *names],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                timeout=_PATIENCE_S,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            ending = f"It stopped the program (status {status})."
+        except subprocess.TimeoutExpired:
+            ending = "It did not end."
+        return [json.loads(line) for line in answers.read_text(encoding="ascii").splitlines()], ending
 
 
 def _answer(trial: Callable[[], None]) -> str | None:
@@ -196,5 +206,6 @@ def _without_paths(text: str) -> str:
 
 
 if __name__ == "__main__":
-    for trial_name in sys.argv[1:]:
-        print(_ANSWER + json.dumps(_answer(_TRIALS[trial_name])), flush=True)
+    with Path(sys.argv[1]).open("w", encoding="ascii") as answer_file:
+        for trial_name in sys.argv[2:]:
+            print(json.dumps(_answer(_TRIALS[trial_name])), file=answer_file, flush=True)
