@@ -4,27 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitvid.core.body import centre, distance, known_median, leg_lengths, shoulder_turn_deg
+from gaitvid.core.body import distance, known_median, leg_lengths, shoulder_turn_deg
 from gaitvid.core.filters import jitter, low_pass, resample, time_grid
 from gaitvid.core.landmarks import Point, Tracking, point
 from gaitvid.core.records import Event
 from gaitvid.core.runs import true_runs
-from gaitvid.core.types import SIDES, Bools, Floats, Side
+from gaitvid.core.types import SIDES, Floats, Side
+from gaitvid.kinematics.activities import barred_samples, sitting_and_turning, waiting, with_start_hesitations
 from gaitvid.kinematics.angles import sagittal_angles
 from gaitvid.kinematics.assemble import assemble_walk, knee_noise_deg, smoothed
 from gaitvid.kinematics.events import foot_events, landing_part, moved_to_landing
 from gaitvid.kinematics.footfalls import floor_events, has_both_feet
 from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
-from gaitvid.kinematics.posture import chair_activities
 from gaitvid.kinematics.progress import on_the_floor
 from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.shuffling import shuffling_events
-from gaitvid.kinematics.starts import waiting, with_start_hesitation
-from gaitvid.kinematics.turns import find_turns
 from gaitvid.kinematics.walk import Activity, Pass, Walk
 from gaitvid.repair.camera import View, estimate_view, plain_view
-from gaitvid.repair.edits import Edits, Span
+from gaitvid.repair.edits import Edits
 from gaitvid.repair.legs import LEG_PARTS
 from gaitvid.repair.record import Repaired
 from gaitvid.repair.settings import RepairSettings
@@ -48,15 +46,13 @@ def walk_from_landmarks(
     view = None
     if tracking.metres_per_unit is None and tracking.frame_size is not None:
         view = plain_view(tracking.frame_size, repair.field_of_view_deg)
-    activities = _sitting_and_turning(tracking, repaired, time_s, xy, settings.rate_hz, edits)
-    barred = _barred(time_s, edits, [item for item in activities if item.kind != "turn"])
+    activities = sitting_and_turning(tracking, repaired, time_s, xy, settings.rate_hz, edits)
+    barred = barred_samples(time_s, edits, [item for item in activities if item.kind != "turn"])
     stretches, stairs = find_passes(xy, time_s, settings.rate_hz, None if moving else view, barred)
     activities += [Activity("stairs", time_s[run.start], time_s[run.stop - 1]) for run in true_runs(stairs)]
     noise_deg = _angle_noise(repaired, time_s, stretches)
-    stretches = [
-        with_start_hesitation(stretch, xy, settings.rate_hz, knee_noise_deg(noise_deg), earliest)
-        for stretch, earliest in zip(stretches, _free_from(stretches, time_s, edits, activities), strict=True)
-    ]
+    taken = barred_samples(time_s, edits, activities)
+    stretches = with_start_hesitations(stretches, xy, settings.rate_hz, knee_noise_deg(noise_deg), taken)
     if view is not None and not moving:
         if repair.correct_perspective:
             raw_passes = _passes(stretches, time_s, xy, settings, moving)
@@ -80,52 +76,8 @@ def _even_points(repaired: Repaired, rate_hz: float, max_gap_s: float, edits: Ed
     clean = repaired.landmarks
     grid_s = time_grid(clean.time_s[0], clean.time_s[-1], rate_hz)
     xy = np.stack([resample(clean.time_s, clean.xy[:, index], grid_s, max_gap_s) for index in Point], axis=1)
-    xy[_barred(grid_s, edits, [])] = np.nan
+    xy[barred_samples(grid_s, edits, [])] = np.nan
     return grid_s, xy
-
-
-def _sitting_and_turning(
-    tracking: Tracking, repaired: Repaired, time_s: Floats, xy: Floats, rate_hz: float, edits: Edits
-) -> list[Activity]:
-    """The repair drops a body that is seated, or at the picture's edge as in many turns; not so here."""
-    raw = tracking.people[repaired.person - 1]
-    nearest = np.clip(np.searchsorted(raw.time_s, time_s), 0, len(raw.time_s) - 1)
-    dropped = np.isnan(xy).all(axis=(1, 2)) & ~_barred(time_s, edits, [])
-    whole = np.where(dropped[:, None, None], raw.xy[nearest], xy)
-    if tracking.frame_size is not None:
-        whole[np.abs(centre(raw.xy, "hip")[nearest, 0] / tracking.frame_size[0] - 0.5) > 0.5] = np.nan
-    if len(time_s) < 2 or not np.isfinite(leg_lengths(xy)).any():
-        return []
-    found = chair_activities(time_s, whole, known_median(leg_lengths(xy))) + find_turns(
-        time_s, whole, rate_hz
-    )
-    return [
-        item
-        for item in found
-        if item.kind == "sitting"
-        or not any(span.start_s < item.end_s and item.start_s < span.end_s for span in edits.excluded)
-    ]
-
-
-def _barred(time_s: Floats, edits: Edits, activities: list[Activity]) -> Bools:
-    """A span bars at least one sample, however short it is, so that it ends a pass."""
-    barred = np.zeros(len(time_s), dtype=bool)
-    spans: list[Span | Activity] = [*edits.excluded, *activities]
-    for start_s, end_s in ((span.start_s, span.end_s) for span in spans):
-        if len(time_s) and end_s >= time_s[0]:
-            start = np.searchsorted(time_s, start_s)
-            barred[start : max(start + 1, np.searchsorted(time_s, end_s, side="right"))] = True
-    return barred
-
-
-def _free_from(
-    stretches: list[Stretch], time_s: Floats, edits: Edits, activities: list[Activity]
-) -> list[int]:
-    """For each stretch, the sample since which nothing else has gone on."""
-    taken = _barred(time_s, edits, activities)
-    for stretch in stretches:
-        taken[stretch.samples] = True
-    return [int(np.flatnonzero(taken[: item.samples.start]).max(initial=-1)) + 1 for item in stretches]
 
 
 def _with_labelled_events(pass_: Pass, tracking: Tracking) -> Pass:
