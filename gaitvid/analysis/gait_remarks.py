@@ -11,7 +11,7 @@ from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import JOINTS, SIDES
 from gaitvid.kinematics.progress import distance_walked, on_the_floor
 from gaitvid.kinematics.scene import Scene
-from gaitvid.kinematics.strides import UNSOUND, why_no_strides
+from gaitvid.kinematics.strides import UNSOUND, feet_jump, why_no_strides
 from gaitvid.kinematics.walk import Activity, Hesitation, Walk
 
 _FEW_STRIDES = 8
@@ -50,7 +50,7 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     if any(pass_.treadmill for pass_ in walk.passes):
         message = "The person stays in place, as on a treadmill; lengths and speed come from the stance foot."
         yield Remark("treadmill", message, "good")
-    if walk.hesitations:
+    if walk.hesitations and not feet_jump(walk):
         yield Remark("hesitations", f"Left out of the stride averages: {_listed(walk.hesitations)}.", "good")
     if others := [item for item in walk.activities if item.kind not in ("turn", "waiting")]:
         yield Remark("not_walking", f"Not level walking, and left out of it: {_listed(others)}.", "good")

@@ -8,12 +8,14 @@ import numpy as np
 from gaitvid.core.features import FeatureValue, unavailable, value_or
 from gaitvid.core.remedies import Remedy
 from gaitvid.kinematics.progress import distance_walked, floor_passes, standstill
+from gaitvid.kinematics.strides import feet_jump
 from gaitvid.kinematics.walk import Activity, Pass, Stride, Walk
 
 NO_SCALE = f"Lengths need a known distance on the floor, or the person's height in {Remedy.HEIGHT}."
 NO_POSITIONS = "The input has angles but no positions, so it gives no lengths."
 _NO_FLOOR = "The floor moves through the picture (a treadmill or a moving camera), so progress is not seen."
 _NO_TUG = "No whole Timed Up and Go was seen: rising, walking out, turning, walking back and sitting down."
+_JUMPS = "The tracked feet jump to and fro, which looks like halting and trembling."
 _TUG_PHASES = ("tug", "tug_walk_out", "tug_turn", "tug_walk_back", "tug_turn_to_sit")
 _STRIDES_FOR_A_TREND = 6
 
@@ -59,14 +61,16 @@ def _halts(walk: Walk) -> Features:
     walking_s = _duration_s(walk.passes) or np.nan
     halts_s = [item.end_s - item.start_s for item in walk.hesitations]
     freezes_s = [item.end_s - item.start_s for item in walk.hesitations if item.kind == "freezing-like"]
-    return {
-        "pass_count": FeatureValue(float(len(walk.passes))),
+    features = {
         "hesitation_count": FeatureValue(float(len(halts_s))),
         "hesitation_time_percent": value_or(100 * sum(halts_s) / walking_s, "No walking."),
         "freezing_count": FeatureValue(float(len(freezes_s))),
         "freezing_duration_s": _mean(freezes_s, "No freezing-like episode was found."),
         "freezing_time_percent": value_or(100 * sum(freezes_s) / walking_s, "No walking."),
     }
+    if feet_jump(walk):
+        features = dict.fromkeys(features, unavailable(_JUMPS))
+    return features | {"pass_count": FeatureValue(float(len(walk.passes)))}
 
 
 def _sequences(walk: Walk) -> Iterator[list[Stride]]:

@@ -16,6 +16,7 @@ from gaitvid.kinematics.walk import Hesitation, Pass
 _HALTED_SHARE, _SLOWED_SHARE = 0.35, 0.6
 _SHORTEST_HALT_S = 0.3  # half a step
 _FREEZE_BAND_HZ = (3.0, 8.0)  # Moore et al. 2008
+_JITTER_ABOVE_HZ = 10.0  # white noise is about as strong above this as in the band; trembling is not
 _LEAST_TREMBLING_DEG = 0.5  # of the knee, as a median: about 1.6 degrees from peak to peak
 _SHORTEST_TREMBLING_S = 1.0  # three cycles at the least
 _STEPS_ON_THE_SPOT = 3  # stopping and starting take one each
@@ -87,11 +88,17 @@ def _steps_on_the_spot(pass_: Pass, halted: Bools) -> bool:
 
 def trembling(knees: list[Floats], rate_hz: float, noise_deg: float) -> Bools:
     """Where a knee shakes in the band of freezing, by more than the tracking jitters. Walking does so too."""
-    low_hz, high_hz = _FREEZE_BAND_HZ
-    shaking = [np.abs(low_pass(knee, rate_hz, high_hz) - low_pass(knee, rate_hz, low_hz)) for knee in knees]
     size = round(_SHORTEST_TREMBLING_S * rate_hz)
-    sizes = [ndimage.median_filter(np.nan_to_num(values), size) for values in shaking]
-    return np.any(np.array(sizes) > max(_LEAST_TREMBLING_DEG, noise_deg), axis=0)
+
+    def usual(values: Floats) -> Floats:
+        return ndimage.median_filter(np.abs(np.nan_to_num(values)), size)
+
+    found = []
+    for knee in knees:
+        slow, quick = (low_pass(knee, rate_hz, hz) for hz in _FREEZE_BAND_HZ)
+        jitter = usual(knee - low_pass(knee, rate_hz, min(_JITTER_ABOVE_HZ, 0.45 * rate_hz)))
+        found.append(usual(quick - slow) > np.maximum(max(_LEAST_TREMBLING_DEG, noise_deg), 2 * jitter))
+    return np.any(found, axis=0)
 
 
 def steady_samples(pass_: Pass, hesitations: tuple[Hesitation, ...]) -> Bools:

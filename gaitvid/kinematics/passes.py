@@ -55,13 +55,14 @@ class Stretch:
 class _Motion:
     """Speeds are in leg lengths a second. `feet` has each ankle's distance to the right of the pelvis.
 
-    `place` is the pelvis' place in leg lengths, without the jumps of tracking.
+    `place` is the pelvis' place in leg lengths, without the jumps of tracking, and `footing` each ankle's.
     """
 
     rate_hz: float
     feet: Floats
     lift: Floats
     place: Floats
+    footing: Floats
     travel: Floats
     stepping: Floats
     facing: Floats
@@ -132,6 +133,7 @@ def _motion(xy: Floats, time_s: Floats, rate_hz: float, view: View | None) -> _M
         feet=ankles[..., 0],
         lift=-ankles[..., 1],
         place=running_median(pelvis[:, 0], time_s, 0.5) / known_median(leg),
+        footing=np.stack([xy[:, point(side, "ankle"), 0] for side in SIDES]) / known_median(leg),
         travel=moving_mean(velocity(pelvis[:, 0], rate_hz) / leg, rate_hz, 0.5),
         stepping=moving_mean(leg_speed(ankles[..., 0], rate_hz), rate_hz, 0.5),
         facing=facing,
@@ -176,9 +178,7 @@ def _walking_in(motion: _Motion, run: slice, facing: int) -> list[Stretch]:
 
 def _feet_slide(motion: _Motion, run: slice, brisk: Bools) -> bool:
     """On a floor one foot always stands still; on a belt neither does."""
-    feet = [
-        low_pass(foot[run] + motion.place[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.feet
-    ]
+    feet = [low_pass(foot[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.footing]
     slower = np.fmin(*(np.abs(velocity(foot, motion.rate_hz)) for foot in feet))
     return known_median(slower[brisk]) > _TREADMILL_SHARE * known_median(motion.stepping[run][brisk])
 
@@ -205,7 +205,7 @@ def _walked_part(motion: _Motion, run: slice, heading: int) -> slice:
     way = never_falling(heading * motion.place[run])
     speed = moving_mean(velocity(way, motion.rate_hz), motion.rate_hz, 0.3)
     brisk = _trimmed(motion, run, heading * motion.travel[run] / usual_speed(speed))
-    feet = never_falling(heading * (motion.place[run] + known_mean(motion.feet[:, run])))
+    feet = never_falling(heading * known_mean(motion.footing[:, run]))
     reach = round(_LONGEST_LOSS_OF_FEET_S * motion.rate_hz)
     turned = [motion.turning[max(0, edge - reach) : edge + reach].any() for edge in (run.start, run.stop)]
     lead = _before_the_steps(feet, brisk.start - run.start, turned[0], reach)
@@ -220,6 +220,8 @@ def _before_the_steps(feet: Floats, lead: int, after_turn: bool, reach: int) -> 
         return max(0, int(np.argmax(feet > feet[0] + LEAST_STEP)) - reach)
     if after_turn:
         return lead
+    # A pelvis that jumps is not under way before the feet are.
+    lead = max(lead, int(np.argmax(feet > feet[0] + LEAST_STEP / 2)) - reach)
     # Back to where the feet are at rest, so that the whole of the first swing is seen.
     resting = feet[reach:] - feet[:-reach] < LEAST_STEP / 2
     return int(np.flatnonzero(resting[: lead + 1]).max(initial=0))

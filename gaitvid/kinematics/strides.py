@@ -20,7 +20,7 @@ from gaitvid.kinematics.walk import Pass, Stride, Walk
 _USUAL_TIME_SHARES = (0.6, 1.6)
 _NEIGHBOURS = 4  # on either side, of both legs: festination may halve the stride time along a pass
 _FULL_LENGTH_SHARE = 0.8  # a first step from standing has about 0.75 of the usual length, later ones over 0.9
-_DECLINE = 5  # ever shorter steps; stopping takes three at most
+_DECLINE = 8  # ever shorter steps; slowing to a stop, or a wide lens at the picture's edge, gives up to six
 _BRIEFEST_STEP = 0.15  # of a stride: less than any swing, so both feet would land at once
 _ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap for less
 # Where fewer of a recording's strides are sound, those few are more likely chance than gait.
@@ -45,12 +45,18 @@ def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple
     return tuple(judged)
 
 
+def feet_jump(walk: Walk) -> bool:
+    """Whether mistracked feet have left the walk without strides."""
+    astray = [pass_.astray for pass_ in walk.passes if pass_.astray is not None]
+    return bool(astray and not walk.used_strides() and np.concatenate(astray).mean() > _ASTRAY_SHARE / 2)
+
+
 def why_no_strides(walk: Walk) -> str | None:
     """The cause, where a walk has no usable stride though it is long enough to hold some."""
     astray = [pass_.astray for pass_ in walk.passes if pass_.astray is not None]
     if walk.used_strides() or not astray:
         return None
-    if np.concatenate(astray).mean() > _ASTRAY_SHARE / 2:
+    if feet_jump(walk):
         return "Strides cannot be told, because the tracked feet jump to and fro, as between two people."
     if len(walk.strides) >= 2:
         return "Strides cannot be told: the steps come singly between halts, or the feet do not take turns."
