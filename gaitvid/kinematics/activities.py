@@ -13,6 +13,7 @@ from gaitvid.kinematics.hesitations import trembling
 from gaitvid.kinematics.passes import Stretch
 from gaitvid.kinematics.posture import chair_activities
 from gaitvid.kinematics.progress import on_the_floor
+from gaitvid.kinematics.strides import feet_jump
 from gaitvid.kinematics.turns import find_turns
 from gaitvid.kinematics.walk import Activity, Walk
 from gaitvid.repair.edits import Edits, Span
@@ -88,7 +89,7 @@ def _with_trembling(stretch: Stretch, xy: Floats, rate_hz: float, noise_deg: flo
 
 def waiting(walk: Walk, time_s: Floats, xy: Floats, others: list[Activity], start_s: float) -> list[Activity]:
     """The standing before the first toe off: since rising, or else since the recording's `start_s`."""
-    if not walk.events or not on_the_floor(walk.passes[0]):
+    if not walk.events or not on_the_floor(walk.passes[0]) or feet_jump(walk):
         return []
     first_s = walk.events[0].time_s
     before = sorted((item for item in others if item.start_s < first_s), key=lambda item: item.start_s)

@@ -180,6 +180,8 @@ def _feet_slide(motion: _Motion, run: slice, brisk: Bools) -> bool:
     """On a floor one foot always stands still; on a belt neither does."""
     feet = [low_pass(foot[run], motion.rate_hz, _STEPPING_BAND_HZ) for foot in motion.footing]
     slower = np.fmin(*(np.abs(velocity(foot, motion.rate_hz)) for foot in feet))
+    # Exchanged legs move both feet too, but only for a moment.
+    slower = running_median(slower, np.arange(len(slower)) / motion.rate_hz, 1.0)
     return known_median(slower[brisk]) > _TREADMILL_SHARE * known_median(motion.stepping[run][brisk])
 
 
@@ -207,7 +209,9 @@ def _walked_part(motion: _Motion, run: slice, heading: int) -> slice:
     brisk = _trimmed(motion, run, heading * motion.travel[run] / usual_speed(speed))
     feet = never_falling(heading * known_mean(motion.footing[:, run]))
     reach = round(_LONGEST_LOSS_OF_FEET_S * motion.rate_hz)
-    turned = [motion.turning[max(0, edge - reach) : edge + reach].any() for edge in (run.start, run.stop)]
+    turned = [
+        bool(motion.turning[max(0, edge - reach) : edge + reach].any()) for edge in (run.start, run.stop)
+    ]
     lead = _before_the_steps(feet, brisk.start - run.start, turned[0], reach)
     tail = _before_the_steps(-feet[::-1], run.stop - brisk.stop, turned[1], reach)
     return slice(run.start + lead, max(run.start + lead, run.stop - tail))

@@ -181,7 +181,7 @@ def _is_cut_short(stride: Stride, used: list[Stride]) -> bool:
     }
     usual_steps = {side: known_median(values_of(used, "step_length", side)) for side in SIDES}
     # Measured against the longer step, since in a step-to gait the other has no length.
-    allowed = (1 - _FULL_LENGTH_SHARE) * np.fmax(*usual_steps.values())
+    allowed = (1 - _FULL_LENGTH_SHARE) * np.fmax(usual_steps["left"], usual_steps["right"])
     return any(length < usual_steps[side] - allowed for side, length in steps.items())
 
 
