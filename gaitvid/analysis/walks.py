@@ -1,6 +1,6 @@
 """One recording's walk and its quality, or a refusal with the reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from gaitvid.core.types import SIDES, Floats
 from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
 from gaitvid.kinematics.from_landmarks import walk_from_landmarks
 from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.strides import feet_jump
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.angle_artefacts import without_artefacts
 from gaitvid.repair.clean import repair
@@ -90,10 +91,16 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
         *quality.scale_remarks(walk),
         *impossible,
         *short_step_remarks(scene, walk),
-        *quality.figure_remarks(figures),
+        *(_at_worst_usable(remark, walk) for remark in quality.figure_remarks(figures)),
     )
     judged = Quality(remarks, figures, quality.corrections(scene), find_doubts(repaired, walk))
     return JudgedWalk(walk, judged, repaired)
+
+
+def _at_worst_usable(remark: Remark, walk: Walk) -> Remark:
+    """Where the points jump, the shoulders do not tell the view, and no angle is given anyway."""
+    excused = remark.code == "view_angle_deg" and feet_jump(walk)
+    return replace(remark, verdict="usable") if excused else remark
 
 
 def _reader_remarks(warnings: tuple[str, ...]) -> list[Remark]:

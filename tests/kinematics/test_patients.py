@@ -7,7 +7,7 @@ import pytest
 
 from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
-from gaitvid.core.landmarks import Point, point
+from gaitvid.core.landmarks import point
 from gaitvid.core.types import SIDES
 from gaitvid.kinematics.assemble import pool_walks
 from gaitvid.kinematics.progress import never_falling, turning_points
@@ -28,8 +28,8 @@ def of_kind(walk, kind):
     return [item for item in walk.activities if item.kind == kind]
 
 
-def with_points(tracking, xy, **changes):
-    return replace(tracking, people=(replace(tracking.people[0], xy=xy),), **changes)
+def with_points(tracking, xy):
+    return replace(tracking, people=(replace(tracking.people[0], xy=xy),))
 
 
 def legs_drawn_together(tracking, share):
@@ -139,12 +139,17 @@ def test_freezing_before_the_first_step_is_an_episode_and_delays_that_step():
     assert features["freezing_duration_s"] == pytest.approx(4, abs=0.6)
 
 
-def test_feet_that_jump_between_two_people_leave_distance_time_and_speed():
-    truth, tracking = filmed(passes=1, stride_time_s=1.8, step_length_m=0.3, walkway_m=4, flying_start=True)
-    xy, time_s = tracking.people[0].xy.copy(), tracking.time_s
-    leg_px = np.nanmedian(xy[:, Point.LEFT_ANKLE, 1] - xy[:, Point.LEFT_HIP, 1])
-    xy[time_s % 1.1 < 0.4, Point.LEFT_ANKLE :, 0] -= 0.45 * leg_px
-    analysis = analysed(with_points(tracking, xy, labelled_legs=True))
+def test_feet_that_jump_to_and_fro_leave_distance_time_and_speed():
+    swaps = [(start_s, start_s + 0.45) for start_s in np.arange(0, 20, 1.1)]
+    truth, tracking = filmed(
+        faults={"swaps": swaps},
+        passes=1,
+        stride_time_s=1.8,
+        step_length_m=0.3,
+        walkway_m=4,
+        flying_start=True,
+    )
+    analysis = analysed(replace(tracking, labelled_legs=True))
     assert "jump" in analysis.unavailable[CADENCE]
     assert "strides_not_told" in remark_codes(analysis)
     assert analysis.features["mean_speed_m_per_s"] == pytest.approx(truth.features[SPEED], rel=0.07)
