@@ -70,7 +70,9 @@ def main() -> None:
         first, again = (
             angles_of(video, arguments.settings) for video in (clip, copy_of(clip, arguments.copies))
         )
-        rows[clip.stem] = (again - first).std()
+        # ffmpeg may repeat a frame at either end too, so the best of three whole-frame shifts is taken.
+        shifts = [(again.set_axis(again.index + shift) - first).std() for shift in (-1, 0, 1)]
+        rows[clip.stem] = min(shifts, key=np.mean)
     table = pd.DataFrame(rows).T[list(product(JOINTS, ("near", "far")))]
     print(table.round(2).to_string())
     print("Mean:", ", ".join(f"{joint} {table[joint].mean(axis=None):.2f}" for joint in JOINTS))
