@@ -22,8 +22,9 @@ PLACEMENT = np.dtype(
 """A part in a frame: its bone's start, direction and length; texels per pixel along and across it; its
 brightness; how far a texel that bulges by 1 is shifted; and the motion blur at the bone's start and end."""
 
-SCORE = np.dtype([(name, "f4") for name in ("area", "miss", "brighter", "firmness")])
-"""A part in a frame: the misfit of its drawing, and the sums for its brightness."""
+SCORE = np.dtype([(name, "f4") for name in ("area", "miss", "excess", "brighter", "firmness")])
+"""A part in a frame: its drawing's misfit, the excess of that over the bare scenery's, and the sums for its
+brightness."""
 
 TALLIES = 6
 """For each texel: the error in three colours, its weight, the push on the outline, and its firmness."""
@@ -91,11 +92,11 @@ def compare(picture: NDArray, scenery: NDArray, placements: NDArray, model: Mode
                         layer.light, bare, count = bare, bare * (1 - layer.cover), count + 1
             if count == 0 or scenery[row, column, 3] == 0:
                 continue
-            miss = _compose(layers, count, picture, scenery, row, column, error)
+            miss, plain = _compose(layers, count, picture, scenery, row, column, error)
             trust = layers[0].trust * (1 - bare * (1 - scenery[row, column, 3] / 255)) * spacing**2
             weight = trust / (tolerance + miss)
             _add_equations(layers, count, placements, error, weight, slopes, curvature, pull)
-            _add_scores(layers, count, error, weight, miss / (_UNLIKE + miss), scores)
+            _add_scores(layers, count, error, weight, miss, plain, scores)
             if len(tallies):
                 _add_tallies(layers, count, error, weight, trust / (_LENIENT + miss), tallies)
             if len(drawing):
@@ -178,18 +179,19 @@ def _paint(colours: NDArray, part: int, u: float, v: float, gain: float, layer: 
 @_inlined
 def _compose(
     layers: NDArray, count: int, picture: NDArray, scenery: NDArray, row: int, column: int, error: NDArray
-) -> float:
-    """Lay the parts over the scenery. Gives the squared error of that drawing."""
-    miss = 0.0
+) -> tuple[float, float]:
+    """Lay the parts over the scenery. Gives the squared error of that drawing, and of the bare scenery."""
+    miss, plain = 0.0, 0.0
     for channel in range(3):
         seen, drawn = picture[row, column, channel] * (1 / 255), scenery[row, column, channel] * (1 / 255)
+        plain += (seen - drawn) ** 2
         for index in range(count):
             layer = layers[count - 1 - index]
             layer.contrast[channel] = layer.colour[channel] - drawn
             drawn += layer.cover * layer.contrast[channel]
         error[channel] = seen - drawn
         miss += (seen - drawn) ** 2
-    return miss
+    return miss, plain
 
 
 @_inlined
@@ -228,8 +230,10 @@ def _add_equations(
 
 @_inlined
 def _add_scores(
-    layers: NDArray, count: int, error: NDArray, weight: float, miss: float, scores: NDArray
+    layers: NDArray, count: int, error: NDArray, weight: float, miss: float, plain: float, scores: NDArray
 ) -> None:
+    miss, plain = miss / (_UNLIKE + miss), plain / (_UNLIKE + plain)
+    scores[layers[0].part].excess += miss - plain
     for index in range(count):
         layer = layers[index]
         score, shown = scores[layer.part], layer.light * layer.cover

@@ -74,7 +74,8 @@ def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:
 def _holds(fitting: Fitting, figure: Figure, evidence: Evidence) -> Bools:
     """The fit is lost where a leg has left the network's and matches the frame worse than it usually does.
 
-    A leg that matches as well as ever is believed against the network, which may be on someone else's.
+    A leg that matches as well as ever is believed against the network, which may be on someone else's. So is
+    one that parts from it briefly or at the knee, since the network merges the legs as they cross.
     """
     take = fitting.take
     span = round(_SPAN_S / frame_interval_s(take.time_s)) // 2 * 2 + 1
@@ -86,7 +87,7 @@ def _holds(fitting: Fitting, figure: Figure, evidence: Evidence) -> Bools:
         scores = evidence.scores[:, np.isin(BONES[:, 0], [knee, heel])]
         misfit = scores["miss"].sum(axis=1) / np.maximum(scores["area"].sum(axis=1), 1e-6)
         misfit = ndimage.median_filter(misfit, span)
-        astray = ndimage.median_filter(apart[:, [knee, ankle]].max(axis=1), span) > _APART
+        astray = ndimage.median_filter(apart[:, ankle], 3 * span) > _APART
         lost |= (astray & (misfit > _WORSE * np.median(misfit))) | (misfit > _HOPELESS)
     return ~ndimage.binary_closing(np.pad(lost, span), np.ones(2 * span))[span:-span]
 

@@ -2,21 +2,24 @@
 
 Where steps are short, the network often lets the legs meet and part again instead of passing each other.
 Its points are too rough to show the feet's few centimetres of difference in height, but the fit's are not.
+Where the steps are so short that the feet overlap, the legs are fitted both ways and the pixels decide.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.types import Bools, Floats
-from gaitvid.fit.evidence import (
-    Figure,
-    Fitting,
-)
+from gaitvid.fit.body import BONES
+from gaitvid.fit.evidence import BLURRED, ROUGH, Figure, Fitting, look
 from gaitvid.fit.skeleton import Build, Joint, Places, Pose, joints, step_width_px
+from gaitvid.fit.solver import improve
 from gaitvid.repair.legs import exchanged
 
 # In stage pixels, of about a centimetre.
 _LEVEL_SD = 1.2  # how evenly a standing foot's height is fitted
+_FEET_OVERLAP = 24.0  # about a foot's length
 _TOGETHER = 3.0  # legs this close may have been exchanged
 _STANDING_PER_S = 40.0  # two feet on the floor move no faster than this against each other
 _LOOKS_PER_S = 12.0  # how many independent sights of the feet a second holds
@@ -24,19 +27,49 @@ _LOOKS_PER_S = 12.0  # how many independent sights of the feet a second holds
 _MOST_ODDS = 5.0  # of one sight, as a foot may be fitted wrongly
 _SWITCH_COST = 1.5
 _NETWORK_PER_S = 0.5
+_ODDS_PER_PIXEL = 0.2
+
+_OTHER_LEG = np.r_[
+    : Pose.NEAR_THIGH,
+    Pose.FAR_THIGH : Pose.SHOULDER_X,
+    Pose.NEAR_THIGH : Pose.FAR_THIGH,
+    Pose.SHOULDER_X : len(Pose),
+]
+_LOWER_LEGS = np.array([Joint(start).name.endswith(("KNEE", "HEEL", "BALL")) for start, _ in BONES])
 
 
 def sort_legs(fitting: Fitting, figure: Figure) -> bool:
-    """Exchange the legs, in poses and in the network's points, where the floor says so. True if it did."""
+    """Exchange the legs, in poses and in the network's points, where the picture says so. True if it did."""
     take = fitting.take
     at = joints(fitting.pose, figure.build, take.stage)
     looking_down = np.median(at[:, Joint.NEAR_HEEL].imag) * figure.build[Build.PARALLAX] / take.stage.focal_px
-    wrong = misnamed_frames(at, take.time_s, step_width_px() * max(looking_down, 0.0))
-    near, far = slice(Pose.NEAR_THIGH, Pose.FAR_THIGH), slice(Pose.FAR_THIGH, Pose.SHOULDER_X)
-    fitting.pose[wrong, near], fitting.pose[wrong, far] = fitting.pose[wrong, far], fitting.pose[wrong, near]
+    drop = step_width_px() * max(looking_down, 0.0)
+    if np.percentile(np.abs(at[:, Joint.NEAR_ANKLE] - at[:, Joint.FAR_ANKLE]), 90) < _FEET_OVERLAP:
+        other = _fitted_the_other_way(fitting, figure)
+        keep = (_misfit(other, figure) - _misfit(fitting, figure)) * _ODDS_PER_PIXEL
+        keep = (_LOOKS_PER_S * np.clip(keep, -_MOST_ODDS, _MOST_ODDS) + _NETWORK_PER_S) * frame_interval_s(
+            take.time_s
+        )
+        wrong, poses = _cheapest_path(keep, _switch_costs(at, take.time_s)), other.pose
+    else:
+        wrong, poses = misnamed_frames(at, take.time_s, drop), fitting.pose[:, _OTHER_LEG]
+    fitting.pose[wrong] = poses[wrong]
     take.points = exchanged(take.points, wrong)
     fitting.exchanged ^= wrong
     return bool(wrong.any())
+
+
+def _fitted_the_other_way(fitting: Fitting, figure: Figure) -> Fitting:
+    points = exchanged(fitting.take.points, np.ones(len(fitting.pose), dtype=bool))
+    other = replace(fitting, take=replace(fitting.take, points=points), pose=fitting.pose[:, _OTHER_LEG])
+    for focus in (BLURRED, ROUGH, ROUGH, ROUGH, ROUGH):
+        improve(other, figure, focus)
+    return other
+
+
+def _misfit(fitting: Fitting, figure: Figure) -> Floats:
+    """The pixels of shanks and feet that are drawn wrongly, less those that bare scenery gets wrong."""
+    return look(fitting, figure, ROUGH).scores["excess"][:, _LOWER_LEGS].sum(axis=1) * ROUGH.spacing**2
 
 
 def misnamed_frames(at: Places, time_s: Floats, drop: float) -> Bools:
