@@ -3,7 +3,7 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
-from gaitvid.analysis.change import Change
+from gaitvid.analysis.change import Change, axis_range
 from gaitvid.analysis.chaos.measures import SignalResult
 from gaitvid.analysis.chaos.portrait import Trace, portrait
 from gaitvid.analysis.complexity.result import ComplexityResult, RecurrenceWindow
@@ -28,4 +28,3 @@ from gaitvid.report.provenance import quality_figures, spans_s, tracking_facts
 from gaitvid.video.frames import read_frames
 from gaitvid.video.probe import VIDEO_SUFFIXES
 from gaitvid.video.seek import FrameReader
-from gaitvid.analysis.change import axis_range
