@@ -18,6 +18,7 @@ from gaitvid.analysis.chaos.measures import measure_chaos
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.tracking_error.estimate import estimate_error, filmed_clips
 from gaitvid.core.types import Floats
 from gaitvid.simulate.landmarks import to_tracking
 from gaitvid.simulate.walker import WalkPlan, simulate_walk
@@ -89,9 +90,11 @@ def _row(name: str, signal: Floats, with_nolds: bool) -> dict[str, object]:
 
 def _walk_s(plan: WalkPlan) -> float:
     recording = Recording("walk", to_tracking(simulate_walk(plan), noise_px=1), "")
-    walk = analyze_recording(recording, Settings(), dynamics=False).walk
+    analysis = analyze_recording(recording, Settings(), dynamics=False)
+    walk, filmed = analysis.walk, filmed_clips([recording.source], [analysis.repaired])
     assert walk is not None
-    return _timed(partial(measure_chaos, walk, Settings()), 3)[1]
+    error = estimate_error(walk, filmed, Settings().kinematics)
+    return _timed(partial(measure_chaos, walk, Settings(), error), 3)[1]
 
 
 def main() -> None:

@@ -109,7 +109,7 @@ def test_a_large_error_limits_what_measures_variation_and_nothing_else(belt):
         *("left_knee_spectral_entropy", "left_leg_recurrence_words", "left_swing_time_cv_percent"),
     }
     assert not limited & {"left_knee_rom_deg", "cadence_steps_per_min", "left_knee_embedding_delay_s"}
-    assert all("patterned clothes" in values[name].limit for name in limited)
+    assert all("close-fitting" in values[name].limit for name in limited)
     assert "body fit" in values["knees_chain_h"].limit
     assert "treadmill" not in values["knees_chain_h"].limit
 

@@ -160,7 +160,7 @@ def _finding(source: _Source) -> str:
 
 def _advice(error: TrackingError) -> str:
     passes = error.cycles.walk.passes
-    helps = ["close-fitting or patterned clothes, or bands of tape round thigh and shank"]
+    helps = ["shorts or close-fitting leggings, best with a pattern or bands of tape"]
     if any(pass_.moving_camera for pass_ in passes):
         helps.insert(0, "a camera on a tripod")
     elif error.fitted < 0.5:
