@@ -46,7 +46,7 @@ def scene_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
         yield from _flicker_remarks(raw, walking)
         yield from _size_remarks(tracking, repaired, walking, scene)
         yield from _crowding_remarks(tracking, repaired, walking, walk)
-        yield from _camera_remarks(tracking, walk, scene)
+        yield from _camera_remarks(tracking, repaired, walk, scene)
         yield from _fit_remarks(repaired, walking, scene)
 
 
@@ -168,8 +168,19 @@ def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:
     return is_video and tracking.background_shift is None and any(pass_.treadmill for pass_ in walk.passes)
 
 
-def _camera_remarks(tracking: Tracking, walk: Walk, scene: Scene) -> Iterator[Remark]:
-    if scene.moving_camera:
+def _camera_follows(tracking: Tracking) -> bool:
+    shift, size = tracking.background_shift, tracking.frame_size
+    return shift is not None and size is not None and bool(np.ptp(shift[:, 0]) > size[0] / 2)
+
+
+def _camera_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
+    if repaired.landmarks.fit is not None and _camera_follows(tracking):
+        message = (
+            "A moving camera follows the walker. Lengths are rough, and the legs' ranges are withheld: "
+            "without the body fit and a known perspective they are often over 6° off. Use a tripod."
+        )
+        yield Remark("moving_camera", message, "usable", ("*_rom_*", "*_max_deg", "*_min_deg"))
+    elif scene.moving_camera:
         message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
         yield Remark("moving_camera", message, "usable")
     elif camera_is_unknown(tracking, walk):

@@ -12,6 +12,7 @@ _CLEAR_STEP = 0.3  # leg lengths between the feet: more than a foot's length, so
 _STEADY_STEP_SHARES = (0.7, 1.4)  # of the usual step time; a missed step gives 2 and an invented one 0.5
 _MOSTLY_ALTERNATING = 0.6  # of the steps; in a step-to gait it is none
 _BRIEF_SHARE = 0.5  # of the steps around: feet so briefly apart are one foot and somebody else's
+_STRIDE_TOLERANCE = 0.3  # steps; steady walkers vary by a third of that
 _FEWEST_STEPS = 4  # so that one wrong step is outvoted
 
 
@@ -32,7 +33,19 @@ def with_alternating_steps(time_s: Floats, lead: Floats, swapped: Bools) -> Bool
     mended = swapped.copy()
     for run in _steady_runs(time_s, steps):
         _alternate(mended, np.nan_to_num(lead), apart, run)
+    for run in _steady_runs(time_s, _with_hidden_steps(steps, np.where(mended, -lead, lead), apart)):
+        _alternate(mended, np.nan_to_num(lead), apart, run)
     return mended
+
+
+def _with_hidden_steps(steps: Ints, lead: Floats, apart: Floats) -> Ints:
+    """A stray foot can hide a crossing. One leg then leads twice, a stride apart, with a step between."""
+    if len(steps) < _FEWEST_STEPS:
+        return steps
+    gaps, middles = np.diff(steps), (steps[1:] + steps[:-1]) // 2
+    a_stride = np.abs(gaps / np.median(gaps) - 2) < _STRIDE_TOLERANCE
+    hidden = a_stride & (lead[steps[1:]] * lead[steps[:-1]] > 0) & (apart[middles] > _CLEAR_STEP)
+    return np.sort(np.concatenate([steps, middles[hidden]]))
 
 
 def _steady_runs(time_s: Floats, steps: Ints) -> list[Ints]:

@@ -143,3 +143,11 @@ def test_a_helpers_foot_taken_at_a_crossing_does_not_hide_a_wrong_step():
     lead[106:111] = -0.6
     wrong = (time_s > 3.6) & (time_s < 4.2)
     assert not with_alternating_steps(time_s, lead, wrong)[113:123].any()
+
+
+def test_a_wrong_step_is_mended_though_a_stray_foot_hides_its_crossing():
+    time_s = np.arange(240) / 30
+    lead = 0.8 * np.sin(2 * np.pi * time_s / 1.2)
+    lead[102:114] = np.where(time_s[102:114] < 3.6, -0.7, 0.7)
+    wrong = (time_s > 3.59) & (time_s < 4.2)
+    assert not with_alternating_steps(time_s, lead, wrong)[116:123].any()

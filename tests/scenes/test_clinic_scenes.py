@@ -123,6 +123,15 @@ def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
     assert_right(analysis, "speed_m_per_s", rel=0.07)
 
 
+def test_a_camera_that_follows_keeps_the_pace_and_gives_no_ranges():
+    path = np.polyval(np.polyfit(TIME_S, centre(WALKER.xy, "hip")[:, 0], 1), TIME_S)[:, None] * (1, 0)
+    unfitted = BodyFit(WALKER.xy * np.nan, np.zeros((3, *WALKER.xy.shape), np.float32))
+    person = replace(WALKER, xy=WALKER.xy - path[:, None] + (400, 0), fit=unfitted)
+    analysis = analysed(replace(CLEAN, people=(person,), background_shift=path[0] - path))
+    assert "moving camera" in analysis.unavailable["left_hip_rom_deg"]
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s", rel=0.07)
+
+
 def test_points_that_jump_between_walker_and_helper_give_no_strides():
     helper = (
         np.roll(WALKER.xy - centre(WALKER.xy, "hip")[:, None], 9, axis=0) + centre(WALKER.xy, "hip")[:, None]
