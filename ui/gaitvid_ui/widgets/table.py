@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelection, QModelIndex, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
-from gaitvid.core.runs import true_runs
+from gaitvid.frontend import true_runs
 from gaitvid_ui.widgets import dialogs
 from gaitvid_ui.widgets.saving import TABLE_KINDS, save_table, shows_simulated
 from gaitvid_ui.widgets.table_model import MISSING, Cell, Index, Row, TableModel, sort_key
