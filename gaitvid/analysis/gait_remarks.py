@@ -24,8 +24,11 @@ _QUICK_STRIDE_S, _FASTEST_STRIDE_S = 0.5, 0.36
 _SHUFFLING_LEG_LENGTHS = 0.45  # a stride in which the feet never quite part
 _OTHER_PACE = 1.1  # one person's passes at one pace agree within about 5 %
 _ACROSS_A_ROOM = 1.0  # leg lengths
+# Four cycles of the event filter. In quicker strides it rounds the foot's path, and stance tends to half.
+_QUICKEST_TIMED_STRIDE_S = 0.67
+_CONTACT = tuple(f"*{name}*" for name in ("stance", "swing_time", "swing_percent", "double_support"))
 _OF_EACH_FOOT = (
-    *(f"*{name}*" for name in ("stance", "swing_time", "swing_percent", "double_support")),
+    *_CONTACT,
     *(f"{side}_step_{name}*" for side in SIDES for name in ("time", "length")),
     "st*_asymmetry_percent",
     *(f"*{joint}_{name}_*" for joint in JOINTS for name in ("rom", "max", "min")),
@@ -54,6 +57,10 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
         yield Remark("hesitations", f"Left out of the stride averages: {_listed(walk.hesitations)}.", "good")
     if others := [item for item in walk.activities if item.kind not in ("turn", "waiting")]:
         yield Remark("not_walking", f"Not level walking, and left out of it: {_listed(others)}.", "good")
+    stride_s = known_median(np.array([stride.stride_time_s for stride in walk.used_strides()]))
+    if stride_s < _QUICKEST_TIMED_STRIDE_S and not walk.running:
+        message = "The steps are too quick for each foot's time on the ground to be measured."
+        yield Remark("quick_steps", message, "good", withholds=_CONTACT)
     yield from _clock_remarks(walk)
 
 

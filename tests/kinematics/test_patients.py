@@ -86,6 +86,7 @@ def test_steps_are_found_at_any_pace(plan):
     assert analysis.features[CADENCE] == pytest.approx(truth.features[CADENCE], rel=0.02)
     assert analysis.features[SPEED] == pytest.approx(truth.features[SPEED], rel=0.05)
     assert analysis.quality.verdict != "poor"
+    assert (analysis.features["left_stance_percent"] is None) == (truth.features[CADENCE] > 180)
     assert not remark_codes(analysis) & {"treadmill", "hesitations"}
 
 
