@@ -47,7 +47,7 @@ def scene_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
         yield from _size_remarks(tracking, repaired, walking, scene)
         yield from _crowding_remarks(tracking, repaired, walking, walk)
         yield from _camera_remarks(tracking, repaired, walk, scene)
-        yield from _fit_remarks(repaired, walking, scene)
+        yield from _fit_remarks(tracking, repaired, walking, scene)
 
 
 def _swap_remarks(repaired: Repaired, walk: Walk) -> Iterator[Remark]:
@@ -191,7 +191,13 @@ def _camera_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: S
         yield Remark("camera_unknown", message, "usable", ("stuck_time_*", "mean_speed_*", "*distance*"))
 
 
-def _fit_remarks(repaired: Repaired, walking: Bools, scene: Scene) -> Iterator[Remark]:
+def _fit_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, scene: Scene) -> Iterator[Remark]:
+    if tracking.people[repaired.person - 1].fit is None and any(person.fit for person in tracking.people):
+        message = (
+            "Only the main walkers get a body fit, so this person has the network's points, which are less "
+            "exact. Film them alone, or trim the video to their walk."
+        )
+        yield Remark("not_fitted", message, "usable")
     share = repaired.fitted[walking].mean()
     if repaired.landmarks.fit is not None and share < _WHOLLY_FITTED:
         cause = "It needs a still camera." if scene.moving_camera else "Clothes unlike the background help."

@@ -195,6 +195,12 @@ def test_the_share_without_a_body_fit_is_named():
     assert 45 <= int(remark.message.split("cover ")[1][:2]) <= 55
 
 
+def test_a_person_left_without_a_body_fit_is_told_so():
+    fit = BodyFit(WALKER.xy, np.zeros((3, *WALKER.xy.shape), np.float32))
+    tracking = replace(CLEAN, people=(replace(WALKER, fit=fit), WALKER))
+    assert "not_fitted" in remark_codes(analysed(tracking, Edits(person=2)))
+
+
 def test_a_visit_takes_what_one_clip_withholds_from_the_other():
     clips = [
         (Recording(name, source, ""), Edits())
