@@ -24,7 +24,6 @@ EVALUATIONS = {
     "(h, E, D) vote, under 60": f"{DIAGNOSIS} --method vote --where Age<60",
     "(h, E, D) vote, 60 and over": f"{DIAGNOSIS} --method vote --where Age>=60",
     "(h, E, D) vote within Ga": f"{DIAGNOSIS} --method vote --where Study=Ga",
-    "perceptron, all features": f"{DIAGNOSIS} --method perceptron --features *",
     "stages 0, 2, 2.5, 3": STAGE,
     "stages 2, 2.5, 3": f"{STAGE} --order 2;2.5;3",
 }

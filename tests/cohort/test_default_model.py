@@ -122,3 +122,12 @@ def test_the_reference_model_grades_by_ever_shorter_strides_and_says_what_it_is_
     assert (grades[0], grades[-1]) == (0, 3)
     assert "osteoarthritis" in found.notice
     assert not found.simulated
+
+
+def test_a_handful_of_people_never_makes_a_model_certain():
+    small = train(
+        walkers(np.repeat([0, 1], 3), stride=12)[["participant", "stage", "stride_length_m"]], "stage"
+    )
+    (estimate,) = predict(small, pd.DataFrame({"stride_length_m": [1.4]})).estimates
+    assert 0.5 < estimate.probabilities["0"] <= 0.9
+    assert estimate.not_ruled_out == ("0", "1")

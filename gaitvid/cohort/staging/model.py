@@ -103,6 +103,11 @@ class StagingModel:
         return (*self.features, *self.context)
 
     @property
+    def reported(self) -> Evaluation:
+        """The evaluation for a report that stands alone."""
+        return replace(self.evaluation, cautions=(*filter(None, [self.about]), *self.evaluation.cautions))
+
+    @property
     def notice(self) -> str:
         """What must be said wherever the model or its estimate appears."""
         return " ".join(filter(None, (SIMULATED_MODEL * self.evaluation.simulated, self.about, RESEARCH_AID)))
@@ -203,6 +208,7 @@ def _is_consistent(model: StagingModel) -> bool:
         and probabilities.shape == (1, count)
         and abs(probabilities.sum() - 1) < 1e-6
         and len(model.calibration) == count
+        and all(model.evaluation.groups.get(name, 0) > 0 for name in model.groups)
         and all(f.scale > 0 and f.highest > f.lowest and len(f.quantiles) == count for f in model.watched)
         and [len(row) for row in model.typical] in ([], [len(model.features)] * count)
         and all(min(spectrum, default=0) > 0 for spectrum in model.references.values())

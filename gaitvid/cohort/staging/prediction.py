@@ -200,7 +200,7 @@ def _model_values(model: StagingModel, cohort: Cohort) -> Floats:
 
 def _estimated(blank: StageEstimate, model: StagingModel, values: Floats) -> StageEstimate:
     features = model_input(model, values[None, : len(model.features)])
-    probabilities = model.classifier.probabilities(features)[0]
+    probabilities = _tempered(model, model.classifier.probabilities(features)[0])
     best = int(probabilities.argmax())
     pushes = model.classifier.pushes(features, best)[0]
     order = np.argsort(-np.abs(pushes), kind="stable")
@@ -214,6 +214,21 @@ def _estimated(blank: StageEstimate, model: StagingModel, values: Floats) -> Sta
         drivers=tuple(_driver(model, at, float(values[at]), float(pushes[at]), best) for at in strongest),
         context=tuple(_placed(model, feature, value) for feature, value in others if np.isfinite(value)),
     )
+
+
+def _tempered(model: StagingModel, probabilities: Floats) -> Floats:
+    """A few people cannot show where their group ends, so neighbouring groups share some probability.
+
+    By the rule of succession, one more person falls outside n others with a chance of 1 / (n + 2), which is
+    split between the two sides. Format 1 keeps the probabilities that it gave.
+    """
+    if model.rule_out_below is None:
+        return probabilities
+    sizes = np.array([model.evaluation.groups[name] for name in model.groups])
+    apart = np.abs(np.subtract.outer(*[np.arange(len(sizes))] * 2))
+    neighbours = apart == 1 if model.ordered else (apart > 0) / (len(sizes) - 1)
+    shared = neighbours / (2 * (np.minimum.outer(sizes, sizes) + 2))
+    return probabilities * (1 - shared.sum(axis=1)) + probabilities @ shared
 
 
 def _not_ruled_out(model: StagingModel, probabilities: Floats) -> tuple[str, ...]:

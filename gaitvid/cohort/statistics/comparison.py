@@ -228,8 +228,8 @@ def compare(
         notes=(*sample.notes, *reference_notes, *matching_note(matched)),
         matched_settings=matched,
         warnings=(
-            *sample.warnings,
             *(confounder.warning for confounder in confounders if confounder.warning),
+            *sample.warnings,
             *unadjusted,
             *limited_warning(gait, limited),
             *_thin_groups(sizes, list(features.values()), paired),

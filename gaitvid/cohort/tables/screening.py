@@ -56,7 +56,7 @@ def _role(cohort: Cohort, column: str) -> Role:
 def foreign_columns(roles: dict[str, Role], features: Sequence[str], cohort: Cohort) -> list[str]:
     """A clinical score under an unknown name would pass for gait, so every unknown column is named."""
     used = [name for name in features if roles[name] == "gait" and not feature_spec(name)]
-    labels = all_named(list(roles), STAGE_NAMES, GROUP_NAMES, MEDICATION_NAMES)
+    labels = all_named(list(roles), STAGE_NAMES, GROUP_NAMES, MEDICATION_NAMES, ".*updrs.*")
     known = {*features, *cohort.background, *labels}
     unused = [name for name, role in roles.items() if role in ("other", "clinical") and name not in known]
     warnings = []

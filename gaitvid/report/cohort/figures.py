@@ -65,7 +65,7 @@ def _box_plot(axes: Axes, item: FeatureComparison, paired: bool, letters: int) -
     _brackets(axes, item)
     per_line = letters * len(item.title) // _drawn_width(item.title)
     title = textwrap.fill(pdf.shortened(item.title, 3 * per_line - 10), per_line)
-    axes.set_title(f"{title}\nadjusted p {_equals(item.p_adjusted)}", fontsize=7.3, loc="left")
+    axes.set_title(f"{title}\nFDR p {_equals(item.p_adjusted)}", fontsize=7.3, loc="left")
 
 
 def _equals(p: float) -> str:

@@ -63,7 +63,7 @@ def write_cohort_report(
         *(item for part in parts[1:] for item in (pdf.PageBreak(), *part)),
     ]
     if comparison:
-        story += _all_results(comparison)
+        story += [*[pdf.PageBreak()] * bool(statistics), *_all_results(comparison)]
     pdf.write_pdf(path, story, title, simulated=any(result.simulated for result in results))
 
 

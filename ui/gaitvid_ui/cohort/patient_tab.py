@@ -60,7 +60,7 @@ class PatientTab(JobPage):
             margin=10,
         )
         right = card((self.history, 1), self._basis, (self.histories, 1), margin=10)
-        self.set_content(column(self.warnings, (split((left, 3), (right, 2)), 1)))
+        self.set_content(column(self.warnings, (split((left, 1), (right, 1)), 1)))
         self.histories.picked.connect(self._draw_history)
         self.drivers.picked.connect(self._draw_place)
         self._shelf.model_changed.connect(self._discard)

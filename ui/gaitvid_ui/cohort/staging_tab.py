@@ -194,4 +194,4 @@ class StagingTab(JobPage):
         if self._shelf.model and (
             path := dialogs.choose_target(self, "Save the report", "evaluation", {".pdf": "PDF"})
         ):
-            self._workspace.chores.export(path, tasks.write_report, None, self._shelf.model.evaluation)
+            self._workspace.chores.export(path, tasks.write_report, None, self._shelf.model.reported)
