@@ -23,7 +23,8 @@ from gaitvid import Edits, InputError, Settings, cohort
 from gaitvid.analysis.inputs import load_recording
 from gaitvid.analysis.pipeline import analyze_pooled
 from gaitvid.analysis.results import Recording
-from gaitvid.cohort.staging.model import REFERENCE_FILE, StagingModel, train_on
+from gaitvid.cohort.staging.model import REFERENCE_FILE, StagingModel
+from gaitvid.cohort.staging.training import train_on
 from gaitvid.cohort.staging.training_set import gather_training_set
 from gaitvid.cohort.tables.data import Cohort
 from gaitvid.cohort.tables.domains import combined_sides, domain_columns
@@ -184,6 +185,8 @@ def main() -> None:
         f"{model.evaluation.people} people, controls and people with Parkinson's of unknown ages, and its "
         "grades are not Hoehn and Yahr stages."
     )
+    if GRADES[-1] not in model.groups:
+        about += " The severe patients' strides could not be measured, so moderate means moderate or worse."
     model = replace(model, about=about)
     unseen = own[~own["participant"].isin(training["participant"])]
     sets = {

@@ -135,7 +135,7 @@ def train(
     """Evaluate a model, fit it on everyone, and save it as readable JSON with its evaluation."""
     from gaitvid.cli.cohort_text import print_json, show
     from gaitvid.cohort.export import evaluation_json
-    from gaitvid.cohort.staging import model as training
+    from gaitvid.cohort.staging import training
     from gaitvid.cohort.staging.model import save_model
     from gaitvid.cohort.wording.staging import evaluation_account
     from gaitvid.core.files import spare_inputs

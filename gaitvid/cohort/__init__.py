@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gaitvid.cohort.staging.evaluation import Evaluation, evaluate
-    from gaitvid.cohort.staging.model import StagingModel, load_model, model_file, save_model, train
+    from gaitvid.cohort.staging.model import StagingModel, load_model, model_file, save_model
     from gaitvid.cohort.staging.prediction import Driver, Prediction, StageEstimate, predict
+    from gaitvid.cohort.staging.training import train
     from gaitvid.cohort.statistics.comparison import Comparison, FeatureComparison, GroupValues, compare
     from gaitvid.cohort.statistics.correlation import correlate
     from gaitvid.cohort.statistics.design import ALPHA
@@ -65,7 +66,8 @@ __all__ = [
 
 _HOMES = {
     "staging.evaluation": ("Evaluation", "evaluate"),
-    "staging.model": ("StagingModel", "load_model", "model_file", "save_model", "train"),
+    "staging.model": ("StagingModel", "load_model", "model_file", "save_model"),
+    "staging.training": ("train",),
     "staging.prediction": ("Driver", "Prediction", "StageEstimate", "predict"),
     "statistics.comparison": ("Comparison", "FeatureComparison", "GroupValues", "compare"),
     "statistics.correlation": ("correlate",),

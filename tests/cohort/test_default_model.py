@@ -119,7 +119,7 @@ def test_the_reference_model_grades_by_ever_shorter_strides_and_says_what_it_is_
     found = predict(reference, pd.DataFrame(middle))
     grades = [reference.groups.index(estimate.predicted) for estimate in found.estimates]
     assert grades == sorted(grades)
-    assert (grades[0], grades[-1]) == (0, 3)
+    assert (grades[0], grades[-1]) == (0, len(reference.groups) - 1)
     assert "osteoarthritis" in found.notice
     assert not found.simulated
 

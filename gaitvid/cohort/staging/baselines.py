@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from gaitvid.cohort.staging.scores import auc_estimate, auc_gain, balanced_accur
 from gaitvid.cohort.staging.training_set import NoFeaturesError, TrainingSet, speed_column
 from gaitvid.cohort.statistics.rank_tests import Estimate
 from gaitvid.cohort.tables.domains import is_dynamic
+from gaitvid.core.types import Ints
 
 Kind = Literal["speed", "ordinary", "with_dynamics", "dynamics"]
 
@@ -38,11 +40,13 @@ def baselines(
     """One that the table has no features for is absent."""
     variants = _variants(training_set)
     unseen: dict[Kind, Unseen] = {}
+
+    def report(number: int, share: float) -> None:
+        done((number + share) / len(variants))
+
     for number, (kind, variant) in enumerate(variants.items()):
         try:
-            found = predict_unseen(
-                variant, splits, lambda share, at=number: done((at + share) / len(variants))
-            )  # type: ignore[misc]
+            found = predict_unseen(variant, splits, partial(report, number))
         except NoFeaturesError:
             continue
         if _has_every_group(training_set, found.units):
@@ -80,7 +84,7 @@ def _variants(training_set: TrainingSet) -> dict[Kind, TrainingSet]:
     return variants
 
 
-def _has_every_group(training_set: TrainingSet, units: np.ndarray) -> bool:
+def _has_every_group(training_set: TrainingSet, units: Ints) -> bool:
     return len(np.unique(training_set.groups[units])) == len(training_set.sample.groups)
 
 

@@ -2,13 +2,13 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from gaitvid.cohort.staging.classifiers import Ordinal
 from gaitvid.cohort.staging.learning import with_gaps_filled
+from gaitvid.cohort.staging.model import ModelFeature, StagingModel
 from gaitvid.cohort.statistics.design import AGE, FRAME_RATE, NOISE, SITE, STRIDES, condition_values
 from gaitvid.cohort.tables.data import TRACKER, Cohort, listing, plain
 from gaitvid.cohort.tables.groups import open_ends
@@ -19,9 +19,6 @@ from gaitvid.core.quantities import rounded, with_unit
 from gaitvid.core.types import Floats, Ints
 from gaitvid.formats.tables.vocabulary import MEDICATION_NAMES
 
-if TYPE_CHECKING:
-    from gaitvid.cohort.staging.model import ModelFeature, StagingModel
-
 DISTANCE_MARGIN = 1.3
 FAR_OUT_WEIGHT = 0.15
 CONDITION_MARGIN = 1.25
@@ -31,22 +28,22 @@ _CONDITIONS = (FRAME_RATE, NOISE, STRIDES, AGE)
 _CIRCUMSTANCES = {"tracker": (TRACKER,), "medication state": (MEDICATION_NAMES,), "site": SITE.columns}
 
 
-def standardised(features: Sequence["ModelFeature"], values: Floats) -> Floats:
+def standardised(features: Sequence[ModelFeature], values: Floats) -> Floats:
     """As `learning.Scaling`, but a missing value stays NaN."""
     return np.arcsinh((values - [f.centre for f in features]) / [f.scale for f in features])
 
 
-def model_input(model: "StagingModel", values: Floats) -> Floats:
+def model_input(model: StagingModel, values: Floats) -> Floats:
     return with_gaps_filled(model.classifier, standardised(model.features, values), np.array(model.typical))
 
 
-def _distances(features: Sequence["ModelFeature"], values: Floats) -> Floats:
+def _distances(features: Sequence[ModelFeature], values: Floats) -> Floats:
     """The root mean square of the known standardised features."""
     known = np.maximum(np.isfinite(values).sum(axis=1), 1)
     return np.sqrt(np.nansum(standardised(features, values) ** 2, axis=1) / known)
 
 
-def distance_limit(features: Sequence["ModelFeature"], rows: Floats) -> float:
+def distance_limit(features: Sequence[ModelFeature], rows: Floats) -> float:
     return DISTANCE_MARGIN * float(np.percentile(_distances(features, rows), 99))
 
 
@@ -68,7 +65,7 @@ def stage_limits(sample: Sample, scores: Floats, groups: Ints) -> tuple[float | 
     return limit(members[0], -1) if below else None, limit(members[-1], 1) if above else None
 
 
-def row_digests(features: Sequence["ModelFeature"], references: Iterable[str], rows: Floats) -> list[str]:
+def row_digests(features: Sequence[ModelFeature], references: Iterable[str], rows: Floats) -> list[str]:
     """To five digits, so that a table saved again by a spreadsheet is still recognised."""
     derived = set(entropy_names(references))
     fractions, exponents = np.frexp(rows[:, [feature.name not in derived for feature in features]])
@@ -76,7 +73,7 @@ def row_digests(features: Sequence["ModelFeature"], references: Iterable[str], r
     return [hashlib.sha256(row.astype("<f8").tobytes()).hexdigest()[:12] for row in values]
 
 
-def judge_row(model: "StagingModel", values: Floats) -> tuple[str | None, list[str]]:
+def judge_row(model: StagingModel, values: Floats) -> tuple[str | None, list[str]]:
     """The reason to decline a row, if there is one, and lesser doubts. `values` are of `model.watched`."""
     pairs = sorted(zip(model.watched, values, strict=True), key=lambda pair: -pair[0].importance)
     missing = [feature for feature, value in pairs if np.isnan(value) and feature.importance]
@@ -98,13 +95,13 @@ def judge_row(model: "StagingModel", values: Floats) -> tuple[str | None, list[s
     return None, [text for text, applies in ((absent, lacking >= 0.05), (outside, far)) if applies]
 
 
-def _against_range(feature: "ModelFeature", value: float) -> str:
+def _against_range(feature: ModelFeature, value: float) -> str:
     unit = feature_unit(feature.name)
     known = f"{rounded(feature.lowest, unit)} to {rounded(feature.highest, unit)}"
     return f"{feature_label(feature.name)} is {with_unit(value, unit)} against {known}"
 
 
-def _beyond_the_stages(model: "StagingModel", values: Floats) -> str | None:
+def _beyond_the_stages(model: StagingModel, values: Floats) -> str | None:
     if not isinstance(model.classifier, Ordinal):
         return None
     score, (low, high) = float(model_input(model, values)[0] @ model.classifier.weights), model.stage_limits
@@ -136,7 +133,7 @@ def circumstances(sample: Sample) -> dict[str, tuple[str, ...]]:
     return {name: tuple(sorted(texts)) for name, texts in found.items() if texts}
 
 
-def condition_doubts(model: "StagingModel", cohort: Cohort) -> list[list[str]]:
+def condition_doubts(model: StagingModel, cohort: Cohort) -> list[list[str]]:
     """For each row, how it was recorded unlike the training data."""
     doubts: list[list[str]] = [[] for _ in range(len(cohort.table))]
     for name, values in condition_values(cohort, _CONDITIONS).items():

@@ -127,7 +127,9 @@ def progression(
     visit = rows.groupby(["person", "time", "state"]).ngroup().to_numpy()
     first = rows.iloc[np.unique(visit, return_index=True)[1]]
     covariates = unit_medians(_covariates(sample, columns, medication), visit)
-    visits = _Visits(*(first[name].to_numpy() for name in ("person", "time", "group")), covariates)
+    visits = _Visits(
+        first["person"].to_numpy(), first["time"].to_numpy(), first["group"].to_numpy(), covariates
+    )
     results: dict[str, Slope | str] = {}
     for done, (name, values) in enumerate(
         zip(names, unit_medians(sample.numbers(names), visit).T, strict=True)

@@ -104,7 +104,7 @@ def tests_table(title: str, items: Sequence[FeatureComparison], comparison: Comp
         "p": [p_text(item.result.p) for item in items],
         "FDR p": [p_text(item.p_adjusted) for item in items],
         "Perm. p": [p_text(item.result.p_permutation) for item in items],
-        "With covariates": [p_text(item.adjusted and item.adjusted.p_adjusted) for item in items],
+        "With covariates": [p_text(item.adjusted.p_adjusted if item.adjusted else None) for item in items],
         "Effect (95 %)": [estimate_text(item.result.effect) for item in items],
         "Change (95 %)": [amount_text(item.change) for item in items],
         "Differs": [pairs_text(item) for item in items],

@@ -49,17 +49,20 @@ def evaluation_answer(evaluation: Evaluation) -> list[str]:
     return [first, _against_speed(evaluation), _chaos_answer(evaluation)]
 
 
-def _side(gain: Estimate) -> int:
-    """1 or -1 where the whole interval is on that side of 0."""
+def _side(gain: Estimate, rival_auc: float) -> int:
+    """1 or -1 where the whole interval is on that side of 0.
+
+    Cross-validation scores a useless model below 0.5, and making that good is no gain.
+    """
     low, high = gain.interval or (gain.value, gain.value)
-    return (low > 1e-9) - (high < -1e-9)
+    return (low > max(0.5 - rival_auc, 0) + 1e-9) - (high < -1e-9)
 
 
 def _against_speed(evaluation: Evaluation) -> str:
     speed = evaluation.baselines.get("speed")
     if speed is None or speed.gain is None:
         return "There is no walking speed to set it against."
-    verdict = {1: "better", 0: "not shown to be better", -1: "worse"}[_side(speed.gain)]
+    verdict = {1: "better", 0: "not shown to be better", -1: "worse"}[_side(speed.gain, speed.auc.value)]
     return (
         f"Speed alone reaches {speed.auc.value:.2f}, so the model is {verdict}: the difference is "
         f"{estimate_text(speed.gain)}."
@@ -76,7 +79,9 @@ def _chaos_answer(evaluation: Evaluation) -> str:
         elif any(map(is_dynamic, names)):
             lack = "they were left out, or too few people of some group have them"
         return f"Whether chaos and complexity measures add anything is not tested: {lack}."
-    verdict = {1: "add to", 0: "are not shown to add to", -1: "do not add to"}[_side(both.gain)]
+    verdict = {1: "add to", 0: "are not shown to add to", -1: "do not add to"}[
+        _side(both.gain, evaluation.baselines["ordinary"].auc.value)
+    ]
     limited = f"; tracking limits {100 * both.limited:.0f} % of them" * (both.limited > 0)
     return (
         f"The chaos and complexity measures {verdict} the ordinary parameters: with them, the AUC changes by "
