@@ -19,6 +19,7 @@ from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import JOINTS, SIDES
 
 FILTERS = "scale=1632:918,pad=1920:1080:150:83,eq=gamma=1.15,noise=alls=4:allf=t"
+END_FRAMES = 15  # half a second, in which the walker enters or leaves the picture
 CLIPS = {
     "choose": ("001_PD_02_ML", "005_NM_01", "013_NM_02", "025_NM_01"),
     "report": ("002_NM_01", "012_NM_01", "020_NM_02", "028_NM_02"),
@@ -65,17 +66,19 @@ def main() -> None:
     parser.add_argument("copies", type=Path, help="where the copies are kept")
     arguments = parser.parse_args()
     arguments.only = arguments.only or CLIPS[arguments.half]
-    rows = {}
+    rows, inner_rows = {}, {}
     for clip in clinic_clips(arguments):
         first, again = (
             angles_of(video, arguments.settings) for video in (clip, copy_of(clip, arguments.copies))
         )
         # ffmpeg may repeat a frame at either end too, so the best of three whole-frame shifts is taken.
-        shifts = [(again.set_axis(again.index + shift) - first).std() for shift in (-1, 0, 1)]
-        rows[clip.stem] = min(shifts, key=np.mean)
-    table = pd.DataFrame(rows).T[list(product(JOINTS, ("near", "far")))]
-    print(table.round(2).to_string())
-    print("Mean:", ", ".join(f"{joint} {table[joint].mean(axis=None):.2f}" for joint in JOINTS))
+        changes = [again.set_axis(again.index + shift) - first for shift in (-1, 0, 1)]
+        change = min(changes, key=lambda change: change.std().mean()).dropna(how="all")
+        rows[clip.stem], inner_rows[clip.stem] = change.std(), change[END_FRAMES:-END_FRAMES].std()
+    for title, found in (("Whole passes", rows), (f"Less {END_FRAMES} frames at each end", inner_rows)):
+        table = pd.DataFrame(found).T[list(product(JOINTS, ("near", "far")))]
+        print(title, table.round(2).to_string(), sep="\n")
+        print("Mean:", ", ".join(f"{joint} {table[joint].mean(axis=None):.2f}" for joint in JOINTS))
 
 
 if __name__ == "__main__":

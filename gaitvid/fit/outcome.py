@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.landmarks import BodyFit, Landmarks, Point, point
-from gaitvid.core.types import Bools, Floats, other_side
+from gaitvid.core.types import SIDES, Bools, Floats, other_side
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES
 from gaitvid.fit.evidence import (
@@ -100,8 +100,7 @@ def body_fit(outcomes: list[Outcome], clean: Landmarks, frame_size: tuple[int, i
     for take in outcomes:
         frames = np.searchsorted(clean.time_s, take.time_s)
         from_edge = ndimage.distance_transform_cdt(np.pad(take.holds, 1))[1:-1]
-        in_view = ((take.xy >= 0) & (take.xy <= frame_size)).all(axis=2)
-        weight = np.minimum(from_edge / (OVERLAP + 1), 1)[:, None] * in_view
+        weight = np.minimum(from_edge / (OVERLAP + 1), 1)[:, None] * _in_view(take.xy, frame_size)
         swapped[frames] = take.exchanged
         weights[frames] += weight
         total[frames] += np.nan_to_num(take.xy) * weight[..., None]
@@ -111,3 +110,11 @@ def body_fit(outcomes: list[Outcome], clean: Landmarks, frame_size: tuple[int, i
     weights = np.where(weights > 0, weights, np.nan)[..., None]
     xy = (total + np.nan_to_num(network) * rest[..., None]) / (weights + rest[..., None])
     return BodyFit(xy, (deviations / weights).astype(np.float32))
+
+
+def _in_view(xy: Floats, frame_size: tuple[int, int]) -> Bools:
+    """A foot counts while its ankle is in the picture: a fitted heel with the network's toe is no foot."""
+    inside = ((xy >= 0) & (xy <= frame_size)).all(axis=2)
+    for side in SIDES:
+        inside[:, [point(side, "heel"), point(side, "toe")]] = inside[:, [point(side, "ankle")]]
+    return inside
