@@ -8,7 +8,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 
@@ -53,8 +53,19 @@ def method_of(analysis: Analysis) -> Method:
     sources = [recording.source for recording in analysis.recordings]
     filmed = [source for source in sources if isinstance(source, Tracking) and source.metres_per_unit is None]
     if filmed:
-        return "fit" if any(person.fit for source in filmed for person in source.people) else "network"
+        return "fit" if _mostly_fitted(analysis, filmed) else "network"
     return "markers" if isinstance(sources[0], Tracking | AngleRecord) else "insoles"
+
+
+def _mostly_fitted(analysis: Analysis, filmed: list[Tracking]) -> bool:
+    """A stored fit may be switched off, lost in most frames, or of another person."""
+    remarks = analysis.quality.remarks
+    if any(remark.code == "not_fitted" and remark.verdict != "good" for remark in remarks):
+        return False
+    if analysis.repaired and len(analysis.recordings) == 1:
+        return bool(analysis.repaired.fitted.any())
+    fits = (person.fit for source in filmed for person in source.people)
+    return analysis.settings.repair.use_body_fit and any(fit and np.isfinite(fit.xy).any() for fit in fits)
 
 
 def reference_range(
@@ -72,7 +83,8 @@ def reference_range(
 
 def reference_cycle(joint: str, method: Method) -> Cycle:
     own = reference_data()["markers" if method == "insoles" else method]
-    return Cycle(PERCENT, *(np.array(own["cycles"][joint][part]) for part in ("mean", "sd")), own["people"])
+    cycle = own["cycles"][joint]
+    return Cycle(PERCENT, np.array(cycle["mean"]), np.array(cycle["sd"]), own["people"])
 
 
 def variable_scores(analysis: Analysis) -> dict[str, float]:
@@ -83,7 +95,8 @@ def variable_scores(analysis: Analysis) -> dict[str, float]:
     has nine angles in three planes, so its values do not compare with these. A table of angles gets none,
     since its zero may lie elsewhere.
     """
-    scores, method = {}, method_of(analysis)
+    scores: dict[str, float] = {}
+    method = method_of(analysis)
     for side in SIDES if isinstance(analysis.recordings[0].source, Tracking) else ():
         own = {
             f"{side}_{joint}_gvs_deg": rms(cycle.mean - reference_cycle(joint, method).mean)
@@ -130,7 +143,7 @@ def leg_position(walk: Walk | None, side: Side | None) -> Position:
 
 def side_and_stem(name: str) -> tuple[Side | None, str]:
     side, _, stem = name.partition("_")
-    return (cast(Side, side), stem) if side in SIDES else (None, name)
+    return (side, stem) if side in SIDES else (None, name)
 
 
 def rms(values: Floats) -> float:

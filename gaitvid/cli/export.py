@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,7 +14,6 @@ from gaitvid.core.files import spare_inputs
 if TYPE_CHECKING:
     from gaitvid.analysis.results import Analysis
     from gaitvid.analysis.saved import Notes
-    from gaitvid.report.overlay.video import Mode
 
 
 class Shown(StrEnum):
@@ -105,9 +104,7 @@ def _write(analysis: "Analysis", target: Path, picture: Shown, notes: "Notes") -
 
     try:
         with progress_bar(target.name) as progress:
-            exports.export(
-                analysis, target, picture=cast("Mode", picture.value), notes=notes, progress=progress
-            )
+            exports.export(analysis, target, picture=picture.value, notes=notes, progress=progress)
     except InputError as error:
         tell(f"{target} was not written. {error}")
         return False

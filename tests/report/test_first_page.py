@@ -10,7 +10,8 @@ from pypdf import PdfReader
 
 from gaitvid import CATALOGUE, Edits, Notes
 from gaitvid.analysis.change import Change, Occasion, axis_range, changes_since, tracker_of
-from gaitvid.analysis.references import reference_range, variable_scores
+from gaitvid.analysis.references import method_of, reference_range, variable_scores
+from gaitvid.analysis.results import Quality, Remark
 from gaitvid.analysis.summary import key_rows, stands_out
 from gaitvid.core.features import FeatureValue
 from gaitvid.repair.corrections import corrections
@@ -47,6 +48,18 @@ def test_the_speed_ranges_hold_nine_in_ten_of_the_published_adults_young_or_old(
         ranges = [reference_range("speed_m_per_s", "fit", age) for age in group["Age"]]
         inside = [r.low <= speed <= r.high for r, speed in zip(ranges, group["AvgSpeed_mps"], strict=True)]
         assert sum(inside) / len(inside) == pytest.approx(0.9, abs=0.08)
+
+
+def test_the_body_fits_references_serve_only_where_it_gave_the_angles(short_analysis):
+    fitted = replace(
+        short_analysis, repaired=replace(short_analysis.repaired, fitted=~short_analysis.repaired.fitted)
+    )
+    mostly_lost = replace(fitted, quality=Quality((Remark("not_fitted", "", "usable"),)))
+    assert [method_of(analysis) for analysis in (short_analysis, fitted, mostly_lost)] == [
+        "network",
+        "fit",
+        "network",
+    ]
 
 
 def test_a_variable_score_is_the_distance_from_the_healthy_cycle(walk_analysis):

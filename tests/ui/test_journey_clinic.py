@@ -1,6 +1,5 @@
 """A clinic's day: one patient's two visits, the notes, the report, and the window's own comforts."""
 
-import shutil
 from pathlib import Path
 from unittest import mock
 
@@ -99,8 +98,9 @@ def test_the_comment_the_change_and_the_corrections_reach_the_visits_report(user
     assert study.visit(clip.visit_id).comment == "Worse in the mornings."
 
 
-def test_a_renamed_file_keeps_its_age_and_corrections_and_is_among_the_recent(user, walks, tmp_path):
-    path = Path(shutil.copy(walks["on"][0], tmp_path / "walk.npz"))
+def test_a_renamed_file_keeps_its_age_and_corrections_and_is_among_the_recent(user, tmp_path):
+    path = tmp_path / "walk.npz"  # Of a content of its own, or the other walks would find its corrections.
+    save_tracking(to_tracking(simulate_walk(WalkPlan(passes=1, flying_start=True))), path)
     with choosing(path):
         user.press("Ctrl+O")
     user.await_curves()

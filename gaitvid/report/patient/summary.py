@@ -166,7 +166,7 @@ def _cells(row: KeyRow) -> list[pdf.Cell]:
     marks = [
         Mark(
             value.item.value,
-            value.reference and (value.reference.low, value.reference.high),
+            (value.reference.low, value.reference.high) if value.reference else None,
             SIDE_COLOURS[value.side] if value.side else pdf.INK,
             hollow=value.standing is None,
         )

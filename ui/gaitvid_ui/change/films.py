@@ -94,9 +94,9 @@ class Films(QWidget):
             (ElidedLabel(role="heading"), ElidedLabel(role="heading")),
         )
         self.strides = [Choice("Stride", self._loader(place)) for place in range(2)]
-        self.slider = QSlider(
-            Qt.Orientation.Horizontal, maximum=100, accessibleName="Percent of the gait cycle"
-        )
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(100)
+        self.slider.setAccessibleName("Percent of the gait cycle")
         self.slider.valueChanged.connect(self._show)
         self._where = label("0 %", "muted")
         self._where.setFixedWidth(self.fontMetrics().horizontalAdvance("100 % "))

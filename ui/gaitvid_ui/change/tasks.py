@@ -33,7 +33,7 @@ def of_files(first: Path, second: Path, settings: Settings, progress: Progress) 
         analysis = gaitvid.analyze(path, None if own else other, settings, progress=progress)
         title = path.name if first.name != second.name else f"{path.parent.name}/{path.name}"
         walks.append(Walked(title, analysis, own_footage(analysis)))
-    return side_by_side(*walks)
+    return side_by_side(walks[0], walks[1])
 
 
 def film(walked: "Walked", stride: Stride, progress: Progress) -> list[Image]:

@@ -17,11 +17,11 @@ class NotesBar(QWidget):
     def __init__(self, workspace: Workspace, on_change: Callable[[], object]) -> None:
         super().__init__()
         self._workspace, self._on_change = workspace, on_change
-        self.age = QLineEdit(placeholderText="years", accessibleName="Age")
+        self.age = QLineEdit(placeholderText="years")
         self.age.setFixedWidth(60)
-        self.comment = QLineEdit(
-            placeholderText="Your comment, for the report’s first page", accessibleName="Comment"
-        )
+        self.age.setAccessibleName("Age")
+        self.comment = QLineEdit(placeholderText="Your comment, for the report’s first page")
+        self.comment.setAccessibleName("Comment")
         self.setLayout(row(label("Age"), self.age, label("Comment"), (self.comment, 1)))
         for field in (self.age, self.comment):
             field.editingFinished.connect(self.save)
