@@ -48,7 +48,9 @@ def shuffling_events(
     # Feet that change names in passing take two steps for one; feet that keep them are believed.
     renamed = astray is not None and astray.mean() > _SAME_COUNT
     miscounted = counted < len(strikes_s) - margin or (renamed and counted > len(strikes_s) + margin)
-    in_doubt = _unsteadiness(direct) > max(_STEADY, _unsteadiness(joint) / _CLEARLY_STEADIER)
+    # Even one step that goes to the wrong leg adds two, and spoils five strides.
+    suspect = _unsteadiness(direct) > _STEADY or counted >= len(strikes_s) + 2
+    in_doubt = suspect and _unsteadiness(joint) < _CLEARLY_STEADIER * _unsteadiness(direct)
     return joint if miscounted or in_doubt else None
 
 

@@ -7,10 +7,12 @@ import pytest
 
 from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
-from gaitvid.core.landmarks import point
+from gaitvid.core.landmarks import Point, point
+from gaitvid.core.records import Event
 from gaitvid.core.types import SIDES
 from gaitvid.kinematics.assemble import pool_walks
 from gaitvid.kinematics.progress import never_falling, turning_points
+from gaitvid.kinematics.shuffling import shuffling_events
 from gaitvid.repair.edits import Edits, Span
 from gaitvid.simulate.camera import Camera
 from gaitvid.simulate.walker import Halt
@@ -198,3 +200,25 @@ def test_variability_of_pooled_clips_is_within_passes():
     found = gait_features(walk, far_arm_hidden=True)["left_stride_time_cv_percent"].value
     assert found == pytest.approx(100 * np.std(true_s, ddof=1) / np.mean(true_s), abs=0.7)
     assert "paces_differ" in {remark.code for remark in amount_remarks(walk, one_camera=True)}
+
+
+def test_one_shuffling_step_on_the_wrong_leg_does_not_raise_the_cadence():
+    time_s = np.arange(0, 16, 0.02)
+    points = np.zeros((len(time_s), len(Point), 2))
+    points[..., 0] = 0.2 * time_s[:, None]
+    for side, turn in zip(SIDES, (0, np.pi), strict=True):
+        phase = 2 * np.pi * time_s + turn
+        for part in ("ankle", "heel", "toe"):
+            points[:, point(side, part), 0] += 0.06 * np.sin(phase) + 0.015 * np.sin(2 * phase)
+    joint = shuffling_events(time_s, points, (), None, in_place=False)
+    true_s = [event.time_s for event in strikes(joint)]
+    assert np.median(np.diff(true_s)) == pytest.approx(0.5, abs=0.01)
+
+    def direct(times_s):
+        return tuple(
+            Event(at_s, SIDES[index % 2], "heel_strike") for index, at_s in enumerate(sorted(times_s))
+        )
+
+    assert shuffling_events(time_s, points, direct(true_s), None, in_place=False) is None
+    doubled = direct([*true_s, true_s[15] + 0.25, true_s[16] + 0.25])
+    assert shuffling_events(time_s, points, doubled, None, in_place=False) == joint
