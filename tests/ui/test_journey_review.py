@@ -32,7 +32,8 @@ def truth():
 @pytest.fixture(scope="module")
 def landmarks(truth, tmp_path_factory):
     path = tmp_path_factory.mktemp("walk") / "walk.npz"
-    helper = simulate_walk(companion_of(PLAN))
+    # Within a step of the walker, a helper has the far leg's angles withheld.
+    helper = simulate_walk(companion_of(PLAN).changed(offset_m=(-1.3, 0.9)))
     save_tracking(to_tracking(truth, noise_px=0.5, swaps=[SWAP_S], others=[helper]), path)
     return path
 

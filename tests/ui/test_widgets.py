@@ -72,7 +72,8 @@ def test_typed_names_stay_plain_text(user, tmp_path):
     user.settle()
     table = user.page.tables["Participants"]
     assert cell(table, MARKUP, "Participant").text == MARKUP
-    assert "&lt;img" in table.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+    row = [row.cells[0].text for row in table.rows].index(MARKUP)
+    assert "&lt;img" in table.model().index(row, 0).data(Qt.ItemDataRole.ToolTipRole)
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in user.window.findChildren(QLabel))
 
     plot = Plot()
