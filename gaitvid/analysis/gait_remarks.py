@@ -130,7 +130,7 @@ def _pace_remarks(walk: Walk) -> Iterator[Remark]:
 def amount_remarks(walk: Walk, one_camera: bool) -> Iterator[Remark]:
     if one_camera and seen_from_one_side(walk):
         message = (
-            "One leg is the far one throughout; its knee range tends to read several degrees too small. "
+            "One leg is the far one throughout, and is seen less well. "
             "Film both directions before comparing left with right."
         )
         yield Remark("one_direction", message, "good")

@@ -79,7 +79,8 @@ def checked(walk: Walk) -> tuple[Walk, list[Remark]]:
     """The walk less its few impossible strides. Where they are many, a remark withholds what they spoil."""
     if walk.running:
         return walk, []
-    remarks, left_out, used = [], {}, walk.used_strides()
+    left_out: dict[Stride, str] = {}
+    remarks, used = [], walk.used_strides()
     for rule in _RULES:
         broken = [stride for stride in used if rule.is_broken(stride, walk.pass_of(stride))]
         if len(broken) > _MANY * len(used):

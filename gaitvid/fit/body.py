@@ -147,7 +147,7 @@ def moved_outlines(outlines: Floats, push: Sheets, firmness: Sheets, most_px: fl
             np.bincount(stations, sheet[index == _SHAPE_OF].sum(axis=0).ravel(), _STATIONS)
             for sheet in (push, firmness)
         )
-        scale = max(np.mean(firm), 1e-6) * 0.1
+        scale = max(float(np.mean(firm)), 1e-6) * 0.1
         step = np.linalg.solve(
             np.diag(firm / scale) + prior + ring, pushed / scale - prior @ (outline - layout.first_outline)
         )

@@ -167,7 +167,7 @@ def _paint(colours: NDArray, part: int, u: float, v: float, gain: float, layer: 
     u, v = min(max(u, 0), SHEET[0] - 1.01), min(max(v, 0), SHEET[1] - 1.01)
     layer.painted = int(u + 0.5) * SHEET[1] + int(v + 0.5)
     i, j, next_i, next_j = np.uint64(u), np.uint64(v), np.uint64(u + 1), np.uint64(v + 1)
-    u, v = u - i, v - j
+    u, v = u - float(i), v - float(j)
     for channel in range(3):
         a, b = colours[part, i, j, channel], colours[part, i, next_j, channel]
         c, d = colours[part, next_i, j, channel], colours[part, next_i, next_j, channel]

@@ -98,7 +98,7 @@ class Evidence:
 
     curvature: Floats
     pull: Floats
-    scores: Floats
+    scores: NDArray[np.void]
     directions: Places
     tallies: Sheets
     drawings: Sheets

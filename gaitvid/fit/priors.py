@@ -39,6 +39,7 @@ _JERK = {
     **dict.fromkeys((Pose.NEAR_FOOT, Pose.FAR_FOOT), 3000.0),
     **dict.fromkeys((Pose.NEAR_TOES, Pose.FAR_TOES), 3000.0),
 }
+_SHORTEST_BONE_PX = 3.0  # a bone without length has no direction, and would spoil every pose
 _USUAL_TOE_OUT = np.tan(np.radians(7))
 _USUAL_ARM_OUT = 0.24 * LEG_PX  # 20 cm
 BUILD_SD = np.array([2.0, 2.0, 1.0, 0.7, 0.7, 2.0, 1.5, 1.5, 0.2, 6.0, 6.0, 0.5, 2.0])
@@ -53,6 +54,7 @@ def network_joints(take: Take) -> tuple[Places, Floats]:
     """Where the network puts each joint (NaN where it does not), and how far off it usually is."""
     near = near_side(take.stage.facing)
     places, sd = np.full((len(take.time_s), len(Joint)), np.nan + 0j), np.ones(len(Joint))
+    named: dict[Joint, tuple[str, tuple[Side, ...]]]
     named = {Joint[part.upper()]: (part, (near,)) for part in ("shoulder", "elbow", "wrist")}
     named |= {Joint.PELVIS: ("hip", ("left", "right")), Joint.NECK: ("shoulder", ("left", "right"))}
     for leg, side in (("near", near), ("far", other_side(near))):
@@ -83,7 +85,7 @@ def first_pose(take: Take) -> Floats:
 
 
 def first_build(takes: list[Take]) -> Floats:
-    """The medians of the network's segments. An arm that it never sees gets a usual one."""
+    """The medians of the network's segments. One that it never sees, or folds up, gets a usual one."""
     at = np.concatenate([network_joints(take)[0] for take in takes]).T
     knee, ankle, heel, toe = (
         at[[Joint[f"NEAR_{p}"], Joint[f"FAR_{p}"]]] for p in ("KNEE", "ANKLE", "HEEL", "TOE")
@@ -99,7 +101,11 @@ def first_build(takes: list[Take]) -> Floats:
         Build.UPPER_ARM: (np.abs(at[Joint.ELBOW] - at[Joint.SHOULDER]), 0.33),
         Build.FOREARM: (np.abs(at[Joint.WRIST] - at[Joint.ELBOW]), 0.29),
     }
-    sizes = [np.nan_to_num(known_median(values), nan=usual * LEG_PX) for values, usual in measured.values()]
+    sizes = []
+    for entry, (values, usual) in measured.items():
+        size = known_median(values)
+        least = -np.inf if entry in (Build.HEEL_BACK, Build.HEEL_DOWN) else _SHORTEST_BONE_PX
+        sizes.append(size if size > least else usual * LEG_PX)
     return np.array([*sizes, _USUAL_TOE_OUT, _USUAL_ARM_OUT, 0.0, 1.0, 0.0])
 
 

@@ -39,7 +39,7 @@ class Stage:
 
     def places(self, xy: Floats) -> Places:
         straight = self.view.straighten(xy) * self.zoom
-        return self.facing * straight[..., 0] + 1j * straight[..., 1]
+        return straight @ np.array([self.facing, 1j])
 
     def pixels(self, places: Places) -> Floats:
         return self.view.in_picture(np.stack([self.facing * places.real, places.imag], axis=-1) / self.zoom)
@@ -78,7 +78,7 @@ class Take:
         return float(self.time_s[len(self.pictures)])
 
     def release(self) -> None:
-        self.pictures, self.scenery = [], self.scenery[:0].copy()
+        self.pictures, self.scenery, self._places = [], self.scenery[:0].copy(), None
 
     def window(self, frame: int) -> tuple[slice, slice]:
         """The rows and columns of the scenery that lie behind a frame."""

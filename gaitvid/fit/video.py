@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -16,11 +16,7 @@ from gaitvid.core.files import content_hash
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import Progress, no_progress
 from gaitvid.fit import learning
-from gaitvid.fit.evidence import (
-    Figure,
-    Fitting,
-    begin,
-)
+from gaitvid.fit.evidence import Figure, Fitting, begin
 from gaitvid.fit.outcome import Outcome, body_fit, outcome
 from gaitvid.fit.plan import plan_takes, takes_to_learn_from, walkers
 from gaitvid.fit.stage import Take
@@ -41,7 +37,8 @@ _SAME_FRAME_S = 1e-4
 _TAKES_PER_SEEK = 4
 _WORTH_A_SEEK_S = 5.0
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def track_and_fit(
@@ -145,7 +142,9 @@ class _Job:
                         yield take
                         self._read.append(frame.time_s)
                 if not any(take.next_s > frame.time_s for take in waiting):
-                    return
+                    break
+        for take in waiting:
+            take.release()
 
     def _each(self, work: Callable[[Item], Result], items: list[Item]) -> list[Result]:
         """The work done on the workers, while this thread reports progress, which may cancel it."""
@@ -154,10 +153,16 @@ class _Job:
             while True:
                 share = min(len(self._read) / max(self._takes, 1), 0.98)
                 self._progress(STEP, _NETWORK_SHARE + (1 - _NETWORK_SHARE) * share)
-                if not wait(futures, timeout=0.2).not_done:
+                done, not_done = wait(futures, timeout=0.2, return_when=FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                if not not_done:
                     return [future.result() for future in futures]
         except BaseException:
+            # Else every waiting stretch of a long video would still be opened and sought.
             self._stopped.set()
+            for future in futures:
+                future.cancel()
             raise
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitvid.core.body import centre, facing_score, frame_interval_s, known_mean, known_median, running_median
 from gaitvid.core.filters import moving_mean
@@ -21,7 +22,7 @@ _WEIGHT_OF_THE_FLOOR = 0.5  # so that it overturns the network only where under 
 _DART_WINDOW_S, _DART = 0.3, 0.16
 
 
-def exchanged(values: Floats, frames: Bools, parts: Sequence[str] = LEG_PARTS) -> Floats:
+def exchanged(values: NDArray, frames: Bools, parts: Sequence[str] = LEG_PARTS) -> NDArray:
     """A copy of an array (frames, points, ...) with left and right exchanged in some frames."""
     result = values.copy()
     for part in parts:

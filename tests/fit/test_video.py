@@ -1,5 +1,7 @@
 """From a rendered video to angles, against the simulator's own."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +13,8 @@ from gaitvid.analysis.results import Recording
 from gaitvid.core.errors import Cancelled
 from gaitvid.core.landmarks import Point
 from gaitvid.core.types import no_progress
-from gaitvid.fit.video import fit_bodies, track_and_fit
+from gaitvid.fit.plan import plan_takes
+from gaitvid.fit.video import _Job, fit_bodies, track_and_fit
 from gaitvid.kinematics.angles import sagittal_angles
 from gaitvid.pose.settings import PoseSettings
 from gaitvid.pose.store import load_tracking, save_tracking
@@ -123,3 +126,28 @@ def test_fitting_can_be_cancelled(video, tracking):
 
     with pytest.raises(Cancelled):
         fitted_again(video, tracking, progress=cancel)
+
+
+def test_cancelling_drops_the_work_that_waits():
+    begun, free = [], threading.Event()
+
+    def work(item):
+        begun.append(item)
+        free.wait(5)
+
+    def cancel(step, share):
+        raise Cancelled
+
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(Cancelled):
+            _Job(None, None, pool, cancel, 50)._each(work, list(range(50)))
+        free.set()
+    assert len(begun) <= 1
+
+
+def test_a_take_whose_frames_cannot_all_be_read_again_keeps_no_pictures(video, tracking):
+    take = plan_takes(tracking, 1)[1][0]
+    take.time_s = np.r_[take.time_s[:5], take.time_s[5:] + 0.5 / RATE_HZ]
+    job = _Job(video, probe_video(video, VideoSettings()), None, no_progress, 1)
+    assert list(job._filled([take])) == []
+    assert take.pictures == []

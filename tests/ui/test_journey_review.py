@@ -249,7 +249,8 @@ def test_dynamics_turn_follow_the_video_and_explain_themselves(user, path):
     assert len({*dots, tab.plot.dot} - {None}) == 4
     assert tab.cards.values["left_knee_delay_lle"] == user.document.analysis.values["left_knee_delay_lle"]
     assert all(plot.numbers() for plot in tab.curves)
-    assert user.sees("Exploratory")
+    assert user.document.analysis.values["left_knee_delay_apen"].tier == "limited"
+    assert user.sees("Limited by tracking")
 
     for title, plot in (
         ("Recurrence", user.page.recurrence.build().strip),

@@ -47,7 +47,14 @@ _COLUMN_FORMS = (
     re.compile(r"(?P<point>.+)(?P<channel>[xyz])"),
 )
 _FILLER = re.compile(r"^(?:(?:pose|landmarks?|lm|keypoint|kp|point|mp|world)_?)+")
-_POINT_COLUMNS = ("landmark", "landmark_name", "landmark_id", "landmark_index", "landmark_idx", "keypoint")
+_POINT_COLUMNS: tuple[str, ...] = (
+    "landmark",
+    "landmark_name",
+    "landmark_id",
+    "landmark_index",
+    "landmark_idx",
+    "keypoint",
+)
 _POINT_COLUMNS += ("keypoint_name", "keypoint_id", "joint", "point", "name", "label", "id", "index")
 # A leg that is shorter than this is not measured in pixels.
 _FEWEST_PIXELS = 3

@@ -29,7 +29,8 @@ class _Editors(QStyledItemDelegate):
         editor = QComboBox(parent)
         editor.addItems(list(choices))
         editor.setMinimumWidth(editor.sizeHint().width())
-        editor.activated.connect(lambda _: (self.commitData.emit(editor), self.closeEditor.emit(editor)))
+        editor.activated.connect(lambda _: self.commitData.emit(editor))
+        editor.activated.connect(lambda _: self.closeEditor.emit(editor))
         QTimer.singleShot(0, editor, editor.showPopup)
         return editor
 
