@@ -1,5 +1,7 @@
 """The default model: few features unless more are earned, its baselines, and when it gives no estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from gaitvid.cohort import (
     train,
 )
 from gaitvid.cohort.staging.training_set import fit_units, gather_training_set
+from gaitvid.cohort.statistics.rank_tests import Estimate
 from gaitvid.cohort.tables.data import Cohort
 from tests.cohort.tables import mentions
 
@@ -66,6 +69,27 @@ def test_the_model_stands_beside_speed_and_says_what_chaos_adds(model):
     assert "not shown to add" in evaluation_answer(model.evaluation)[2]
     found = evaluate(walkers(np.repeat([0, 1], 15), chaos=3), "stage")
     assert "measures add to the ordinary" in evaluation_answer(found)[2]
+
+
+@pytest.mark.parametrize(
+    ("rival", "gain", "interval", "told"),
+    [
+        (
+            0.25,
+            0.45,
+            (0.15, 0.8),
+            "not shown to be better: the difference is 0.45 (0.15 to 0.80), of which 0.25",
+        ),
+        (0.0, 1.0, None, "not shown to be better"),
+        (1.0, 0.0, None, "cannot be bettered"),
+        (0.7, 0.2, (0.1, 0.3), "is better: the difference is 0.20 (0.10 to 0.30)."),
+    ],
+)
+def test_the_verdict_on_a_gain_can_be_read_from_its_figures(model, rival, gain, interval, told):
+    speed = replace(
+        model.evaluation.baselines["speed"], auc=Estimate("", rival, None), gain=Estimate("", gain, interval)
+    )
+    assert told in evaluation_answer(replace(model.evaluation, baselines={"speed": speed}))[1]
 
 
 def test_a_feature_that_tracking_limits_is_left_out_unless_named():

@@ -1,5 +1,7 @@
 """Adjustment, correlation, change over visits and reliability, against other software and publications."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,10 +11,19 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.anova import anova_lm
 
-from gaitvid.cohort import Selection, compare, correlate, participants_table, progression, reliability
+from gaitvid.cohort import (
+    Selection,
+    compare,
+    correlate,
+    follow_up,
+    participants_table,
+    progression,
+    reliability,
+)
 from gaitvid.cohort.statistics.rank_tests import median_change
 from gaitvid.cohort.statistics.reliability import agreement
 from gaitvid.cohort.wording.comparison import comparison_answer, pairs_text
+from gaitvid.cohort.wording.statistics import statistics_account
 from gaitvid.core.errors import InputError, UsageError
 from tests.cohort.tables import mentions, people_table
 
@@ -173,3 +184,28 @@ def test_reliability_recovers_the_error_and_takes_no_real_change_for_it():
     assert (item.icc.value, item.sem, item.detectable_change) == pytest.approx((0.94, 0.05, 0.139), rel=0.08)
     with pytest.raises(InputError, match="one stage and medication"):
         reliability(table, selection=Selection(where="visit<3"))
+
+
+@pytest.mark.parametrize(("column", "states"), [("test", ["OFF", "ON"]), ("task", ["single", "dual"])])
+def test_a_change_of_condition_is_no_error_of_measurement_under_any_name(column, states):
+    rng = np.random.default_rng(0)
+    values = rng.normal(1.2, 0.2, (40, 1)) + rng.normal([0, 0.3, 0, 0.3], 0.05, (40, 4))
+    table = repeated(values, **{column: states * 80})
+    assert reliability(table).features["stride_length_m"].sem == pytest.approx(0.05, rel=0.25)
+    course = follow_up(table, "P00", retest=table).courses["stride_length_m"]
+    assert course.detectable_change == pytest.approx(1.96 * 2**0.5 * 0.05, rel=0.25)
+    assert mentions(progression(table.head(32)).warnings, f"differ in {column}")
+
+
+def test_reliability_names_a_change_of_camera():
+    values = np.random.default_rng(0).normal(1.2, 0.2, (6, 2))
+    assert mentions(reliability(repeated(values, frame_rate_hz=[30, 60] * 6)).warnings, "frame rate changed")
+
+
+def test_the_answer_gives_each_groups_rate_and_not_their_mean():
+    rng = np.random.default_rng(0)
+    values = rng.normal(1.2, 0.2, (12, 1)) + rng.normal(0, 0.001, (12, 2))
+    values[:, 1] += np.repeat([0.02, -0.12], 6)
+    table = repeated(values, names=["Year 0", "Year 1"], group=np.repeat(["control", "PD"], 12))
+    answer = statistics_account(progression(table, by="group")).answer[1]
+    assert re.search(r"by 0\.02\d* \(.*\) in control and −0\.12 \(.*\) in PD \(m a year\)", answer)

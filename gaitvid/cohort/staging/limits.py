@@ -81,7 +81,10 @@ def judge_row(model: StagingModel, values: Floats) -> tuple[str | None, list[str
     names = listing((feature_label(feature.name) for feature in missing), 3)
     absent = f"Features with {100 * lacking:.0f} % of the model's weight are missing ({names})."
     if lacking > model.missing_limit:
-        return f"{absent} Record a longer walk, or analyse it as the training data was.", []
+        return (
+            f"{absent} That is no sign of a mild case: the most impaired walks are the hardest to measure. "
+            "If the walk was merely short, record a longer one, and analyse it as the training data was."
+        ), []
     own = values[None, : len(model.features)]
     widths = {f.name: abs(value - (f.lowest + f.highest) / 2) / (f.highest - f.lowest) for f, value in pairs}
     far = [(feature, value) for feature, value in pairs if widths[feature.name] > 1]

@@ -22,6 +22,7 @@ _CONDITION = re.compile(
     rf"{MEDICATION_NAMES}|(.*_)?(state|condition|visit|session|time|timepoint|task|surface|eyes|dbs|side)(_.*)?"
 )
 _CONDITION_LEVELS = ({"off", "on"}, {"pre", "post"}, {"before", "after"}, {"left", "right"})
+_WALKING_CONDITION = re.compile(rf"{MEDICATION_NAMES}|(.*_)?(state|condition|task|surface|dbs|stimulation)")
 
 ALPHA = 0.05
 # Nominal rates such as 29.97 and 30 fps are one rate.
@@ -223,6 +224,27 @@ def condition_values(cohort: Cohort, suspects: Iterable[Suspect]) -> dict[str, F
     numeric = list(cohort.table.select_dtypes("number").columns)
     columns = {suspect.name: first_named(numeric, *suspect.columns) for suspect in suspects}
     return {name: cohort.numbers([column])[:, 0] for name, column in columns.items() if column}
+
+
+def walking_conditions(cohort: Cohort) -> pd.DataFrame:
+    """The columns that say how a person walked, such as medication or a second task, in one spelling.
+
+    Rows that differ in one are no repeats of each other. On and off tell such a column under any name.
+    """
+    worded = set(cohort.table.select_dtypes(exclude="number").columns)
+    found = {}
+    for column in cohort.columns:
+        named = _WALKING_CONDITION.fullmatch(words(column))
+        if named or column in worded:
+            texts = list(map(plain, cohort.texts(column)))
+            if named or {"on", "off"} <= set(texts):
+                found[column] = texts
+    return pd.DataFrame(found, index=range(len(cohort.table)))
+
+
+def walking_states(cohort: Cohort) -> list[str]:
+    """Each row's `walking_conditions` as one text."""
+    return [" ".join(filter(None, texts)) for texts in walking_conditions(cohort).to_numpy().tolist()]
 
 
 def changed_conditions(cohort: Cohort, rows: Ints, person: Ints) -> dict[str, Bools]:

@@ -11,7 +11,14 @@ from scipy import special
 from gaitvid.analysis.change import DEFAULT_ERROR_BASIS, default_error
 from gaitvid.analysis.gait_reference import KEY_FEATURES
 from gaitvid.analysis.references import Method
-from gaitvid.cohort.statistics.design import FRAME_RATE, NOISE, STRIDES, changed_conditions, condition_values
+from gaitvid.cohort.statistics.design import (
+    FRAME_RATE,
+    NOISE,
+    STRIDES,
+    changed_conditions,
+    condition_values,
+    walking_states,
+)
 from gaitvid.cohort.statistics.reliability import MIN_REPEATS, RETEST_DAYS
 from gaitvid.cohort.tables.data import TRACKER, Cohort, CohortLike, as_cohort, counted, listing, plain
 from gaitvid.cohort.tables.domains import is_dynamic
@@ -25,7 +32,7 @@ from gaitvid.cohort.tables.visits import time_order, visit_dates
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Bools
 from gaitvid.formats.tables.reader import column_key
-from gaitvid.formats.tables.vocabulary import MEDICATION_NAMES, STAGE_NAMES, VISIT_NAMES
+from gaitvid.formats.tables.vocabulary import STAGE_NAMES, VISIT_NAMES
 
 # Counting steps does not depend on where a tracker puts the joints.
 _ROBUST_TO_TRACKER = re.compile(r"cadence_steps_per_min|(left_|right_)?stride_time_s")
@@ -149,13 +156,13 @@ def follow_up(
 
 
 def _described_rows(cohort: Cohort, person: str | None) -> pd.DataFrame:
-    """Each usable row's person, visit, date, stage and medication, earliest first, indexed by position."""
+    """Each usable row's person, visit, date, stage and state, earliest first, indexed by position."""
     texts = cohort.texts_named
     dates = visit_dates(cohort)
     codes = people_of(cohort, person).codes
-    rows = pd.DataFrame({"code": codes, "visit": texts(VISIT_NAMES), "medication": texts(MEDICATION_NAMES)})
+    rows = pd.DataFrame({"code": codes, "visit": texts(VISIT_NAMES), "state": walking_states(cohort)})
     rows["date"] = pd.NaT if dates is None else dates
-    rows["person"], rows["medication"] = rows["code"].map(plain), rows["medication"].map(plain)
+    rows["person"] = rows["code"].map(plain)
     rows["stage"] = [str(label_key(text)) for text in texts(STAGE_NAMES)]
     # A repeat with another camera or tracker is no measure of the error with one.
     order, _ = time_order(cohort)
@@ -166,8 +173,8 @@ def _described_rows(cohort: Cohort, person: str | None) -> pd.DataFrame:
     days = ["" if pd.isna(day) else day.date().isoformat() for day in rows["date"]]
     when = [" ".join(filter(None, dict.fromkeys(parts))) for parts in zip(rows["visit"], days, strict=True)]
     rows["title"] = [
-        f"{text or f'row {row + 1}'} {state}".strip()
-        for row, (text, state) in enumerate(zip(when, rows["medication"], strict=True))
+        text if text and plain(text) == state else f"{text or f'row {row + 1}'} {state}".strip()
+        for row, (text, state) in enumerate(zip(when, rows["state"], strict=True))
     ]
     rows["occasion"] = rows.groupby(["person", "title"]).ngroup()
     return rows.iloc[order[~poor_rows(cohort)[order]]].query("code != ''")
@@ -177,7 +184,7 @@ def _own_errors(values: pd.DataFrame, rows: pd.DataFrame, followed: str) -> tupl
     """The best kind of repeat that the table has enough of. The followed person's own change is no error."""
     others = rows[rows["person"] != followed].drop_duplicates("occasion")
     visits = values.loc[rows.index].groupby(rows["occasion"]).median().loc[others["occasion"]]
-    same_state = others.groupby(["person", "stage", "medication", "setup"], sort=False)
+    same_state = others.groupby(["person", "stage", "state", "setup"], sort=False)
     soon = (same_state["date"].diff() <= pd.Timedelta(days=RETEST_DAYS)).to_numpy()
     steps = visits.groupby(same_state.ngroup().to_numpy()).diff()
     if soon.sum() >= MIN_REPEATS:
@@ -211,7 +218,7 @@ def _default_errors(cohort: Cohort, own: pd.DataFrame, names: Sequence[str]) -> 
 
 def _retest_errors(retest: Cohort, person: str | None, names: Sequence[str]) -> tuple[dict[str, float], str]:
     rows = _described_rows(retest, person)
-    same_state = rows.groupby(["person", "stage", "medication"]).ngroup()
+    same_state = rows.groupby(["person", "stage", "state"]).ngroup()
     shared = [name for name in names if name in retest.table.select_dtypes("number").columns]
     limits = _within(pd.DataFrame(retest.numbers(shared), columns=shared).loc[rows.index], same_state)
     if not limits:
@@ -282,6 +289,8 @@ def _doubts(cohort: Cohort, own: pd.DataFrame, person: str | None) -> list[str]:
             "Not every row has a date, or a visit with a number or time, so the visits are in the order of "
             "the rows."
         )
-    if own["medication"].nunique() > 1:
-        doubts.append("The medication state differs between these visits, which changes gait by itself.")
+    if own["state"].nunique() > 1:
+        doubts.append(
+            "The medication state or condition differs between these visits, which changes gait by itself."
+        )
     return doubts

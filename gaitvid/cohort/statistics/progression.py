@@ -10,7 +10,7 @@ from scipy import stats
 
 from gaitvid.cohort.statistics.adjustment import find_covariates, independent_columns
 from gaitvid.cohort.statistics.common import FeatureStatistics, described, false_discovery, stored_features
-from gaitvid.cohort.statistics.design import AGE, changed_conditions
+from gaitvid.cohort.statistics.design import AGE, changed_conditions, walking_conditions
 from gaitvid.cohort.statistics.rank_tests import Estimate
 from gaitvid.cohort.tables.data import CohortLike, counted
 from gaitvid.cohort.tables.domains import combined_sides, domain_columns
@@ -137,7 +137,7 @@ def progression(
         progress("fitting mixed models", done / len(names))
         results[name] = "It is adjusted for." if name in columns else _slope(values, visits, sample.groups)
     return Progression(
-        **described(sample, results, _doubts(sample)),
+        **described(sample, results, [*_doubts(sample), *_mixed_conditions(sample, columns)]),
         by=sample.label or None,
         time_unit=time_unit,
         adjusted_for=columns,
@@ -194,6 +194,17 @@ def _doubts(sample: Sample) -> list[str]:
         f"The {name} changed between the visits of "
         f"{counted(len(set(sample.person[rows])), 'person', 'people')}, which can pass for a change in gait."
         for name, rows in changes.items()
+    ]
+
+
+def _mixed_conditions(sample: Sample, adjusted_for: Sequence[str]) -> list[str]:
+    conditions = walking_conditions(sample.cohort).iloc[sample.rows]
+    return [
+        f"People's rows differ in {column}, which can pass for a change in gait. Allow for it with "
+        f"{Remedy.ADJUST}, or keep to one with {Remedy.WHERE}."
+        for column, texts in conditions.items()
+        if column not in (*adjusted_for, sample.label)
+        and texts.mask(texts == "").groupby(sample.person).nunique().max() > 1
     ]
 
 

@@ -8,14 +8,15 @@ import pandas as pd
 from scipy import stats
 
 from gaitvid.cohort.statistics.common import FeatureStatistics, described, stored_features
+from gaitvid.cohort.statistics.design import STRIDES, changed_conditions, walking_states
 from gaitvid.cohort.statistics.rank_tests import Z_95, Estimate
-from gaitvid.cohort.tables.data import CohortLike, counted, plain
+from gaitvid.cohort.tables.data import CohortLike, counted
 from gaitvid.cohort.tables.groups import label_key
 from gaitvid.cohort.tables.sample import AUTOMATIC, Sample, Selection, select_sample
 from gaitvid.cohort.tables.visits import visit_times
 from gaitvid.core.errors import InputError
 from gaitvid.core.types import Floats, Progress, no_progress
-from gaitvid.formats.tables.vocabulary import MEDICATION_NAMES, STAGE_NAMES
+from gaitvid.formats.tables.vocabulary import STAGE_NAMES
 
 MIN_REPEATS = 5
 RETEST_DAYS = 31
@@ -95,7 +96,7 @@ def reliability(
         results[name] = agreement(values.reshape(-1, repeats))
     found = {name: result for name, result in results.items() if isinstance(result, Agreement)}
     return Reliability(
-        **described(sample, results, _doubts(sample)),
+        **described(sample, results, [*_doubts(sample), *_changed_setup(sample)]),
         repeats=repeats,
         features=dict(sorted(found.items(), key=lambda item: -item[1].icc.value)),
     )
@@ -104,21 +105,32 @@ def reliability(
 def _repeated(sample: Sample) -> tuple[Sample, int]:
     """Of each person, the earliest rows in the state in which they were measured most often."""
     stages = [str(label_key(text)) for text in sample.texts_named(STAGE_NAMES)]
-    states = list(map(plain, sample.texts_named(MEDICATION_NAMES)))
-    sets = pd.Series(sample.person).groupby([sample.person, np.array(stages), np.array(states)], sort=False)
+    states = np.array(walking_states(sample.cohort))[sample.rows]
+    sets = pd.Series(sample.person).groupby([sample.person, np.array(stages), states], sort=False)
     size, number = sets.transform("size"), sets.ngroup()
     chosen = number == number[size.groupby(sample.person).transform("idxmax")].to_numpy()
     sizes = size[chosen & (sets.cumcount() == 0) & (size > 1)]
     if len(sizes) < MIN_REPEATS:
         raise InputError(
             f"Reliability takes {MIN_REPEATS} people who were measured twice at one stage and medication "
-            f"state, and {sample.cohort.name} has {len(sizes)}. In a study, give each repeat its own visit."
+            f"state, under one condition, and {sample.cohort.name} has {len(sizes)}. In a study, give each "
+            "repeat its own visit."
         )
     repeats = int(np.quantile(sizes, 1 - _MOST_PEOPLE, method="lower"))
     keep = chosen & (size >= repeats) & (sets.cumcount() < repeats)
     return sample.only(
         keep.to_numpy(), f"not among {repeats} repeats at one stage and medication state"
     ), repeats
+
+
+def _changed_setup(sample: Sample) -> list[str]:
+    changes = changed_conditions(sample.cohort, sample.rows, sample.person)
+    return [
+        f"The {name} changed between the repeats of "
+        f"{counted(len(set(sample.person[rows])), 'person', 'people')}, and its effect counts as error."
+        for name, rows in changes.items()
+        if name != STRIDES.name
+    ]
 
 
 def _doubts(sample: Sample) -> list[str]:

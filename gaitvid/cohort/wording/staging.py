@@ -50,12 +50,24 @@ def evaluation_answer(evaluation: Evaluation) -> list[str]:
 
 
 def _side(gain: Estimate, rival_auc: float) -> int:
-    """1 or -1 where the whole interval is on that side of 0.
+    """1 or -1 where the whole interval is on that side of 0; 0 also where the people give no interval.
 
     Cross-validation scores a useless model below 0.5, and making that good is no gain.
     """
-    low, high = gain.interval or (gain.value, gain.value)
+    if gain.interval is None:
+        return 0
+    low, high = gain.interval
     return (low > max(0.5 - rival_auc, 0) + 1e-9) - (high < -1e-9)
+
+
+def _gain_text(gain: Estimate, rival_auc: float) -> str:
+    """With what a reader needs to square the figure with the verdict."""
+    if rival_auc > 0.995:
+        return f"{estimate_text(gain)}, from a score that cannot be bettered"
+    shortfall = min(0.5 - rival_auc, gain.value)
+    if shortfall < 0.005:
+        return estimate_text(gain)
+    return f"{estimate_text(gain)}, of which {shortfall:.2f} only makes up for a score below chance"
 
 
 def _against_speed(evaluation: Evaluation) -> str:
@@ -65,7 +77,7 @@ def _against_speed(evaluation: Evaluation) -> str:
     verdict = {1: "better", 0: "not shown to be better", -1: "worse"}[_side(speed.gain, speed.auc.value)]
     return (
         f"Speed alone reaches {speed.auc.value:.2f}, so the model is {verdict}: the difference is "
-        f"{estimate_text(speed.gain)}."
+        f"{_gain_text(speed.gain, speed.auc.value)}."
     )
 
 
@@ -79,13 +91,12 @@ def _chaos_answer(evaluation: Evaluation) -> str:
         elif any(map(is_dynamic, names)):
             lack = "they were left out, or too few people of some group have them"
         return f"Whether chaos and complexity measures add anything is not tested: {lack}."
-    verdict = {1: "add to", 0: "are not shown to add to", -1: "do not add to"}[
-        _side(both.gain, evaluation.baselines["ordinary"].auc.value)
-    ]
+    ordinary = evaluation.baselines["ordinary"].auc.value
+    verdict = {1: "add to", 0: "are not shown to add to", -1: "do not add to"}[_side(both.gain, ordinary)]
     limited = f"; tracking limits {100 * both.limited:.0f} % of them" * (both.limited > 0)
     return (
         f"The chaos and complexity measures {verdict} the ordinary parameters: with them, the AUC changes by "
-        f"{estimate_text(both.gain)}{limited}."
+        f"{_gain_text(both.gain, ordinary)}{limited}."
     )
 
 
@@ -316,8 +327,7 @@ def follow_up_answer(follow_up: FollowUp) -> str:
         )
     return (
         f"Since the first visit, {len(moved)} of {counted(judged, 'measure')} that can be judged changed by "
-        "more than the error, where chance gives about "
-        f"{judged / 20:.0f}{f': {listing(moved, 3)}' * bool(moved)}."
+        f"more than the error{f': {listing(moved, 3)}' * bool(moved)}. One in twenty does so by chance."
     )
 
 

@@ -113,19 +113,32 @@ def _correlations(result: Correlations) -> Account:
     )
 
 
+def _rate_text(result: Progression, name: str) -> str:
+    """Groups get their own rates, since the mean of a falling and a steady group is true of neither."""
+    item, unit = result.features[name], f"{feature_unit(name)} a {result.time_unit}".strip()
+    if item.rates:
+        rates = in_words([f"{amount_text(rate)} in {group}" for group, rate in item.rates.items()])
+        return f"{inside_sentence(name)}, which changes by {rates} ({unit})"
+    direction = "rises" if item.rate.value > 0 else "falls"
+    return f"{inside_sentence(name)}, which {direction}: {amount_text(item.rate)} {unit}"
+
+
 def _progression(result: Progression) -> Account:
     items, each = result.features, f"a {result.time_unit}"
     counts = _count([item.p_adjusted for item in items.values()], "changes", "change")
-    answer = [f"{counts} over the visits at a false-discovery rate of {100 * ALPHA:g} %."]
+    between = [item.groups_p_adjusted for item in items.values() if item.rates]
+    averaged = ", on average over the groups," * bool(between)
+    answer = [f"{counts} over the visits{averaged} at a false-discovery rate of {100 * ALPHA:g} %."]
     if found := [name for name, item in items.items() if item.p_adjusted < ALPHA]:
-        rate = items[name := _soundest(result, found)].rate
-        amount = f"{amount_text(rate)} {feature_unit(name)}".strip()
+        answer.append(f"The clearest is {_rate_text(result, _soundest(result, found))}.")
+    if between:
+        uneven = {name: p for name, item in items.items() if (p := item.groups_p_adjusted) is not None}
+        most = _soundest(result, sorted(uneven, key=uneven.__getitem__))
+        new = uneven[most] < ALPHA and not (found and most == _soundest(result, found))
+        example = f", such as {_rate_text(result, most)}" * new
         answer.append(
-            f"The clearest is {inside_sentence(name)}, which {'rises' if rate.value > 0 else 'falls'}: "
-            f"{amount} {each}."
+            f"{_count(between, 'changes', 'change')} at a rate that depends on {result.by}{example}."
         )
-    if between := [item.groups_p_adjusted for item in items.values() if item.rates]:
-        answer.append(f"{_count(between, 'changes', 'change')} at a rate that depends on {result.by}.")
 
     def columns(names: list[str]) -> dict[str, list[str]]:
         groups = dict.fromkeys(group for name in names for group in items[name].rates)
