@@ -68,9 +68,7 @@ def main() -> None:
     print(f"compare(), with effects and trends: {ours:.1f} s")
     print(f"scipy and scikit-posthocs, tests alone, scaled from {len(some)} features: {peer:.1f} s")
     print(f"ratio: {ours / peer:.2f}")
-    print(
-        f"gaitvid compare --json on the CSV file, start to end: {command_seconds(table):.1f} s (target: 10 s)"
-    )
+    print(f"gaitvid compare --json on the CSV file, start to end: {command_seconds(table):.1f} s")
     for people in (100, options.recordings):
         print(f"evaluate(), {people} people: {seconds(partial(evaluate, table[:people], 'stage')):.1f} s")
 

@@ -13,7 +13,7 @@ for _ in range(2000):
 noise = np.random.default_rng(0).normal(size=2000)
 
 measures = {
-    "Lyapunov exponent of the map": dynamics.characterise(np.array(logistic), rate_hz=1).lle,
+    "Lyapunov exponent of the map": dynamics.signal_type(np.array(logistic), rate_hz=1).lle,
     "DFA exponent of the noise": dynamics.dfa(noise),
     "Sample entropy of the noise": dynamics.sample_entropy(noise),
     "DFA exponent of ten samples": dynamics.dfa(noise[:10]),

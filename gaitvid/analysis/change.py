@@ -122,7 +122,18 @@ def changes_since(
     default = {name: default_error(name, method_of(analysis)) for name in analysis.values}
     unknown = "The measurement error of this kind of recording is not known."
     source = basis if own else DEFAULT_ERROR_BASIS if any(default.values()) else unknown
-    return changes(earlier.values, analysis.values, default | own), f"{source} {MEANINGFUL_BASIS}"
+    errors, note = default | own, f"{source} {MEANINGFUL_BASIS}"
+    if _hidden_sides(earlier.values) != _hidden_sides(analysis.values):
+        errors = {name: error for name, error in errors.items() if not name.startswith(SIDES)}
+        note += " Single legs are not judged: the camera saw them from different sides in the two."
+    return changes(earlier.values, analysis.values, errors), note
+
+
+def _hidden_sides(values: Mapping[str, FeatureValue]) -> set[str]:
+    """The side that faced away throughout. Stored values tell it by the one arm whose swing is missing."""
+    swings = {side: values.get(f"{side}_arm_swing_deg") for side in SIDES}
+    missing: set[str] = {side for side, swing in swings.items() if swing is None or swing.value is None}
+    return missing if len(missing) == 1 else set()
 
 
 def tracker_of(analysis: Analysis) -> str | None:

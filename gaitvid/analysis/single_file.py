@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from pathlib import Path
 
 from gaitvid.analysis import inputs
@@ -9,6 +10,7 @@ from gaitvid.analysis.pipeline import analyze_recording, follow_person
 from gaitvid.analysis.results import Analysis, Recording, Remark
 from gaitvid.analysis.saved import Saved, load_saved
 from gaitvid.analysis.settings import Settings
+from gaitvid.core.errors import UsageError
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.quantities import height_in_metres
 from gaitvid.core.types import Progress, no_progress
@@ -77,6 +79,8 @@ def analyze(
     (1.72, True)
     """
     height = None if height_m is None else height_in_metres(height_m)
+    if person is not None and not (isinstance(person, Integral) and person >= 1):
+        raise UsageError(f"There is no person {person!r}. People are numbered from 1.")
     opened = open_file(Path(path), settings or Settings(), progress, edits, person, video)
     progress("Measuring", 1.0)
     chosen = opened.edits if height is None else opened.edits.model_copy(update={"height_m": None})

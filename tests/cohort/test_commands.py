@@ -114,7 +114,7 @@ def test_the_report_keeps_names_as_text_and_states_the_actual_settings(tmp_path)
     ("command", "stem", "said"),
     [
         ("correlate visits.csv --with updrs --adjust none", "correlations", "rises as updrs rises"),
-        ("progression visits.csv --by stage", "progression", "which falls"),
+        ("progression visits.csv --by stage", "progression", "which changes by −0."),
         ("reliability visits.csv", "reliability", "repeats well"),
     ],
 )

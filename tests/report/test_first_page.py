@@ -145,3 +145,17 @@ def test_the_report_says_it_all_in_a_clinicians_words(short_analysis, tmp_path):
     row = feature_row(analysis)
     assert "left_stride_time_cv_percent" in row["limited_by_tracking"].split(";")
     assert (row["verdict"], row["tracker"]) == (result["quality"]["verdict"], "simulated")
+
+
+def test_a_leg_that_went_from_far_to_near_is_not_judged(walk_analysis):
+    def seen_from(near, far, stance):
+        swings = {f"{near}_arm_swing_deg": 20.0, f"{far}_arm_swing_deg": None}
+        return with_values(walk_analysis, left_stance_percent=stance, **swings)
+
+    now = seen_from("left", "right", 60.0)
+    for before, judged in (
+        (seen_from("left", "right", 70.0), True),
+        (seen_from("right", "left", 70.0), None),
+    ):
+        found, _ = changes_since(Occasion("visit 1", before.values, None), now, {"left_stance_percent": 2.0})
+        assert found["left_stance_percent"].beyond_error is judged

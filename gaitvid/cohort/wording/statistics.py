@@ -68,9 +68,9 @@ def _account(
     )
 
 
-def _count(p_values: Sequence[float | None], one: str, many: str) -> str:
+def _count(p_values: Sequence[float | None], singular: str, plural: str) -> str:
     count = sum(p is not None and p < ALPHA for p in p_values)
-    return f"{count} of {counted(len(p_values), 'feature')} {one if count == 1 else many}"
+    return f"{count} of {counted(len(p_values), 'feature')} {singular if count == 1 else plural}"
 
 
 def _soundest(result: FeatureStatistics, names: Sequence[str]) -> str:

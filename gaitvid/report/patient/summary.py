@@ -197,7 +197,7 @@ def _change_text(row: KeyRow, changes: Mapping[str, Change]) -> pdf.Cell:
     unjudged = all(change.beyond_error is None for change in known)
     verdicts = [change.verdict for change in clear] or ["not judged" if unjudged else "within error"]
     if len(clear) == 1 < len(known):
-        verdicts = [f"{clear[0].name[0].upper()} {verdicts[0]}"]
+        verdicts = [f"({clear[0].name.partition('_')[0]} {verdicts[0]})"]
     numbers = " | ".join(change.text if change else pdf.UNKNOWN for change in found)
     text = f"{numbers} {', '.join(dict.fromkeys(verdicts))}"
     return text if clear else pdf.text(text, "faint")
