@@ -52,7 +52,10 @@ def find_cautions(training_set: TrainingSet, scores: Scores, importance: dict[st
         cautions.append("These data do not show that the model does better than chance.")
     sizes = zip(sample.groups, np.bincount(training_set.groups), strict=True)
     if small := [f"{name} (n = {size})" for name, size in sizes if size < _SMALL_GROUP]:
-        cautions.append(f"Few people have the {sample.label} {listing(small, 12)}, so the scores are rough.")
+        cautions.append(
+            f"Few people have the {sample.label} {listing(small, 12)}, so the scores are rough."
+            + " Cross-validation of so few tends to score too low." * (len(small) == len(sample.groups))
+        )
     if foreign := [name for name in importance if sample.roles[name] != "gait"]:
         cautions.append(f"The model also learns from {listing(foreign)}: the scores are not of gait alone.")
     if telling := _perfect_separators(training_set, list(importance)[:5]):
