@@ -6,6 +6,7 @@ import numpy as np
 
 from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
+from gaitvid.analysis.withholding import CONTACT_PHASES, OF_STRIDES
 from gaitvid.core.body import known_median
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import JOINTS, SIDES
@@ -23,12 +24,12 @@ _SLOW_STRIDE_S, _FULL_STRIDE_LEG_LENGTHS, _IMPOSSIBLE_STRIDE_S, _SLOW_WALKING_ST
 _QUICK_STRIDE_S, _FASTEST_STRIDE_S = 0.5, 0.36
 _SHUFFLING_LEG_LENGTHS = 0.45  # a stride in which the feet never quite part
 _OTHER_PACE = 1.1  # one person's passes at one pace agree within about 5 %
+_EVEN_RUNNING, _MANY_UNEVEN = 0.15, 1 / 3  # a runner's stride times vary by a few per cent
 _ACROSS_A_ROOM = 1.0  # leg lengths
 # Four cycles of the event filter. In quicker strides it rounds the foot's path, and stance tends to half.
 _QUICKEST_TIMED_STRIDE_S = 0.67
-_CONTACT = tuple(f"*{name}*" for name in ("stance", "swing_time", "swing_percent", "double_support"))
 _OF_EACH_FOOT = (
-    *_CONTACT,
+    *CONTACT_PHASES,
     *(f"{side}_step_{name}*" for side in SIDES for name in ("time", "length")),
     "st*_asymmetry_percent",
     *(f"*{joint}_{name}_*" for joint in JOINTS for name in ("rom", "max", "min")),
@@ -38,8 +39,7 @@ _OF_EACH_FOOT = (
 def gait_remarks(walk: Walk) -> Iterator[Remark]:
     """What kind of movement this is, where it is not plain walking."""
     if walk.running:
-        message = "This is running, not walking. The measures are meant for walking; film a walk."
-        yield Remark("running", message, "poor")
+        yield _running_remark(walk)
     backward = sum(pass_.backward for pass_ in walk.passes)
     if backward == len(walk.passes):
         message = (
@@ -60,8 +60,22 @@ def gait_remarks(walk: Walk) -> Iterator[Remark]:
     stride_s = known_median(np.array([stride.stride_time_s for stride in walk.used_strides()]))
     if stride_s < _QUICKEST_TIMED_STRIDE_S and not walk.running:
         message = "The steps are too quick for each foot's time on the ground to be measured."
-        yield Remark("quick_steps", message, "good", withholds=_CONTACT)
+        yield Remark("quick_steps", message, "good", withholds=CONTACT_PHASES)
     yield from _clock_remarks(walk)
+
+
+def _running_remark(walk: Walk) -> Remark:
+    """Legs that change names in mid-swing halve some strides, which then pass for a runner's."""
+    times_s = np.array([stride.stride_time_s for stride in walk.strides])
+    uneven = np.abs(times_s / np.median(times_s) - 1) > _EVEN_RUNNING
+    if uneven.mean() > _MANY_UNEVEN and any(pass_.points is not None for pass_ in walk.passes):
+        message = (
+            "The strides are too quick for walking and too uneven for running: the legs are mixed up, as "
+            "beside a helper or a mirror. What needs strides is withheld. Check the skeleton in the window."
+        )
+        return Remark("mixed_legs", message, "usable", OF_STRIDES)
+    message = "This is running, not walking. The measures are meant for walking; film a walk."
+    return Remark("running", message, "poor")
 
 
 def _listed(items: Sequence[Hesitation | Activity]) -> str:

@@ -15,7 +15,8 @@ from gaitvid.kinematics.walk import Walk
 
 IN_METRES = ("*_m", "*_m_per_s", "*_per_m")
 LENGTHS = ("speed_*", "mean_speed_*", "*_length_*", "*distance*", "com_*", *IN_METRES)
-CONTACT_PHASES = ("*stance_*", "*swing_time*", "*swing_percent", "*swing_sd_s", "*double_support_*")
+_STANCE = ("stance_*", "*_stance_*")  # as a whole word, which "distance" is not
+CONTACT_PHASES = (*_STANCE, "*swing_time*", "*swing_percent", "*swing_sd_s", "*double_support_*")
 STEPS = ("*step_time*", "*step_length*", *CONTACT_PHASES)
 _WHOLE_BODY = ("limbs_*", "body_*")
 UPPER_BODY = ("*arm_*", "arms_*", "trunk_*", *_WHOLE_BODY)
@@ -31,7 +32,7 @@ _TOPICS = {
     "step timing": ("*step_time*", "*stance_time*", "*swing_time*", "*double_support_*"),
     "speed and lengths": ("speed_*", "*stride_length_*", "*step_length_*"),
     **{f"{joint} angles": (f"*_{joint}_rom_deg",) for joint in JOINTS},
-    "distance, time and mean speed": ("walk_*", "mean_speed_*"),
+    "distance, time and mean speed": ("walk_distance_*", "mean_speed_*"),
     "arm swing": ("*arm_swing_deg",),
     "trunk lean": ("trunk_lean_deg",),
     "chaos descriptors": ("*_differential_lle", "*_delay_lle", "*_cordim", "*_delay_apen"),

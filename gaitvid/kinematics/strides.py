@@ -21,6 +21,7 @@ _USUAL_TIME_SHARES = (0.6, 1.6)
 _NEIGHBOURS = 4  # on either side, of both legs: festination may halve the stride time along a pass
 _FULL_LENGTH_SHARE = 0.8  # a first step from standing has about 0.75 of the usual length, later ones over 0.9
 _DECLINE = 8  # ever shorter steps; slowing to a stop, or a wide lens at the picture's edge, gives up to six
+_SEEN_STANDING_S = 0.05  # under two frames: too brief to show that a foot has come to rest
 _BRIEFEST_STEP = 0.15  # of a stride: less than any swing, so both feet would land at once
 _ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap for less
 # Where fewer of a recording's strides are sound, those few are more likely chance than gait.
@@ -36,7 +37,9 @@ UNSOUND = (_MISTRACKED, _OUT_OF_TURN, _UNLIKE, _AMONG_UNSOUND)
 
 def build_strides(passes: Sequence[Pass], settings: KinematicsSettings) -> tuple[Stride, ...]:
     """Every stride of the passes in order, each with the reason for leaving it out if there is one."""
-    strides = [stride for pass_ in passes for stride in _strides_of(pass_, settings)]
+    strides = [
+        stride for pass_ in passes for stride in _without_unseen_landing(_strides_of(pass_, settings), pass_)
+    ]
     clip_of = {pass_.number: pass_.clip for pass_ in passes}
     judged = []
     for clip in sorted(set(clip_of.values())):
@@ -77,6 +80,17 @@ def _strides_of(pass_: Pass, settings: KinematicsSettings) -> list[Stride]:
             stride = _with_lengths(_with_phases(pass_, Stride(side, pass_.number, start_s, end_s)), prints)
             strides.append(replace(stride, exclusion=_exclusion(pass_, stride, settings)))
     return sorted(strides, key=lambda stride: stride.start_s)
+
+
+def _without_unseen_landing(strides: list[Stride], pass_: Pass) -> list[Stride]:
+    """A foot that leaves the picture in mid-swing seems to land there, after a stride that is too short."""
+    used = [stride for stride in strides if stride.used]
+    if len(used) < 2 or pass_.time_s[-1] - used[-1].end_s > _SEEN_STANDING_S:
+        return strides
+    before, last = (stride.stride_length or np.nan for stride in used[-2:])
+    if not last < _FULL_LENGTH_SHARE * before:
+        return strides
+    return [replace(s, exclusion="its landing is not seen") if s == used[-1] else s for s in strides]
 
 
 def _within(pass_: Pass, stride: Stride, side: Side, kind: EventKind) -> list[float]:
