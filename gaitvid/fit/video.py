@@ -34,6 +34,7 @@ from gaitvid.video.settings import VideoSettings
 
 _NETWORK_SHARE = 0.6  # of the time, for the progress bar
 _SAME_FRAME_S = 1e-4
+_USUAL_WORKERS = 4  # each holds a decoder and a take: 55 MB for 100 frames of 1080p
 _TAKES_PER_SEEK = 4
 _WORTH_A_SEEK_S = 5.0
 
@@ -87,7 +88,9 @@ def fit_bodies(
     with (
         opencv_on_one_thread(),
         threadpool_limits(1),
-        ThreadPoolExecutor(worker_count(workers), "gaitvid-fit") as pool,
+        ThreadPoolExecutor(
+            worker_count(workers or min(worker_count(None), _USUAL_WORKERS)), "gaitvid-fit"
+        ) as pool,
     ):
         job = _Job(path, info, pool, progress, sum(len(takes) for _, takes in plans.values()))
         for person, (clean, takes) in plans.items():

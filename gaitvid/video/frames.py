@@ -8,6 +8,7 @@ from pathlib import Path
 import av
 import cv2
 import numpy as np
+from av.video.reformatter import VideoReformatter
 
 from gaitvid.core.errors import InputError
 from gaitvid.core.remedies import Remedy
@@ -33,7 +34,7 @@ class Frame:
     def rgb(self) -> Image:
         """The upright picture with square pixels, shape (height, width, 3)."""
         geometry, stored = self.geometry, self.stored
-        pixels = av.video.reformatter.VideoReformatter().reformat(stored, format="rgb24").to_ndarray()
+        pixels = VideoReformatter().reformat(stored, format="rgb24").to_ndarray()
         if stored.interlaced_frame:
             pixels = pixels[geometry.first_field :: 2]
         if geometry.transpose:

@@ -1,6 +1,7 @@
 """How the stored picture maps to the upright one with square pixels."""
 
 from dataclasses import dataclass
+from typing import SupportsBytes, cast
 
 import av
 import numpy as np
@@ -46,4 +47,4 @@ def _display_matrix(picture: av.VideoFrame) -> Floats:
     item = picture.side_data.get("DISPLAYMATRIX")
     if item is None:
         return np.eye(2)
-    return np.frombuffer(bytes(item), np.int32, 9).reshape(3, 3)[:2, :2].T.astype(float)
+    return np.frombuffer(bytes(cast(SupportsBytes, item)), np.int32, 9).reshape(3, 3)[:2, :2].T.astype(float)

@@ -7,6 +7,7 @@ from functools import cache
 import av
 import cv2
 import numpy as np
+from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 
 from gaitvid.core.types import Floats, Image
@@ -74,7 +75,7 @@ def to_planar(frame: Frame) -> PlanarFrame:
     stored, geometry = frame.stored, frame.geometry
     field = geometry.first_field if stored.interlaced_frame else None
     if stored.format.name not in _PLANAR | _PLANAR_10_BIT:
-        stored = av.video.reformatter.VideoReformatter().reformat(stored, format="yuv444p")
+        stored = VideoReformatter().reformat(stored, format="yuv444p")
     full_range = stored.color_range == _FULL_RANGE or stored.format.name.startswith("yuvj")
     halvings = max(math.ceil(math.log(stored.width * stored.height / _MAX_PIXELS, 4)), 0)
     blacks = (0 if full_range else 16, 128, 128)
