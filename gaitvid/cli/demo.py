@@ -35,7 +35,7 @@ def _demo_video(folder: Path) -> tuple[Path, float]:
     from gaitvid.simulate.samples import demo_sample
 
     sample = demo_sample()
-    output().print("Analysing a simulated walk. The first run takes a minute or so.")
+    output().print("Analysing a simulated walk. The first run takes a few minutes.")
     done = analyze_all(
         [sample.path], folder, lambda path, progress: analyze(path, sample.height_m, None, Edits(), progress)
     )
