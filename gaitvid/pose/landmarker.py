@@ -18,8 +18,8 @@ from gaitvid.pose.region import Region
 from gaitvid.pose.runtime import Network
 from gaitvid.video.planar import PlanarFrame
 
-MARGIN = 1.3
-_MIN_PRESENCE = 0.5
+MARGIN = 1.3  # crop over body: a little more than the stock graph leaves, for the swinging feet
+_MIN_PRESENCE = 0.5  # as in the stock graph
 # The circle about a standing adult has about this radius, in lengths of leg plus trunk.
 _RADIUS_PER_BODY = 0.75
 OTHER_SIDE = np.array([0, *(index + (1 if index % 2 else -1) for index in range(1, len(Point)))])

@@ -128,6 +128,7 @@ class Edits(Section):
     excluded: tuple[Span, ...] = ()
 
     def fingerprint(self) -> str:
+        """A hash that changes with any correction."""
         return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 

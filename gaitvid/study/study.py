@@ -78,6 +78,7 @@ class Study:
 
     @classmethod
     def open(cls, folder: Path | str) -> Self:
+        """The study in a folder, upgraded in place if an earlier release wrote it."""
         if not is_study(folder):
             raise InputError(
                 f"{folder} is not a study. Check the name, or make one with {Remedy.CREATE_STUDY}."
@@ -88,6 +89,7 @@ class Study:
 
     @property
     def name(self) -> str:
+        """The folder's name."""
         return self.folder.resolve().name
 
     @property
@@ -98,6 +100,7 @@ class Study:
 
     @property
     def settings(self) -> Settings:
+        """The settings with which every recording is analysed."""
         try:
             return Settings.model_validate_json(self.recall("settings") or "")
         except ValidationError as error:
@@ -123,11 +126,13 @@ class Study:
         )
 
     def recall(self, name: str) -> str | None:
+        """The text that `remember` stored under a name, if any."""
         with self.database.reading() as connection:
             row = connection.execute("SELECT value FROM properties WHERE name = ?", (name,)).fetchone()
         return row and row[0]
 
     def remember(self, name: str, text: str) -> None:
+        """Store a text with the study, in place of any under that name."""
         with self.database.writing() as connection:
             connection.execute("REPLACE INTO properties VALUES (?, ?)", (name, text))
 
@@ -138,6 +143,7 @@ class Study:
     # Lists
 
     def participants(self) -> list[Participant]:
+        """Everyone in the study, in the order of their codes."""
         with self.database.reading() as connection:
             query = "SELECT id, code, age, sex, height_m, birth_date FROM participants ORDER BY folded_code"
             return [Participant(*row) for row in connection.execute(query)]
@@ -150,15 +156,19 @@ class Study:
             return visit_states(connection, self.settings, visit_id)
 
     def visits(self) -> list[Visit]:
+        """The visits of all participants."""
         return [state.visit for state in self.states()]
 
     def visit(self, visit_id: int) -> Visit:
+        """One visit, by its number in the study."""
         return self.states(visit_id)[0].visit
 
     def recordings(self) -> list[Clip]:
+        """The recordings of all visits."""
         return [clip for state in self.states() for clip in state.clips]
 
     def recording(self, recording_id: int) -> Clip:
+        """One recording, by its number in the study."""
         with self.database.reading() as connection:
             (state,) = self.states(fetch(connection, "recordings", recording_id)["visit_id"])
         return next(clip for clip in state.clips if clip.id == recording_id)
@@ -177,6 +187,7 @@ class Study:
             return people.save_participant(connection, None, {"code": code, **details})
 
     def update_participant(self, participant_id: int, **details: object) -> None:
+        """Change some of a participant's details, and keep the others."""
         with self.database.writing() as connection:
             people.save_participant(connection, participant_id, details)
 
@@ -188,6 +199,7 @@ class Study:
             return visit_id
 
     def update_visit(self, visit_id: int, **details: object) -> None:
+        """Change some of a visit's details, and keep the others."""
         with self.database.writing() as connection:
             people.update_visit(connection, visit_id, details)
 
@@ -230,6 +242,7 @@ class Study:
         return self._take_step(redo=False)
 
     def redo(self) -> str:
+        """Make again the last change that was undone."""
         return self._take_step(redo=True)
 
     def _take_step(self, redo: bool) -> str:
@@ -300,6 +313,7 @@ class Study:
         return [*self.sheet_paths(), *filter(None, (recordings.locate(row, self.folder) for row in rows))]
 
     def sheet_paths(self) -> list[Path]:
+        """The files of the sheets that were imported."""
         with self.database.reading() as connection:
             return [Path(os.fsdecode(row[0])) for row in connection.execute("SELECT * FROM imported_sheets")]
 
@@ -319,6 +333,7 @@ class Study:
         )
 
     def edits(self, recording_id: int) -> Edits:
+        """A recording's corrections."""
         with self.database.reading() as connection:
             return recordings.load_edits(connection, recording_id)
 

@@ -35,7 +35,7 @@ def time_series(analysis: Analysis) -> list[pdf.Flowable]:
     drawn = [*(charts.angle_charts(walk) if walk else []), *_stride_times(analysis)]
     if not drawn:
         return []
-    story = [*pdf.heading("Course of the walk", room_mm=50), pdf.grid(drawn, 1)]
+    story = [*pdf.heading("The walk over time", room_mm=50), pdf.grid(drawn, 1)]
     if any(line.colour != pdf.ACCENT for line in drawn[0].lines):
         story.append(
             legend(

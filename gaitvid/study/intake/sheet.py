@@ -16,7 +16,7 @@ from gaitvid.core.errors import InputError
 from gaitvid.formats.tables.reader import Table, read_grids, table_from_grids
 from gaitvid.formats.tables.vocabulary import UPDRS_MOTOR_NAMES, all_named, first_named
 from gaitvid.study.intake import sheet_columns
-from gaitvid.study.intake.sheet_columns import Cells, DateOrder, Findings, Problem
+from gaitvid.study.intake.sheet_columns import Cells, DateOrder, Objections, Problem
 from gaitvid.study.intake.sheet_visits import (
     Entry,
     NewDates,
@@ -151,33 +151,37 @@ def _read(path: Path, sheet: str | None) -> tuple[Table, tuple[str, ...]]:
 
 
 def _import(study: Study, connection: Connection, table: Table, choices: SheetChoices) -> SheetPreview:
-    findings, memory = Findings(), json.loads(study.recall(_MEMORY) or "{}")
-    chosen, roles = _roles(connection, table, choices, memory, findings)
-    cells = Cells(table, chosen, findings)
+    objections, memory = Objections(), json.loads(study.recall(_MEMORY) or "{}")
+    chosen, roles = _roles(connection, table, choices, memory, objections)
+    cells = Cells(table, chosen, objections)
     details = cells.details(choices.dates, memory.get("dates"))
     own = [column for column, role in roles.items() if role in ("own", "site")]
-    findings.warnings += [
+    objections.warnings += [
         f"{column} is kept in the study, and goes into its tables. If it holds names, leave it out."
         for column in all_named(own, _NAMES)
         if column not in choices.keep
     ]
     labels = {sheet_columns.label_name(column): cells.labels(column) for column in own}
-    entries = _entries(table, chosen, details, labels, findings)
-    by_person = people_in(connection, entries, choices.sites or memory.get("sites"), findings)
-    report = Writer(connection, choices.new_dates, findings).save(by_person, list(labels))
+    entries = _entries(table, chosen, details, labels, objections)
+    by_person = people_in(connection, entries, choices.sites or memory.get("sites"), objections)
+    report = Writer(connection, choices.new_dates, objections).save(by_person, list(labels))
     connection.execute("REPLACE INTO imported_sheets VALUES (?)", (os.fsencode(table.path.absolute()),))
     answers = {"dates": choices.dates, "sites": choices.sites}
     study.remember(_MEMORY, json.dumps(memory | {name: said for name, said in answers.items() if said}))
     written = {column: table.texts(column) for column in roles}
     read = written | {chosen[name]: list(map(label_text, values)) for name, values in details.items()}
-    problems = sorted(findings.problems, key=lambda problem: (not problem.question, problem.row or 0))
+    problems = sorted(objections.problems, key=lambda problem: (not problem.question, problem.row or 0))
     report = replace(report, columns=chosen, warnings=(*cells.reader_warnings(), *report.warnings))
     places = tuple(map(table.place, range(len(table))))
     return SheetPreview(roles, places, written, read, (), tuple(problems), report)
 
 
 def _roles(
-    connection: Connection, table: Table, choices: SheetChoices, memory: dict[str, Any], findings: Findings
+    connection: Connection,
+    table: Table,
+    choices: SheetChoices,
+    memory: dict[str, Any],
+    objections: Objections,
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Each detail's column, and each column's role. The user's choices go into `memory`."""
     named = sheet_columns.named_columns(table, choices.columns)
@@ -189,8 +193,8 @@ def _roles(
     # What the study keeps as the user's own column stays so, whatever its header.
     labels = people.label_names(connection)
     spared = skip | kept | {column for column in table.columns if sheet_columns.is_label(column, labels)}
-    spared |= _other_updrs(connection, table, memory, findings) if "updrs" not in said else set()
-    chosen = sheet_columns.choose_columns(table, said, spared, findings)
+    spared |= _other_updrs(connection, table, memory, objections) if "updrs" not in said else set()
+    chosen = sheet_columns.choose_columns(table, said, spared, objections)
     chosen = {name: column for name, column in chosen.items() if column not in skip}
     memory["columns"] = {name: c for name, c in (memory.get("columns", {}) | named).items() if c}
     memory["skip"] = sorted({column for column in memory.get("skip", ()) if not table.get(column)} | skip)
@@ -203,7 +207,7 @@ def _roles(
 
 
 def _other_updrs(
-    connection: Connection, table: Table, memory: Mapping[str, Any], findings: Findings
+    connection: Connection, table: Table, memory: Mapping[str, Any], objections: Objections
 ) -> set[str]:
     """Total and motor scores must not meet in one column."""
     if not connection.execute("SELECT 1 FROM visits WHERE updrs NOT NULL").fetchone():
@@ -215,7 +219,7 @@ def _other_updrs(
     others = [column for column in scores if bool(first_named([column], UPDRS_MOTOR_NAMES)) != is_motor]
     if others and others == scores:
         kind = "motor" if is_motor else "total"
-        findings.warnings.append(
+        objections.warnings.append(
             f"{others[0]} is kept as your own column: the study's UPDRS is the {kind} score."
         )
     return set(others)
@@ -226,11 +230,11 @@ def _entries(
     chosen: Mapping[str, str],
     details: Mapping[str, list[Any]],
     labels: Mapping[str, list[Any]],
-    findings: Findings,
+    objections: Objections,
 ) -> list[Entry]:
     """A row whose date is not known cannot be told from the person's other rows, and waits."""
-    undated = {problem.row for problem in findings.problems if problem.column == chosen.get("date", "")}
-    if "participant" not in chosen or any(problem.question == "dates" for problem in findings.problems):
+    undated = {problem.row for problem in objections.problems if problem.column == chosen.get("date", "")}
+    if "participant" not in chosen or any(problem.question == "dates" for problem in objections.problems):
         return []
     stages = table.texts(chosen["stage"]) if "stage" in chosen else [""] * len(table)
     entries = []
@@ -242,7 +246,7 @@ def _entries(
             entries.append(entry)
         else:
             message = f"{entry.place} has no code. Fill it in or delete the row."
-            findings.problems.append(Problem(message, row, chosen["participant"]))
+            objections.problems.append(Problem(message, row, chosen["participant"]))
     return entries
 
 

@@ -44,7 +44,7 @@ class Problem:
 
 
 @dataclass
-class Findings:
+class Objections:
     """Reading goes on past a problem, so that the user sees them all at once."""
 
     problems: list[Problem] = field(default_factory=list)
@@ -60,7 +60,7 @@ def named_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
 
 
 def choose_columns(
-    table: Table, chosen: Mapping[str, str], spared: Collection[str], findings: Findings
+    table: Table, chosen: Mapping[str, str], spared: Collection[str], objections: Objections
 ) -> dict[str, str]:
     """The column of each detail. `chosen` outranks the headers, which may not claim a `spared` column."""
     columns = {name: column for name, column in chosen.items() if column}
@@ -74,13 +74,13 @@ def choose_columns(
                 f"{' and '.join(fitting)} could each be the {people.DETAIL_WORDS.get(name, name)}. Say "
                 f"which one is, with {Remedy.COLUMN}."
             )
-            findings.problems.append(Problem(message, column=fitting[0]))
+            objections.problems.append(Problem(message, column=fitting[0]))
     if "participant" not in columns:
         message = (
             f"No column is named participant, code or ID; the sheet has {', '.join(table.columns)}. Name the "
             f"column of codes with {Remedy.COLUMN}."
         )
-        findings.problems.append(Problem(message))
+        objections.problems.append(Problem(message))
     return {name: columns[name] for name in HEADERS if name in columns}
 
 
@@ -106,8 +106,8 @@ def inches_beside(table: Table, column: str) -> str | None:
 class Cells:
     """Reads the chosen columns. A cell that is blank or wrong gives None."""
 
-    def __init__(self, table: Table, chosen: Mapping[str, str], findings: Findings) -> None:
-        self.table, self.chosen, self.findings = table, chosen, findings
+    def __init__(self, table: Table, chosen: Mapping[str, str], objections: Objections) -> None:
+        self.table, self.chosen, self.objections = table, chosen, objections
 
     def details(self, dates: DateOrder | None, usual: DateOrder | None) -> dict[str, list[Any]]:
         """`dates` is the order of day and month if the user says so, `usual` their choice of last time."""
@@ -137,7 +137,7 @@ class Cells:
         if name == "height_m":
             return self._heights(column)
         if name == "age" and (table.unit(column) not in (None, "years") or "month" in words(column)):
-            self.findings.problems.append(Problem(f"The column {column} is not in years.", column=column))
+            self.objections.problems.append(Problem(f"The column {column} is not in years.", column=column))
         cells = self._cells(column) if name in ("age", "updrs") else self._texts(column)
         return self._each(column, cells, lambda text: people.check(name, text))
 
@@ -167,12 +167,12 @@ class Cells:
             return "dmy"
         if usual and not proven:
             first = "day" if usual == "dmy" else "month"
-            self.findings.warnings.append(
+            self.objections.warnings.append(
                 f"Dates are read with the {first} first, as chosen for an earlier sheet."
             )
             return usual
         if not proven and all(m[2] == "." and m in full for _, _, m in open_cells):
-            self.findings.warnings.append(
+            self.objections.warnings.append(
                 f"{open_cells[0][2][0]} is read with the day first. If it is not, say so with {Remedy.DATES}."
             )
             return "dmy"
@@ -181,7 +181,7 @@ class Cells:
             f'"{cell[0]}" ({self.table.place(row)}, column {column}) leaves open which is the day and which '
             f"the month. Say so with {Remedy.DATES}."
         )
-        self.findings.problems.append(Problem(message, row, column, "dates"))
+        self.objections.problems.append(Problem(message, row, column, "dates"))
         return None
 
     def _texts(self, column: str) -> list[str]:
@@ -203,7 +203,7 @@ class Cells:
                 values[row] = None if people.is_blank(text) else parse(tidy(text))
             except InputError as error:
                 message = f"{self.table.place(row)}, column {column}: {error}"
-                self.findings.problems.append(Problem(message, row, column))
+                self.objections.problems.append(Problem(message, row, column))
         return values
 
 

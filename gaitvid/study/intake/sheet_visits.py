@@ -14,7 +14,7 @@ from gaitvid.core.remedies import Remedy
 from gaitvid.formats.tables.codes import fold
 from gaitvid.formats.tables.vocabulary import SITE_NAMES, first_named
 from gaitvid.study.intake.names import is_called
-from gaitvid.study.intake.sheet_columns import Findings, Problem
+from gaitvid.study.intake.sheet_columns import Objections, Problem
 from gaitvid.study.storage import people
 from gaitvid.study.storage.consent import Withdrawn
 from gaitvid.study.storage.rows import Label
@@ -53,19 +53,19 @@ class Entry:
 
 
 def people_in(
-    connection: Connection, entries: Sequence[Entry], sites: Sites | None, findings: Findings
+    connection: Connection, entries: Sequence[Entry], sites: Sites | None, objections: Objections
 ) -> dict[str, list[Entry]]:
     """Each person's visits, by their code as the study spells it, from one entry a row."""
     by_visit: dict[str, dict[tuple[str, ...], Entry]] = defaultdict(dict)
-    for entry, code in _with_codes(connection, entries, sites, findings):
+    for entry, code in _with_codes(connection, entries, sites, objections):
         key = tuple(fold(entry.details.get(name, "")) for name in IDENTITY)
         if (first := by_visit[code].setdefault(key, entry)) is not entry:
-            findings.problems += _merge(first, entry, code)
+            objections.problems += _merge(first, entry, code)
     return {code: _without_enrolment(list(theirs.values())) for code, theirs in by_visit.items()}
 
 
 def _with_codes(
-    connection: Connection, entries: Sequence[Entry], sites: Sites | None, findings: Findings
+    connection: Connection, entries: Sequence[Entry], sites: Sites | None, objections: Objections
 ) -> list[tuple[Entry, str]]:
     written = {fold(entry.details["participant"]) for entry in entries}
     withdrawn, spelling, coded = Withdrawn(connection), dict[str, str](), []
@@ -75,15 +75,15 @@ def _with_codes(
         coded.append((entry, spelling.setdefault(fold(code), code if fold(known) in written else known)))
     if renamed := {entry.details["participant"]: code for entry, code in coded if code.isdecimal()}:
         pairs = [f"{said} is {code}" for said, code in renamed.items() if said != code]
-        findings.warnings += [f"Codes are matched without leading zeros: {some_of(pairs)}."] * bool(pairs)
-    coded = _by_site(connection, coded, sites, findings)
+        objections.warnings += [f"Codes are matched without leading zeros: {some_of(pairs)}."] * bool(pairs)
+    coded = _by_site(connection, coded, sites, objections)
     if gone := [entry.place for entry, code in coded if withdrawn.has_code(code)]:
-        findings.warnings.append(f"Left out, as the person has withdrawn consent: {some_of(gone)}.")
+        objections.warnings.append(f"Left out, as the person has withdrawn consent: {some_of(gone)}.")
     return [(entry, code) for entry, code in coded if entry.place not in gone]
 
 
 def _by_site(
-    connection: Connection, coded: list[tuple[Entry, str]], sites: Sites | None, findings: Findings
+    connection: Connection, coded: list[tuple[Entry, str]], sites: Sites | None, objections: Objections
 ) -> list[tuple[Entry, str]]:
     """Sites that each count from 1 give two people one code. Apart, they are Leeds-1 and York-1."""
     query = """SELECT folded_code, l.name, value FROM labels l JOIN visits v ON v.id = visit_id
@@ -104,7 +104,7 @@ def _by_site(
             f"One code is used at several sites: {some_of(where)}. Say whether these are different people, "
             f"with {Remedy.SITES}."
         )
-        findings.problems.append(Problem(message, next(iter(twice.values())).row, question="sites"))
+        objections.problems.append(Problem(message, next(iter(twice.values())).row, question="sites"))
     if sites == "together" or not (sites or twice):
         return coded
 
@@ -112,7 +112,7 @@ def _by_site(
         only = known[fold(code)].values() if code not in twice else ()
         site = entry.details.get("site") or next(iter(only), "")
         if not site and code in twice:
-            findings.problems.append(
+            objections.problems.append(
                 Problem(f"{entry.place} does not say at which site {code} is.", entry.row)
             )
         return f"{site}-{code}" if site and fold(site) not in stored[fold(code)] else code

@@ -12,7 +12,7 @@ from gaitvid.formats.tables.codes import fold
 from gaitvid.formats.tables.reader import column_key
 from gaitvid.study.intake import matching
 from gaitvid.study.intake.matching import Match
-from gaitvid.study.intake.sheet_columns import Findings, Problem
+from gaitvid.study.intake.sheet_columns import Objections, Problem
 from gaitvid.study.intake.sheet_visits import (
     CLINICAL,
     DateDoubtError,
@@ -86,28 +86,28 @@ def _personal(code: str, entries: Sequence[Entry], everywhere: bool) -> dict[str
 
 
 class Writer:
-    def __init__(self, connection: Connection, new_dates: NewDates | None, findings: Findings) -> None:
-        self.connection, self.new_dates, self.findings = connection, new_dates, findings
+    def __init__(self, connection: Connection, new_dates: NewDates | None, objections: Objections) -> None:
+        self.connection, self.new_dates, self.objections = connection, new_dates, objections
         self.changes: list[str] = []
         self.visits = 0
         self.listed: dict[str, tuple[int, str]] = {}
 
     def save(self, by_person: Mapping[str, list[Entry]], labels: Sequence[str]) -> SheetReport:
-        connection, findings = self.connection, self.findings
+        connection, objections = self.connection, self.objections
         every = [entry for entries in by_person.values() for entry in entries]
         new = [code for code in by_person if people.find_participant(connection, code) is None]
-        findings.warnings += _doubts(connection, by_person, new)
+        objections.warnings += _doubts(connection, by_person, new)
         _unify_groups(connection, every)
         people.add_label_names(connection, [name for name in labels if any(name in e.labels for e in every)])
         for code, entries in by_person.items():
             try:
                 self._save_person(code, entries)
             except DateDoubtError as doubt:
-                findings.problems.append(Problem(str(doubt), entries[-1].row, question="new_dates"))
+                objections.problems.append(Problem(str(doubt), entries[-1].row, question="new_dates"))
             except InputError as error:
-                findings.problems.append(Problem(str(error), entries[-1].row))
+                objections.problems.append(Problem(str(error), entries[-1].row))
         matches = matching.match(connection, matching.unassigned(connection))
-        warnings = (*findings.warnings, *matching.misplaced(connection))
+        warnings = (*objections.warnings, *matching.misplaced(connection))
         counts = (len(by_person), len(new), self.visits)
         return SheetReport({}, tuple(labels), *counts, tuple(self.changes), tuple(matches), warnings)
 
@@ -129,7 +129,7 @@ class Writer:
             if person["height_m"] is None and "height_m" in entry.details:  # for visits that give none
                 update(connection, "participants", person["id"], {"height_m": entry.details["height_m"]})
         if len(entries) > 1 and any(is_blank_slate(v) and v["has_recordings"] for v in stored):
-            self.findings.warnings.append(
+            self.objections.warnings.append(
                 f"{code} has {len(entries)} visits in the sheet, but their recordings are in one. "
                 "Check which visit each belongs to."
             )
