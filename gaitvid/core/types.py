@@ -23,5 +23,10 @@ def no_progress(step: str, share: float) -> None:
     """The `Progress` of a caller who does not watch."""
 
 
+def near_side(facing: int) -> Side:
+    """Someone who faces the picture's right shows the camera their right side."""
+    return "right" if facing > 0 else "left"
+
+
 def other_side(side: Side) -> Side:
     return "right" if side == "left" else "left"

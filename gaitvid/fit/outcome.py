@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.landmarks import BodyFit, Landmarks, Point, point
-from gaitvid.core.types import SIDES, Bools, Floats, other_side
+from gaitvid.core.types import SIDES, Bools, Floats, near_side, other_side
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES
 from gaitvid.fit.evidence import (
@@ -60,7 +60,7 @@ def outcome(fitting: Fitting, figure: Figure) -> Outcome:
 def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:
     stage = fitting.take.stage
     pixels = stage.pixels(joints(pose, figure.build, stage, flat=True))
-    near = priors.near_side(stage.facing)
+    near = near_side(stage.facing)
     xy = np.full((len(pose), len(Point), 2), np.nan)
     for leg, side in (("near", near), ("far", other_side(near))):
         for part in ("hip", "knee", "ankle", "heel", "toe"):

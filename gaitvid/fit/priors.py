@@ -4,7 +4,7 @@ import numpy as np
 
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import point
-from gaitvid.core.types import Floats, Side, other_side
+from gaitvid.core.types import Floats, Side, near_side, other_side
 from gaitvid.fit.skeleton import LEG_PX, Build, Joint, Places, Pose
 from gaitvid.fit.stage import Take, bridged
 
@@ -44,10 +44,6 @@ _USUAL_TOE_OUT = np.tan(np.radians(7))
 _USUAL_ARM_OUT = 0.24 * LEG_PX  # 20 cm
 BUILD_SD = np.array([2.0, 2.0, 1.0, 0.7, 0.7, 2.0, 1.5, 1.5, 0.2, 6.0, 6.0, 0.5, 2.0])
 """How far each entry of `Build` may be from its first value."""
-
-
-def near_side(facing: int) -> Side:
-    return "right" if facing > 0 else "left"
 
 
 def network_joints(take: Take) -> tuple[Places, Floats]:

@@ -9,7 +9,7 @@ from gaitvid.core.filters import jitter, low_pass, resample, time_grid
 from gaitvid.core.landmarks import Point, Tracking, point
 from gaitvid.core.records import Event
 from gaitvid.core.runs import true_runs
-from gaitvid.core.types import SIDES, Floats, Side
+from gaitvid.core.types import SIDES, Floats, near_side
 from gaitvid.kinematics.activities import barred_samples, sitting_and_turning, waiting, with_start_hesitations
 from gaitvid.kinematics.angles import sagittal_angles
 from gaitvid.kinematics.assemble import assemble_walk, knee_noise_deg, smoothed
@@ -97,10 +97,6 @@ def _scenery_shift(tracking: Tracking, time_s: Floats) -> Floats:
     return np.column_stack([np.interp(time_s, tracking.time_s[known], column) for column in columns])
 
 
-def _near_side(facing: int) -> Side:
-    return "right" if facing > 0 else "left"
-
-
 def _legs_in_one_plane(xy: Floats, stretches: list[Stretch], view: View) -> Floats:
     """Undo the parallax between the legs, which would lengthen one step and shorten the other.
 
@@ -111,7 +107,7 @@ def _legs_in_one_plane(xy: Floats, stretches: list[Stretch], view: View) -> Floa
         nearer = _HALF_STEP_WIDTH * known_median(leg_lengths(xy[stretch.samples])) / view.focal_px
         for side in SIDES:
             leg = [point(side, part) for part in LEG_PARTS]
-            flat[stretch.samples, leg] *= 1 - nearer if side == _near_side(stretch.facing) else 1 + nearer
+            flat[stretch.samples, leg] *= 1 - nearer if side == near_side(stretch.facing) else 1 + nearer
     return flat
 
 
@@ -137,7 +133,7 @@ def _passes(
             steady=np.ones(len(times), dtype=bool),
             points=light,
             facing=stretch.facing,
-            near_side=_near_side(stretch.facing),
+            near_side=near_side(stretch.facing),
             treadmill=stretch.treadmill,
             backward=stretch.backward,
             moving_camera=moving_camera,
