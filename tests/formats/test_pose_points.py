@@ -235,3 +235,9 @@ def test_a_rate_that_a_files_own_clock_overrules_is_reported(tmp_path):
     assert not read(timed, rate_hz=30).warnings
     every_other = table(tmp_path / "b.csv", {"frame": range(0, 300, 2), "left_knee_deg": knee})
     assert not read(every_other, rate_hz=60).warnings
+
+
+def test_another_programs_archive_is_not_called_damaged(tmp_path):
+    np.savez(tmp_path / "w.npz", keypoints=np.zeros((9, 25, 3)))
+    with pytest.raises(InputError, match="archive that gaitvid did not write"):
+        read(tmp_path / "w.npz")
