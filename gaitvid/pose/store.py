@@ -53,7 +53,7 @@ def load_tracking(path: Path) -> Tracking:
         with Path(path).open("rb") as file, np.load(file, allow_pickle=False) as archive:
             if sum(member.file_size for member in archive.zip.infolist()) > _MAX_BYTES:
                 raise ValueError("too large")
-            if not {"header", "time_s"} <= set(archive.files):
+            if "header" not in archive.files:
                 raise InputError(
                     f"{path} is a NumPy archive that gaitvid did not write. Use the video, or save the "
                     "points as a table with columns such as left_knee_x and left_knee_y."
