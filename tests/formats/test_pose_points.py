@@ -142,7 +142,15 @@ def wide(form, points=SHARES):
 
 @pytest.mark.parametrize(
     "form",
-    ["{NAME}_{c}", "landmark_{name}_{c}", "PoseLandmark.{NAME}.{c}", "{c}_{name}", "{C}{m}", "lm{n}_{c}"],
+    [
+        "{NAME}_{c}",
+        "landmark_{name}_{c}",
+        "PoseLandmark.{NAME}.{c}",
+        "{c}_{name}",
+        "{C}{m}",
+        "lm{n}_{c}",
+        "L{n}_{c}",
+    ],
 )
 def test_wide_tables_of_mediapipes_points(tmp_path, form):
     path = table(tmp_path / "w.csv", wide(form))
@@ -159,6 +167,31 @@ def test_pixels_and_world_landmarks_need_no_picture_size(tmp_path):
     for points in (WALKER, world):
         tracking = read(table(tmp_path / "w.csv", wide("{NAME}_{c}", points)), rate_hz=30)
         assert_true_angles(tracking.people[0], "right")
+
+
+@pytest.mark.parametrize("code", [0, -1, -10])
+def test_a_scripts_code_for_nobody_is_no_position(tmp_path, code):
+    columns = wide("{NAME}_{c}")
+    columns |= {name: np.where(TIME_S < 3, code, v) for name, v in columns.items() if name != "frame"}
+    (person,) = read(table(tmp_path / "w.csv", columns), rate_hz=30, picture_size="2400x1080").people
+    assert person.time_s[0] == 3
+    assert_true_angles(person, "left")
+
+
+def test_shares_that_a_script_has_centred_or_shrunk_are_not_metres(tmp_path):
+    centred = {key: xy - SHARES["left", "hip"] + 0.001 for key, xy in SHARES.items()}
+    path = table(tmp_path / "w.csv", wide("{NAME}_{c}", centred))
+    with pytest.raises(InputError, match=Remedy.PICTURE_SIZE):
+        read(path, rate_hz=30)
+    assert_true_angles(read(path, rate_hz=30, picture_size="2400x1080").people[0], "left")
+    shrunk = {key: xy / 1000 for key, xy in SHARES.items()}
+    with pytest.raises(InputError, match="neither pixels"):
+        read(table(path, wide("{NAME}_{c}", shrunk)), rate_hz=30, picture_size="2400x1080")
+
+
+def test_exchanged_width_and_height_are_refused(tmp_path):
+    with pytest.raises(InputError, match="They fit 2400x1080"):
+        read(table(tmp_path / "w.csv", wide("{NAME}_{c}")), rate_hz=30, picture_size="1080x2400")
 
 
 def test_a_long_table_with_its_own_picture_size_and_skipped_frames(tmp_path):

@@ -17,6 +17,7 @@ from gaitvid.formats.body_points import (
     with_side,
 )
 from gaitvid.formats.clock import check_times, required_rate
+from gaitvid.formats.keypoints.stand_ins import without_stand_ins
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.cells import Grid
 from gaitvid.formats.tables.delimited import number_block
@@ -57,9 +58,10 @@ def read_deeplabcut(grid: Grid, settings: ImportSettings) -> Tracking:
     people = tuple(sighted(time_s, points[..., :2], points[..., 2]) for points, _ in bodies)
     # A network mixes up two legs, but a single tracked leg has no other to be exchanged with.
     one_leg = all(legs == 1 for _, legs in bodies)
-    return Tracking(
+    tracking = Tracking(
         time_s, people, "DeepLabCut", labelled_legs=one_leg, warnings=tuple(dict.fromkeys(warnings))
     )
+    return without_stand_ins(path, tracking)
 
 
 def _header(grid: Grid) -> dict[str, list[str]]:

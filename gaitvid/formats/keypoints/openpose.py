@@ -13,6 +13,7 @@ from gaitvid.core.landmarks import Landmarks, Point, Tracking, point
 from gaitvid.core.types import SIDES, Floats
 from gaitvid.formats.body_points import LARGEST_COORDINATE, LEG, sighted
 from gaitvid.formats.clock import check_times, required_rate
+from gaitvid.formats.keypoints.stand_ins import without_stand_ins
 from gaitvid.formats.limits import MAX_FRAMES, MAX_PEOPLE_IN_FRAME, MAX_POSES, check_limit
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.cells import listed
@@ -141,7 +142,7 @@ def read_openpose(folder: Path, settings: ImportSettings) -> Tracking:
         warnings.append(f"{folder.name} has no file for {absent} of its {len(time_s)} frames.")
     if unreadable:
         warnings.append(f"In {folder.name}, damaged files are left out: {listed(unreadable, 3)}.")
-    return Tracking(time_s, people, "OpenPose", warnings=tuple(warnings))
+    return without_stand_ins(folder, Tracking(time_s, people, "OpenPose", warnings=tuple(warnings)))
 
 
 def _frame_files(folder: Path) -> dict[int, Path]:

@@ -16,6 +16,7 @@ from gaitvid.formats.body_points import (
     Marker,
     body_points,
     find_site,
+    leg_length,
     leg_of,
     locate,
     no_leg_error,
@@ -24,6 +25,7 @@ from gaitvid.formats.body_points import (
     with_side,
 )
 from gaitvid.formats.clock import check_times, unrounded
+from gaitvid.formats.keypoints.stand_ins import without_stand_ins
 from gaitvid.formats.mocap.markers import from_markers
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.signals import measured, named_columns, table_times
@@ -46,7 +48,7 @@ _COLUMN_FORMS = (
     re.compile(rf"(?P<channel>{_CHANNEL})(?:_|(?=\d))(?P<point>.+)"),
     re.compile(r"(?P<point>.+)(?P<channel>[xyz])"),
 )
-_FILLER = re.compile(r"^(?:(?:pose|landmarks?|lm|keypoint|kp|point|mp|world)_?)+")
+_FILLER = re.compile(r"^(?:(?:pose|landmarks?|lm|keypoint|kp|point|mp|world|[lp](?=\d))_?)+")
 _POINT_COLUMNS: tuple[str, ...] = (
     "landmark",
     "landmark_name",
@@ -58,6 +60,10 @@ _POINT_COLUMNS: tuple[str, ...] = (
 _POINT_COLUMNS += ("keypoint_name", "keypoint_id", "joint", "point", "name", "label", "id", "index")
 # A leg that is shorter than this is not measured in pixels.
 _FEWEST_PIXELS = 3
+_LEAST_SHARE = 0.02
+# MediaPipe's world landmarks give everyone an adult's legs. Shares that a script has centred are smaller.
+_WORLD_LEG_M = (0.6, 1.1)
+_CLEARLY_STEADIER = 0.75  # in 114 clinic clips, the wrong shape never came below 0.85
 
 _Points = dict[str, dict[str, Floats]]
 
@@ -79,7 +85,7 @@ def read_point_table(table: Table, settings: ImportSettings) -> Tracking | None:
         raise no_leg_error(table.path, tracks, settings.markers)
     body, size = body_points(sites), _picture_size(table, settings)
     xy = body[..., :2] * _to_square_units(table, legs, unit, size)
-    return Tracking(
+    tracking = Tracking(
         time_s,
         (sighted(time_s, xy, body[..., 2]),),
         "pose network",
@@ -87,14 +93,15 @@ def read_point_table(table: Table, settings: ImportSettings) -> Tracking | None:
         labelled_legs=len(legs) == 1,
         warnings=table.warnings + warnings,
     )
+    return without_stand_ins(table.path, tracking)
 
 
 def _markers(points: _Points, *channels: str) -> list[Marker]:
-    """Scripts write a point that was not found as zeros, or as -1."""
+    """Scripts write a point that was not found as one whole number on every axis: 0, -1, -10 and so on."""
     markers = []
     for name, own in points.items():
         values = np.column_stack([own.get(channel, np.ones(len(own["x"]))) for channel in channels])
-        is_blank = (own["x"] == own["y"]) & np.isin(own["x"], (0, -1))
+        is_blank = (own["x"] == own["y"]) & (own["x"] <= 0) & (own["x"] == own["x"].round())
         values[is_blank & (own.get("z", own["x"]) == own["x"])] = np.nan
         markers.append(Marker(name, values))
     return markers
@@ -186,12 +193,30 @@ def _picture_size(table: Table, settings: ImportSettings) -> tuple[int, int] | N
 def _to_square_units(table: Table, legs: list[Floats], unit: str, size: tuple[int, int] | None) -> Floats:
     """The factors for x and y that make both the same unit, with y down."""
     drop = np.median(legs[0][:, 2, 1] - legs[0][:, 0, 1])
-    if unit or abs(drop) >= _FEWEST_PIXELS or _is_hip_centred(legs):
+    is_world = _is_hip_centred(legs) and _WORLD_LEG_M[0] < leg_length(legs[0][..., :2]) < _WORLD_LEG_M[1]
+    if unit or abs(drop) >= _FEWEST_PIXELS or is_world:
         return np.array([1.0, np.sign(drop)])
+    if abs(drop) < _LEAST_SHARE:
+        raise InputError(
+            f"In {table.path}, the ankle lies {abs(drop):.2g} below the hip, which is neither pixels, metres "
+            "nor a share of the picture. Export the points as the pose network gives them."
+        )
     if size is None:
         raise InputError(
             f"The points in {table.path} are shares of the picture's width and height, so their angles "
             "depend on its shape. Give the video's size as it is shown, such as 1920x1080, with "
             f"{Remedy.PICTURE_SIZE}. If they are metres, end the columns' names with (m)."
         )
+    if _shank_spread(legs, size[::-1]) < _CLEARLY_STEADIER * _shank_spread(legs, size):
+        raise InputError(
+            f"In a picture of {size[0]}x{size[1]}, the legs in {table.path} change length as they swing. "
+            f"They fit {size[1]}x{size[0]}. Give the video's size as it is shown with {Remedy.PICTURE_SIZE}."
+        )
     return np.array([size[0], size[1] * np.sign(drop)], dtype=float)
+
+
+def _shank_spread(legs: list[Floats], size: tuple[int, int]) -> float:
+    """How much the shanks' length varies in a picture of this shape. Wild points count for little."""
+    lengths = np.linalg.norm(np.concatenate([leg[:, 2, :2] - leg[:, 1, :2] for leg in legs]) * size, axis=1)
+    usual = np.median(lengths)
+    return float(np.std(np.log(np.clip(lengths / usual, 0.6, 1.6)))) if usual else 0.0

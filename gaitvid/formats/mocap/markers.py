@@ -30,6 +30,7 @@ from gaitvid.formats.body_points import (
     sighted,
     whole_legs,
 )
+from gaitvid.formats.keypoints.stand_ins import without_stand_ins
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.tables.units import METRES, standard_unit
 
@@ -244,7 +245,8 @@ def _as_pose_points(path: Path, tracking: Tracking, one_camera: bool) -> Trackin
             f"{path.name} holds points from one camera. Its lengths and speed are only as right as the "
             "height or distance from which the other program took its scale.",
         )
-    return replace(tracking, labelled_legs=not two_legs, warnings=warnings)
+    tracking = replace(tracking, labelled_legs=not two_legs, warnings=warnings)
+    return without_stand_ins(path, tracking) if one_camera else tracking
 
 
 def _flat_axis(markers: Sequence[Marker]) -> int | None:
@@ -313,7 +315,8 @@ def _scale(sites: Sites, unit: str, notes: list[str]) -> float:
         if _BODY_SIZE_M[0] < size * METRES.get(name, 0) < _BODY_SIZE_M[1]
     ]
     if fitting and fitting[0] != stated:
-        notes.append(f'the unit "{unit}" does not fit the size of a body; positions are read as {fitting[0]}')
+        fault = f'the unit "{unit}" does not fit the size of a body' if unit else "no unit is stated"
+        notes.append(f"{fault}; positions are read as {fitting[0]}")
     return METRES.get(fitting[0] if fitting else stated, 1.0)
 
 

@@ -147,7 +147,6 @@ def read_mot(path: Path) -> AngleRecord:
     check_times(path, columns["time"], grid.lines[1:stop])
     if not set(wanted.values()) & set(names):
         angles, notes = sports2d.sports2d_angles(path, columns)
-        angles = {name: _flexion_positive(name, values) for name, values in angles.items()}
         return AngleRecord(unrounded(columns["time"]), angles, warnings=warnings + cut + notes)
     angles = {
         ours: columns[name] for ours, name in wanted.items() if np.isfinite(columns.get(name, np.nan)).any()
