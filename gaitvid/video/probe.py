@@ -1,5 +1,6 @@
 """What a video file holds, found from its header and its first frames."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -69,6 +70,8 @@ def probe_video(path: Path, settings: VideoSettings | None = None) -> VideoInfo:
         stamps_s = [origin_s, *(stamp_s for stamp_s, _ in islice(pictures, _FRAMES_FOR_RATE))]
         rate_hz = _rate_hz(stamps_s, stream)
         duration_s = max(_duration_s(container, stream, origin_s), stamps_s[-1] - origin_s + 1 / rate_hz)
+        if "matroska" in container.format.name and container.duration is None:
+            duration_s = max(duration_s, _counted_s(path, origin_s, rate_hz))
         comments = [text for key, text in container.metadata.items() if key.lower() == "comment"]
     scale = rate_hz / settings.capture_fps if settings.capture_fps else 1.0
     check_duration(path, (min(duration_s, settings.end_s or duration_s) - (settings.start_s or 0)) * scale)
@@ -119,3 +122,19 @@ def _duration_s(container: InputContainer, stream: VideoStream, origin_s: float)
         return stated_s
     end_s = last_stamp_s(container, stream, origin_s + MAX_DURATION_S)
     return max(stated_s, end_s - origin_s) if end_s > origin_s + MAX_DURATION_S else end_s - origin_s
+
+
+def _counted_s(path: Path, origin_s: float, rate_hz: float) -> float:
+    """Matroska keeps no time before 0. Where even the last frames have none, they are counted."""
+    stamped_s, unstamped = 0.0, 0
+    # As in decoding, the video ends where it cannot be read any more.
+    with open_video(path) as (container, stream), suppress(av.FFmpegError, OSError, IndexError):
+        for packet in container.demux(stream):
+            if packet.pts is not None:
+                end_s = float(packet.pts * (stream.time_base or 0)) - origin_s + 1 / rate_hz
+                stamped_s, unstamped = max(stamped_s, end_s), 0
+            elif packet.size:
+                unstamped += 1
+            if stamped_s > MAX_DURATION_S:
+                break
+    return stamped_s + unstamped / rate_hz if unstamped else 0.0

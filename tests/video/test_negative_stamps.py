@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from gaitvid.video.frames import read_frames
+from gaitvid.video.probe import probe_video
 
 
-@pytest.mark.parametrize("early", [3, 25])
+@pytest.mark.parametrize("early", [3, 25, 200])
 def test_frames_before_time_zero_keep_their_place(tmp_path, early):
     path = tmp_path / "cut.mkv"
     with av.open(str(path), "w", options={"avoid_negative_ts": "disabled"}) as container:
@@ -22,3 +23,4 @@ def test_frames_before_time_zero_keep_their_place(tmp_path, early):
     times = [frame.time_s for frame in read_frames(path, None, warnings)]
     np.testing.assert_allclose(times, np.arange(60) / 25, atol=1e-3)
     assert not warnings
+    assert probe_video(path).duration_s == pytest.approx(60 / 25, abs=0.01)
