@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import locale
 import re
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_LATIN_PAGES = ("cp1250", "cp1254", "cp1257")
+_NOT_HANGUL = re.compile(r"[^\x00-\x7f\uac00-\ud7a3]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Western text has no long runs of accented letters, and no symbols inside its words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\ufffd£¥³¹¼½¾¿¯][a-zà-ÿ]|[a-z][\ufffd£¥¹¼¾¿¯]|\ufffd")
@@ -112,15 +115,26 @@ def _is_mostly_utf8(content: bytes) -> bool:
 
 def _code_page(path: Path, content: bytes) -> str:
     sample = b"\n".join([line[:500] for line in content.splitlines() if not line.isascii()][:500])
+    # A spreadsheet saves in the page of its computer, which is most likely this one.
+    own = codecs.lookup(locale.getencoding()).name.replace("gbk", "cp936")
     if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
-        return "cp1252"
+        return own if own in _LATIN_PAGES and _fits(content, own) else "cp1252"
+    if own in _WINDOWS_PAGES and own != "cp1252" and _fits(content, own):
+        return own
     from charset_normalizer import from_bytes
 
     words = b" ".join(word for word in re.split(rb'[\n\t,;"]', sample) if not word.isascii())
     best = from_bytes(words, cp_isolation=_WINDOWS_PAGES).best()
     if best is None:
         raise InputError(f"{path} is in a text encoding that cannot be told from its content. {_RESAVE}")
+    # In a few names, Chinese passes for Korean. But Korean lists are written in hangul alone.
+    if best.encoding == "cp949" and _NOT_HANGUL.search(str(best)) and _fits(content, "gb2312"):
+        return "cp936"
     return "cp936" if best.encoding == "gbk" else best.encoding
+
+
+def _fits(content: bytes, encoding: str) -> bool:
+    return "\ufffd" not in content.decode(encoding, errors="replace")
 
 
 class DamagedJsonError(InputError):

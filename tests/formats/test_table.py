@@ -99,6 +99,23 @@ def test_encodings(table, encoding):
 
 
 @pytest.mark.parametrize(
+    ("computer", "encoding", "name"),
+    [
+        ("utf-8", "gbk", "Müller 张伟"),
+        ("cp1252", "gbk", "Müller"),
+        ("cp936", "gbk", "帕金森病"),
+        ("cp936", "cp1252", "Müller"),
+        ("cp1250", "cp1250", "Dvořák"),
+        ("cp1251", "cp1251", "Иванов"),
+        ("utf-8", "cp949", "김민준"),
+    ],
+)
+def test_a_single_name_keeps_its_letters(table, monkeypatch, computer, encoding, name):
+    monkeypatch.setattr("locale.getencoding", lambda: computer)
+    assert table(f"name,n\n{name},1\n", encoding).texts("name") == [name]
+
+
+@pytest.mark.parametrize(
     ("encoding", "words"),
     [
         ("cp1251", ["контрольная группа", "болезнь Паркинсона", "после приёма лекарства"]),
