@@ -259,6 +259,17 @@ def test_analog_words_that_only_the_header_counts_are_skipped(tmp_path):
     assert_true_angles(read(tmp_path / "w.c3d").people[0], "left")
 
 
+@pytest.mark.parametrize(
+    ("side", "every", "fault"), [("Right", 1, "sides or times"), ("Left", 2, "not labelled")]
+)
+def test_labelled_events_that_belie_the_markers_are_refused(tmp_path, side, every, fault):
+    left_strikes_s = 1.1 * np.arange(1, 6, every)
+    labelled = [(at_s, side, "Foot Strike") for at_s in left_strikes_s]
+    path = write_c3d(tmp_path / "w.c3d", plug_in_gait(np.arange(600) / 100), events=labelled)
+    with pytest.raises(InputError, match=fault):
+        read(path, labelled_events=True)
+
+
 def test_labelled_events_are_used_only_when_asked_for(tmp_path):
     labelled = [
         (0.15, "Left", "Foot Strike"),

@@ -26,6 +26,7 @@ from gaitvid.formats.body_points import Marker
 from gaitvid.formats.clock import check_times
 from gaitvid.formats.limits import MAX_C3D_BYTES, MAX_FRAMES, check_limit
 from gaitvid.formats.mocap import c3d_worker
+from gaitvid.formats.mocap.event_labels import misfit
 from gaitvid.formats.mocap.markers import from_markers
 from gaitvid.formats.settings import ImportSettings
 from gaitvid.formats.text import read_bytes
@@ -139,6 +140,10 @@ def _with_events(path: Path, tracking: Tracking, events: tuple[Event, ...]) -> T
     if not any(event.kind == "heel_strike" for event in events) or len(tracking.people) > 1:
         lack = "holds several people" if len(tracking.people) > 1 else "has no labelled heel strike"
         raise InputError(f"{path} {lack}. Do without {Remedy.LABELLED_EVENTS}, and gaitvid finds the events.")
+    if fault := misfit(tracking.people[0], events):
+        raise InputError(
+            f"In {path}, {fault}. Do without {Remedy.LABELLED_EVENTS}, and gaitvid finds the events."
+        )
     note = f"The {len(events)} foot events labelled in {path.name} are used, and none is detected."
     fields = tuple((event.time_s, event.side, event.kind) for event in events)
     return replace(tracking, events=fields, warnings=(*tracking.warnings, note))
