@@ -41,6 +41,7 @@ _FRAME_NAMES = (
     "frame_index",
     "sample",
 )
+_OTHER_CLOCK = re.compile(r"time(?:stamp)?(?![a-z])", re.IGNORECASE)
 _LARGEST_VALUE = 1e18
 _NINES = re.compile(r"-?9{2,}(\.9*0*)?")
 _LONGEST_STEP_S = 0.25
@@ -125,6 +126,11 @@ def table_times(table: Table, settings: ImportSettings, rows_count: bool = True)
         frames = table.get(*_FRAME_NAMES)
         if not (frames or rows_count):
             raise InputError(f"{table.path} has no column time_s or frame. Add one.")
+        if not frames and (clock := next(filter(_OTHER_CLOCK.match, table.columns), None)):
+            raise InputError(
+                f"In {table.path}, the column {clock} may be its clock, but its unit is unclear. Name it "
+                "time_s or time_ms, or remove it if each row is the next frame."
+            )
         counts = measured(table, frames) if frames else np.arange(len(table), dtype=float)
         return counts / required_rate(table.path, settings, "rows without a time_s column")
     time_s = scaled(table, column, SECONDS, "s")

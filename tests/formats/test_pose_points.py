@@ -261,6 +261,25 @@ def test_kinoveas_positions_are_not_angles_unless_the_user_says_so(tmp_path):
     assert read(tmp_path / "w.csv", markers={"Right knee": "right_knee_angle"}).angles
 
 
+def test_heights_that_lie_where_angles_do_are_not_angles(tmp_path):
+    knee_px, ankle_px = (-WALKER["right", part][:, 1] for part in ("knee", "ankle"))
+    knee = true_angles(TIME_S, "right")["knee"]
+    cases = {
+        "beyond the angles": {"knee": 4 * (knee_px - knee_px.min()) - 190},
+        "without a knee": {"ankle": ankle_px - ankle_px.mean() - 90},
+        "hip swings forward": {"knee": 180 - knee, "hip": 8 * np.sin(6 * np.pi * TIME_S / 1.1 + 1)},
+    }
+    for reason, curves in cases.items():
+        with pytest.raises(InputError, match=reason):
+            read(kinovea_plot(tmp_path / "w.csv", curves))
+
+
+def test_a_clock_of_unclear_unit_is_not_passed_over_for_the_rate(tmp_path):
+    columns = {"time(in ms)": TIME_S * 2000, "left_knee_deg": true_angles(TIME_S, "left")["knee"]}
+    with pytest.raises(InputError, match="may be its clock"):
+        read(table(tmp_path / "w.csv", columns), rate_hz=30)
+
+
 def test_a_rate_that_a_files_own_clock_overrules_is_reported(tmp_path):
     knee = true_angles(TIME_S, "left")["knee"]
     timed = table(tmp_path / "a.csv", {"time_s": TIME_S, "left_knee_deg": knee})

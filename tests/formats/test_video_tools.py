@@ -166,7 +166,16 @@ def as_json(path, drawings):
     written(path, json.dumps({"metadata": {}, "data": {"timeseries": series}}, default=np.ndarray.tolist))
 
 
-@pytest.mark.parametrize(("write", "metres"), [(as_xlsx, 0.01), (as_csv, None), (as_json, 0.01)])
+def as_pasted_xlsx(path, drawings):
+    as_xlsx(path.with_suffix(".xlsx"), drawings)
+    book = openpyxl.load_workbook(path.with_suffix(".xlsx"))
+    book.active.insert_cols(1, 2)
+    book.save(path)
+
+
+@pytest.mark.parametrize(
+    ("write", "metres"), [(as_xlsx, 0.01), (as_pasted_xlsx, 0.01), (as_csv, None), (as_json, 0.01)]
+)
 def test_kinovea_trajectories_in_newer_layouts(tmp_path, write, metres):
     write(tmp_path / "w", {f"{part} D": {"0": xy / 2} for part, xy in RIGHT_LEG_Y_UP.items()})
     tracking = read(tmp_path / "w")

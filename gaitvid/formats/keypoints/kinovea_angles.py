@@ -29,10 +29,11 @@ _PLAUSIBLE = {"hip": (-50, 75, 5), "knee": (-25, 110, 10), "ankle": (-60, 45, 4)
 # Its heading of time in all of its languages.
 _TIME_HEADING = re.compile(r"(?i)\((ms|мс|毫秒|천분의일초|میلی ثانیه)\)$|^الزمن بالملي ثانية$")
 _STEADY_TREND = 0.7  # the share of a curve's variance that a straight line explains
-_SHORTEST_STRIDE_S = 0.7
+_KNEE_TREND = 0.3  # real knees in 57 clinic clips reach 0.23
+_LEAST_WITH_THE_HIP = 0.25
 _LEAST_KNEE_SKEW = 0.5
 _LEAST_SWING_DEG = 20
-_NEAR_NEUTRAL_DEG = 30
+_NEAR_STRAIGHT_DEG = 30
 _LIKE_CURVES = 0.75
 
 
@@ -59,7 +60,7 @@ def read_angle_plot(table: Table, settings: ImportSettings) -> AngleRecord | Non
     for name in unsure:
         if doubt := _doubt(name, unsure[name], record):
             raise InputError(
-                f'In {table.path}, "{labels[name]}" does not look like a joint angle: {doubt}. '
+                f'In {table.path}, "{labels[name]}" may not be a joint angle: {doubt}. '
                 "Kinovea exports positions and speeds under the same headings. Export the angles from its "
                 f"angular kinematics. If you did, confirm it with {Remedy.MARKER}: "
                 f'"{labels[name]}={name}_angle".'
@@ -79,44 +80,32 @@ def _doubt(name: str, drawn: Floats, record: AngleRecord) -> str | None:
     time_s, drawn, angle = record.time_s[known], drawn[known], record.angles[name][known]
     if drawn[0] == 0:
         return "it starts at exactly 0, as a displacement does"
-    if np.abs(drawn).max() > 360:
-        return "it exceeds 360"
-    if _correlation(time_s, angle) ** 2 > _STEADY_TREND:
-        return "it rises or falls throughout, as a position does"
+    if drawn.max() > 360 or drawn.min() < -180:
+        return "it goes beyond the angles that Kinovea gives, -180 to 360"
     side, joint = name.split("_")
+    if _correlation(time_s, angle) ** 2 > (_KNEE_TREND if joint == "knee" else _STEADY_TREND):
+        return "it rises or falls throughout, as a position does"
     if joint == "knee":
         return _knee_doubt(drawn, angle, record.angles.get(f"{side}_hip", record.time_s * np.nan)[known])
-    if f"{side}_knee" in record.angles:
-        return None
-    if np.abs(angle).min() > _NEAR_NEUTRAL_DEG:
-        return "it never comes near the neutral position"
-    if joint == "ankle":
-        return "an ankle is drawn at about 90 degrees" if abs(np.median(drawn)) < 45 else None
-    is_sway = _main_period_s(time_s, angle) < _SHORTEST_STRIDE_S or np.ptp(angle) < _LEAST_SWING_DEG
-    return "it lacks the swing of a thigh in each stride" if is_sway else None
+    return None if f"{side}_knee" in record.angles else "without a knee, nothing tells it from a height"
 
 
 def _knee_doubt(drawn: Floats, knee: Floats, hip: Floats) -> str | None:
-    """Few other quantities happen to lie just below 180, but many lie about 0. There it takes more."""
-    likeness = abs(_correlation(hip, knee))
+    """A knee's height has a peak in swing too, and in pixels it may well lie about 180."""
     about_zero = abs(np.median(drawn)) < 90
-    if likeness > (_LIKE_CURVES if about_zero else 0.92):
+    if abs(_correlation(hip, knee)) > (_LIKE_CURVES if about_zero else 0.92):
         return "it rises and falls with the hip"
     skew = np.mean((knee - knee.mean()) ** 3) / knee.std() ** 3
-    if about_zero and (skew < _LEAST_KNEE_SKEW or np.ptp(knee) < _LEAST_SWING_DEG):
+    if skew < _LEAST_KNEE_SKEW or np.ptp(knee) < _LEAST_SWING_DEG:
         return "it lacks the brief, high peak of a knee in swing"
-    return "it never comes near straight" if knee.min() > _NEAR_NEUTRAL_DEG else None
+    if np.isfinite(hip).any() and _correlation(np.gradient(hip), knee) < _LEAST_WITH_THE_HIP:
+        return "it does not bend while the hip swings forward"
+    return "it never comes near straight" if knee.min() > _NEAR_STRAIGHT_DEG else None
 
 
 def _correlation(first: Floats, second: Floats) -> float:
     known = np.isfinite(first + second)
     return float(np.corrcoef(first[known], second[known])[0, 1]) if known.sum() > 2 else 0.0
-
-
-def _main_period_s(time_s: Floats, values: Floats) -> float:
-    level = values - np.polyval(np.polyfit(time_s - time_s[0], values, 1), time_s - time_s[0])
-    power = np.abs(np.fft.rfft(level, 8 * len(level)))[1:]
-    return float(8 * len(level) * np.median(np.diff(time_s)) / (1 + power.argmax()))
 
 
 def from_drawn_angles(
@@ -157,6 +146,8 @@ def _joint_labels(path: Path, drawn: Mapping[str, Floats], settings: ImportSetti
                 f'In {path}, "{other}" and "{label}" are the same joint. '
                 f'Leave one out with {Remedy.MARKER}: "{label}=ignore".'
             )
+    if not labels and any(find_angle(label, settings.markers) for label in drawn):
+        raise InputError(f"The joint angles in {path} are empty. Track them in Kinovea, then export again.")
     if not labels:
         raise InputError(
             f"{path} has no angle known as a hip, knee or ankle; it has: {listed(list(drawn))}. Say which is "

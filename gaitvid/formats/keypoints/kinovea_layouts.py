@@ -1,7 +1,7 @@
 """The layouts in which Kinovea exports trajectories: text, spreadsheets old and new, CSV and JSON."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 from statistics import median_low
@@ -83,7 +83,7 @@ def _starts_anew(grid: Grid, at: int) -> bool:
 
 def sheet_drawings(grid: Grid) -> list[Drawing]:
     """The blocks of a spreadsheet export; none if the grid is not one."""
-    drawings = []
+    drawings, grid = [], _without_margin(grid)
     for at, row in enumerate(grid.rows):
         if at < 2 or len(row) < 3 or not row[0][:1].isalpha():
             continue
@@ -96,6 +96,14 @@ def sheet_drawings(grid: Grid) -> list[Drawing]:
         ):
             drawings.append(_new_block(grid, at))
     return drawings
+
+
+def _without_margin(grid: Grid) -> Grid:
+    """The grid from its first column with content, as when the export is pasted beside an empty one."""
+    margin = 0
+    while grid.rows and all(len(row) > margin + 1 and not row[margin] for row in grid.rows):
+        margin += 1
+    return replace(grid, rows=[row[margin:] for row in grid.rows]) if margin else grid
 
 
 def _old_block(grid: Grid, header: int) -> Drawing:
