@@ -189,6 +189,15 @@ def test_shares_that_a_script_has_centred_or_shrunk_are_not_metres(tmp_path):
         read(table(path, wide("{NAME}_{c}", shrunk)), rate_hz=30, picture_size="2400x1080")
 
 
+@pytest.mark.parametrize("left_out", ["visibility", "nothing"])
+def test_shares_with_y_turned_up_are_no_laboratorys_metres(tmp_path, left_out):
+    flipped = {key: [0, 1] + (xy - [0.3, 0.3]) * [1, -2] for key, xy in SHARES.items()}
+    columns = {name: v for name, v in wide("{NAME}_{c}", flipped).items() if left_out not in name}
+    tracking = read(table(tmp_path / "w.csv", columns), rate_hz=30, picture_size="2400x540")
+    assert tracking.metres_per_unit is None
+    assert_true_angles(tracking.people[0], "left")
+
+
 def test_exchanged_width_and_height_are_refused(tmp_path):
     with pytest.raises(InputError, match="They fit 2400x1080"):
         read(table(tmp_path / "w.csv", wide("{NAME}_{c}")), rate_hz=30, picture_size="1080x2400")

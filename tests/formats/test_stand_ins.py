@@ -69,6 +69,15 @@ def test_points_held_over_a_gap_are_no_halt(tmp_path, lost):
     assert found["cadence_steps_per_min"] == pytest.approx(120 / 1.1, rel=0.01)
 
 
+def test_pose2sims_points_in_space_are_held_too(tmp_path):
+    sway = np.outer(np.sin(TIME_S), [0, 0, 0.02])
+    points = {
+        side[0].upper() + part.replace("toe", "BigToe"): held(xyz + sway)
+        for (side, part), xyz in body(TIME_S).items()
+    }
+    assert features(written(tmp_path / "w.trc", trc_text(TIME_S, points)))["hesitation_count"] == 0
+
+
 def test_a_true_halt_is_kept(tmp_path):
     pace = np.clip(np.abs(TIME_S - 6) - 1, 0, 1)
     (person,) = read(sports2d_trc(tmp_path / "w.trc", body(np.cumsum(pace) / 30))).people

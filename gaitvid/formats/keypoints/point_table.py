@@ -61,6 +61,7 @@ _POINT_COLUMNS += ("keypoint_name", "keypoint_id", "joint", "point", "name", "la
 # A leg that is shorter than this is not measured in pixels.
 _FEWEST_PIXELS = 3
 _LEAST_SHARE = 0.02
+_FARTHEST_SHARE = 0.7  # from the middle: MediaPipe places points a little beyond the edge
 # MediaPipe's world landmarks give everyone an adult's legs. Shares that a script has centred are smaller.
 _WORLD_LEG_M = (0.6, 1.1)
 _CLEARLY_STEADIER = 0.75  # in 114 clinic clips, the wrong shape never came below 0.85
@@ -77,7 +78,8 @@ def read_point_table(table: Table, settings: ImportSettings) -> Tracking | None:
     tracks = _markers(points, "x", "y", "certainty")
     sites = locate(tracks, settings.markers)
     legs = [leg for side in (*SIDES, None) if (leg := leg_of(sites, side)) is not None]
-    if all("z" in channels for channels in points.values()) and not (legs and _is_picture(legs[0])):
+    is_filmed = bool(legs) and (_is_picture(legs[0]) or (not unit and _is_flipped_picture(legs[0], points)))
+    if all("z" in channels for channels in points.values()) and not is_filmed:
         tracking = from_markers(table.path, "table", time_s, _markers(points, *"xyz"), unit, settings)
         return replace(tracking, warnings=table.warnings + tracking.warnings)
     sites, warnings = with_side(table.path, sites, settings.side)
@@ -172,6 +174,13 @@ def _is_picture(leg: Floats) -> bool:
     """In a picture y points down, which no laboratory's axes do. Its z is only the network's guess."""
     across, down = np.median(leg[:, 2, :2] - leg[:, 0, :2], axis=0)
     return bool(down > 2 * abs(across))
+
+
+def _is_flipped_picture(leg: Floats, points: _Points) -> bool:
+    """Scripts turn y up for their plots. The points then still have a visibility, or are shares."""
+    has_certainty = any("certainty" in channels for channels in points.values())
+    are_shares = np.abs(leg[..., :2] - 0.5).max() < _FARTHEST_SHARE
+    return _is_picture(leg * [1, -1, 1]) and bool(has_certainty or are_shares)
 
 
 def _is_hip_centred(legs: list[Floats]) -> bool:

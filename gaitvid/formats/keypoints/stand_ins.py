@@ -12,15 +12,15 @@ from gaitvid.formats.keypoints.held_values import held_frames, held_warning
 from gaitvid.formats.keypoints.picture_edge import pinned_points
 
 
-def without_stand_ins(path: Path, tracking: Tracking) -> Tracking:
-    """The tracking of one camera, less the points that are held over a gap or pinned to the edge."""
+def without_stand_ins(path: Path, tracking: Tracking, one_camera: bool = True) -> Tracking:
+    """The tracking less the points that are held over a gap, or pinned to the edge of its one picture."""
     people, warnings = list(tracking.people), tracking.warnings
     for number, person in enumerate(people):
         leg_length = known_median(leg_lengths(person.xy))
         if not leg_length > 0:
             continue
         held = held_frames(person.time_s, person.xy / leg_length)
-        lost = held[:, None] | pinned_points(person.xy / leg_length)
+        lost = held[:, None] | (one_camera and pinned_points(person.xy / leg_length))
         xy = np.where(lost[..., None], np.nan, person.xy)
         if lost.any() and np.isfinite(xy).any():
             people[number] = sighted(person.time_s, xy, person.confidence, person.depth)

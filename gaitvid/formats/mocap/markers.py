@@ -246,7 +246,7 @@ def _as_pose_points(path: Path, tracking: Tracking, one_camera: bool) -> Trackin
             "height or distance from which the other program took its scale.",
         )
     tracking = replace(tracking, labelled_legs=not two_legs, warnings=warnings)
-    return without_stand_ins(path, tracking) if one_camera else tracking
+    return without_stand_ins(path, tracking, one_camera)
 
 
 def _flat_axis(markers: Sequence[Marker]) -> int | None:
