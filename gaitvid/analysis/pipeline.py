@@ -8,6 +8,7 @@ import numpy as np
 from gaitvid.analysis.catalogue import CATALOGUE
 from gaitvid.analysis.gait_features import gait_features
 from gaitvid.analysis.gait_remarks import amount_remarks
+from gaitvid.analysis.quality import without_symptoms
 from gaitvid.analysis.records.cycle import is_one_cycle
 from gaitvid.analysis.results import Analysis, Quality, Recording, Remark
 from gaitvid.analysis.settings import Settings
@@ -151,7 +152,8 @@ def _measured(empty: Analysis, judged: JudgedWalk, clips: list[JudgedWalk], dyna
         values |= chaos.values | complexity.values
     if error is not None:
         values |= limited_by_tracking(values, error, [remark.code for remark in judged.quality.remarks])
-    quality = replace(judged.quality, remarks=(*judged.quality.remarks, *amount_remarks(walk, one_camera)))
+    amount = without_symptoms(amount_remarks(walk, one_camera), known=judged.quality.remarks)
+    quality = replace(judged.quality, remarks=(*judged.quality.remarks, *amount))
     values |= {name: unavailable(reason) for name, reason in quality.withheld(values).items()}
     order = {name: index for index, name in enumerate(CATALOGUE)}
     return replace(

@@ -11,9 +11,11 @@ import numpy as np
 
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.withholding import CONTACT_PHASES, LENGTHS, OF_STRIDES, STEPS, leg_angles
+from gaitvid.core.body import centre
 from gaitvid.core.landmarks import point
 from gaitvid.core.types import JOINTS, SIDES
 from gaitvid.kinematics.cycles import stride_curves
+from gaitvid.kinematics.progress import on_the_floor
 from gaitvid.kinematics.walk import Pass, Stride, Walk
 
 _QUICKEST_STEP_S = 0.1  # half a step of the fastest festination
@@ -21,10 +23,15 @@ _QUICKEST_STEP_S = 0.1  # half a step of the fastest festination
 _STEP_LENGTHS = (-0.25, 1.45)
 _SLIDE = 0.3  # a standing ankle moves up to 0.15 in well tracked clinic clips, as the heel lifts
 _STANCE_SHARES = (0.42, 0.97)
-_MANY = 1 / 3  # of the strides; with fewer at fault, the others are believed
+MANY = 1 / 3  # of the strides; with fewer at fault, the others are believed
 # The SD between strides, over the cycle. Well tracked clinic clips of patients reach 8, 8 and 6 degrees.
 _UNREPEATED_DEG = {"hip": 9.5, "knee": 11.0, "ankle": 9.0}
 _REGULAR = 0.12  # stride times and lengths that vary by less come from movements that repeat
+# Stricter limits, which only tell whether to believe strides that are suspect for another cause.
+FEWEST_STRIDES = 3
+_UNEVEN_STEP = 0.12  # of a stride, from its half; a mild limp reaches 0.05
+_FOOT_LAG, _SHORT_STRIDE = 0.15, 0.7  # the share of a stride, or of a short one; well tracked feet reach 0.08
+_HARDLY_ANY = 0.1
 _CHECK_THE_LEGS = "Check in the window that the skeleton stays on the walker's legs."
 
 
@@ -83,7 +90,7 @@ def checked(walk: Walk) -> tuple[Walk, list[Remark]]:
     remarks, used = [], walk.used_strides()
     for rule in _RULES:
         broken = [stride for stride in used if rule.is_broken(stride, walk.pass_of(stride))]
-        if len(broken) > _MANY * len(used):
+        if len(broken) > MANY * len(used):
             message = (
                 f"In {len(broken)} of {len(used)} strides {rule.fault}, which no walker does; what rests on "
                 f"that is withheld. {_CHECK_THE_LEGS}"
@@ -91,14 +98,19 @@ def checked(walk: Walk) -> tuple[Walk, list[Remark]]:
             remarks.append(Remark(rule.code, message, "usable", rule.withholds))
         else:
             left_out |= dict.fromkeys(broken, rule.fault)
+    walk = leaving_out(walk, left_out)
+    return walk, [*remarks, *_unrepeated_curves(walk)]
+
+
+def leaving_out(walk: Walk, left_out: dict[Stride, str]) -> Walk:
+    """The walk with these strides left out, each for its reason."""
     strides = tuple(
         replace(stride, exclusion=left_out.get(stride, stride.exclusion)) for stride in walk.strides
     )
     passes = tuple(
         _without(pass_, [s for s in left_out if s.pass_number == pass_.number]) for pass_ in walk.passes
     )
-    walk = replace(walk, strides=strides, passes=passes)
-    return walk, [*remarks, *_unrepeated_curves(walk)]
+    return replace(walk, strides=strides, passes=passes)
 
 
 def _without(pass_: Pass, strides: list[Stride]) -> Pass:
@@ -127,3 +139,23 @@ def _unrepeated_curves(walk: Walk) -> Iterator[Remark]:
                 f"stride to stride, so it is withheld. {_CHECK_THE_LEGS}"
             )
             yield Remark("unrepeated_curves", message, "usable", leg_angles(side, joints))
+
+
+def steps_are_even(walk: Walk) -> bool:
+    """Whether there are several strides, and the other foot lands near the middle of nearly all."""
+    shares = np.array([(s.step_time_s or np.nan) / s.stride_time_s for s in walk.used_strides()])
+    return len(shares) >= FEWEST_STRIDES and bool((np.abs(shares - 0.5) > _UNEVEN_STEP).mean() <= _HARDLY_ANY)
+
+
+def feet_keep_up(walk: Walk) -> bool:
+    """Whether in nearly every stride the foot goes as far as the pelvis. Someone else's foot does not."""
+    lagging = [_lags(stride, walk.pass_of(stride)) for stride in walk.used_strides()]
+    return sum(lagging) <= _HARDLY_ANY * len(lagging)
+
+
+def _lags(stride: Stride, pass_: Pass) -> bool:
+    if pass_.points is None or not on_the_floor(pass_) or stride.stride_length is None:
+        return False
+    pelvis = centre(pass_.points, "hip")[:, 0]
+    advance = np.ptp(np.interp([stride.start_s, stride.end_s], pass_.time_s, pelvis))
+    return bool(abs(stride.stride_length - advance) > _FOOT_LAG * max(advance, _SHORT_STRIDE))

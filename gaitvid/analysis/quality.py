@@ -1,11 +1,12 @@
 """A recording's verdict: what is wrong with it, and what to do about that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from gaitvid.analysis.results import Remark
+from gaitvid.analysis.withholding import is_among
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.remedies import Remedy
@@ -69,6 +70,24 @@ _LIMITS = {
         "events are less sure. Leave some floor in view.",
     ),
 }
+
+
+# What a broken skeleton is taken for: by these remarks' own measure they hold, but they name a false cause.
+_OF_FALSE_STEPS = {
+    *("running", "quick_steps", "fast_motion", "slow_motion", "overlapping_legs", "hesitations"),
+    *("heels_together", "impossible_steps", "impossible_stance", "sliding", "unrepeated_curves"),
+    *("swapped_share", "changing_size", "broken_walk", "strides_not_told", "few_strides", "no_strides"),
+}
+_CAUSES = ("body_cut_off", "mixed_legs", "two_people_as_one")
+
+
+def without_symptoms(remarks: Iterable[Remark], known: Iterable[Remark]) -> tuple[Remark, ...]:
+    """The remarks less those that follow from a `known` fault of the scene, which alone is to be named."""
+    causes = [remark for remark in known if remark.code in _CAUSES]
+    symptoms = {"view_angle_deg"} if causes else set()
+    if any(is_among("cadence_steps_per_min", remark.withholds) for remark in causes):
+        symptoms |= _OF_FALSE_STEPS
+    return tuple(remark for remark in remarks if remark.code not in symptoms)
 
 
 def figure_remarks(figures: dict[str, float]) -> Iterator[Remark]:

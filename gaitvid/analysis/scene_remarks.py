@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gaitvid.analysis.quality_figures import overlapped, walking_frames
+from gaitvid.analysis.plausibility import FEWEST_STRIDES, steps_are_even
+from gaitvid.analysis.quality_figures import walking_frames
 from gaitvid.analysis.results import Remark
-from gaitvid.analysis.withholding import IN_METRES, LENGTHS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles
+from gaitvid.analysis.withholding import HALTS, IN_METRES, LENGTHS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles
 from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Tracking
 from gaitvid.core.types import Bools
@@ -23,6 +24,7 @@ _BREAKS = {
     "frozen": "The video has frozen frames at {}. They are left out, and are no hesitation.",
     "jump": "The whole body jumps at {}, as at a cut or to another person. Nothing is measured across that.",
 }
+_BESIDE_S = 0.5
 _FLICKER_SHARE = 0.04  # of the frames; one person's points never jump so
 # How far the leg's length strays in the worst tenth of the frames: up to 0.12 in most clinic clips, and 0.15
 # or more where the picture ends at the neck or chest.
@@ -30,9 +32,9 @@ _UNSTEADY_SIZE, _IMPOSSIBLE_SIZE = 0.11, 0.15
 # In leg lengths. The crown is 0.15 above the ears, and the shoulders are 0.25 below them.
 _AT_THE_TOP, _WELL_BELOW_THE_TOP, _ABOVE_THE_TRUNK = 0.08, 0.35, 0.5
 _ROOM_ABOVE = 0.6  # above the ears; squeezed skeletons left up to 0.5
-_LEGS_MINGLE, _OFTEN = 0.8, 0.25  # between the pelvises, as each foot reaches 0.4; and share of the frames
 _WHOLE_PASS, _CLEAR_FLOOR = 0.8, 0.3  # the network errs in up to a fifth of a clean pass
 _MOSTLY_FITTED, _WHOLLY_FITTED = 0.7, 0.95
+_STEP_LENGTHS = "*step_length*"
 _SHAPE = (*LENGTHS, *STEPS, *leg_angles(), *UPPER_BODY)
 
 
@@ -41,11 +43,10 @@ def scene_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
     raw = tracking.people[repaired.person - 1]
     walking = walking_frames(walk, raw.time_s)
     yield from _swap_remarks(repaired, walk)
-    yield from _break_remarks(repaired)
+    yield from _break_remarks(repaired, walk)
     if tracking.metres_per_unit is None:
         yield from _flicker_remarks(raw, walking)
-        yield from _size_remarks(tracking, repaired, walking, scene)
-        yield from _crowding_remarks(tracking, repaired, walking, walk)
+        yield from _size_remarks(tracking, repaired, walk, scene)
         yield from _camera_remarks(tracking, repaired, walk, scene)
         yield from _fit_remarks(tracking, repaired, walking, scene)
 
@@ -71,7 +72,7 @@ def _swap_remarks(repaired: Repaired, walk: Walk) -> Iterator[Remark]:
             return
 
 
-def _break_remarks(repaired: Repaired) -> Iterator[Remark]:
+def _break_remarks(repaired: Repaired, walk: Walk) -> Iterator[Remark]:
     for kind, message in _BREAKS.items():
         times = [
             f"{item.start_s:.1f} to {item.end_s:.1f} s" if kind == "frozen" else f"{item.start_s:.1f} s"
@@ -81,6 +82,17 @@ def _break_remarks(repaired: Repaired) -> Iterator[Remark]:
         if times:
             more = f" and {len(times) - _LISTED} more" if len(times) > _LISTED else ""
             yield Remark(kind, message.format(", ".join(times[:_LISTED]) + more), "good")
+    ends_a_pass = any(
+        pass_.time_s[0] - _BESIDE_S < item.end_s and item.start_s < pass_.time_s[-1] + _BESIDE_S
+        for item in repaired.breaks
+        for pass_ in walk.passes
+    )
+    if ends_a_pass and 0 < len(walk.used_strides()) < FEWEST_STRIDES:
+        message = (
+            "A cut, a jump or frozen frames leave too few strides to correct the perspective or to stand for "
+            "the walk, so speed, lengths and the upper body are withheld. Use an unbroken video."
+        )
+        yield Remark("broken_walk", message, "usable", ("speed_*", "*_length_*", *UPPER_BODY))
 
 
 def _flicker_remarks(raw: Landmarks, walking: Bools) -> Iterator[Remark]:
@@ -90,12 +102,14 @@ def _flicker_remarks(raw: Landmarks, walking: Bools) -> Iterator[Remark]:
             f"In {share:.0%} of the frames the points jump between two people, so what needs strides is "
             "withheld. Film the walker with a helper a step behind, or keep every person's points."
         )
-        yield Remark("two_people_as_one", message, "usable", OF_STRIDES)
+        yield Remark("two_people_as_one", message, "usable", (*OF_STRIDES, *HALTS))
 
 
-def _size_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, scene: Scene) -> Iterator[Remark]:
+def _size_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
     """The network fits a whole body into whatever it sees. The body fit keeps its size, so is no witness."""
-    raw, fitted = tracking.people[repaired.person - 1], repaired.fitted[walking].mean() >= _MOSTLY_FITTED
+    raw = tracking.people[repaired.person - 1]
+    walking = walking_frames(walk, raw.time_s)
+    fitted = repaired.fitted[walking].mean() >= _MOSTLY_FITTED
     leg = local_leg_length(raw.xy, raw.time_s)
     strays = np.abs(leg_lengths(raw.xy) / leg - 1)[walking]
     stray = np.percentile(strays[np.isfinite(strays)], 90) if np.isfinite(strays).any() else 0.0
@@ -105,19 +119,35 @@ def _size_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, scene:
     head_out = tracking.frame_size is not None and not tracking.labelled_legs and ears < _AT_THE_TOP
     cut_off = head_out or (not scene.moving_camera and _reaches_the_top(tracking, raw, walking))
     if cut_off and (stray > _UNSTEADY_SIZE or ears > _WELL_BELOW_THE_TOP or shoulders < _AT_THE_TOP):
-        message = (
-            "The head or chest is out of the picture, and the skeleton is squeezed into what shows. Lengths, "
-            "angles and step timing are withheld. Film the whole body, with room above the head."
-        )
-        yield Remark("body_cut_off", message, "usable", _SHAPE)
+        yield _body_cut_off(walk)
     elif stray > _IMPOSSIBLE_SIZE:
         yield _changing_size(stray, not cut_off and ears > _ROOM_ABOVE, bool(fitted))
-    elif head_out and scene.scale_source == "height":
-        message = (
-            "The head is out of the picture, so the person's height gives no scale and lengths in metres are "
-            "withheld. Mark a known distance on the floor, or film the whole body."
-        )
-        yield Remark("head_cut_off", message, "usable", IN_METRES)
+    elif cut_off:
+        yield _head_cut_off(scaled_by_height=scene.scale_source == "height")
+
+
+def _head_cut_off(scaled_by_height: bool) -> Remark:
+    """The network shortens the trunk to make room for a head, which moves the hips."""
+    metres = ", and so are metres that rest on the person's height" if scaled_by_height else ""
+    message = (
+        f"The head is out of the picture, so step lengths and the angles of hips, trunk and arms are "
+        f"withheld{metres}. Film the whole body, with room above the head."
+    )
+    withholds = (*leg_angles(joints=["hip"]), *UPPER_BODY, _STEP_LENGTHS)
+    return Remark("head_cut_off", message, "usable", withholds + (IN_METRES if scaled_by_height else ()))
+
+
+def _body_cut_off(walk: Walk) -> Remark:
+    """The rhythm outlasts the squeezing, unless the network takes the thighs for a trunk."""
+    rhythm = steps_are_even(walk)
+    effect = "Lengths, angles and step timing are withheld." if rhythm else "Not even the steps can be told."
+    message = (
+        f"The head or chest is out of the picture, and the skeleton is squeezed into what shows. {effect} "
+        "Film the whole body, with room above the head."
+    )
+    if rhythm:
+        return Remark("body_cut_off", message, "usable", _SHAPE)
+    return Remark("body_cut_off", message, "poor", (*_SHAPE, *OF_STRIDES, *HALTS))
 
 
 def _changing_size(stray: float, room_above: bool, fitted: bool) -> Remark:
@@ -150,18 +180,6 @@ def is_cut_off(tracking: Tracking, repaired: Repaired) -> bool:
     return not camera_moves(tracking) and _reaches_the_top(tracking, raw, raw.seen)
 
 
-def _crowding_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, walk: Walk) -> Iterator[Remark]:
-    """A leg that is the near one in some passes is seen clear of the other person there."""
-    near_sides = {pass_.near_side for pass_ in walk.passes}
-    if len(near_sides) == 1 and overlapped(tracking, repaired, _LEGS_MINGLE)[walking].mean() > _OFTEN:
-        far = "left" if "right" in near_sides else "right"
-        message = (
-            f"A second person, or a mirror image, is within a step of the walker, and the far ({far}) leg is "
-            "mixed up with theirs. Its angles are withheld. Keep a full step apart, or film both directions."
-        )
-        yield Remark("second_person", message, "usable", leg_angles(far))
-
-
 def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:
     """Someone who crosses the picture on feet that stay put shows that the camera is still."""
     is_video = tracking.picture_change is not None or tracking.engine.startswith(("litert", "mediapipe"))
@@ -176,10 +194,11 @@ def _camera_follows(tracking: Tracking) -> bool:
 def _camera_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
     if repaired.landmarks.fit is not None and _camera_follows(tracking):
         message = (
-            "A moving camera follows the walker. Lengths are rough, and the legs' ranges are withheld: "
-            "without the body fit and a known perspective they are often over 6° off. Use a tripod."
+            "A moving camera follows the walker. Speed is rough, and ranges, trunk lean and step lengths are "
+            "withheld: without the body fit and a known perspective they are often far off. Use a tripod."
         )
-        yield Remark("moving_camera", message, "usable", ("*_rom_*", "*_max_deg", "*_min_deg"))
+        ranges = ("*_rom_*", "*_max_deg", "*_min_deg", "*arm_swing*", "trunk_lean_*")
+        yield Remark("moving_camera", message, "usable", (*ranges, _STEP_LENGTHS))
     elif scene.moving_camera:
         message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
         yield Remark("moving_camera", message, "usable")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaitvid.analysis import quality
+from gaitvid.analysis.company import in_company
 from gaitvid.analysis.doubts import find_doubts
 from gaitvid.analysis.gait_features import angle_noise_deg
 from gaitvid.analysis.gait_remarks import gait_remarks, short_step_remarks
@@ -81,6 +82,7 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
         )
     _check_walking(walk, scene, origin_of(recording))
     walk, impossible = checked(walk)
+    walk, company = in_company(source, repaired, walk)
     figures = tracking_figures(source, repaired, walk, scene)
     camera_may_move = scene.moving_camera or camera_is_unknown(source, walk)
     remarks = (
@@ -88,12 +90,14 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
         *_reader_remarks(source.warnings),
         *quality.person_remarks(source, repaired.person, edits.person is not None),
         *scene_remarks(source, repaired, walk, scene),
+        *company,
         *quality.scale_remarks(walk),
         *impossible,
         *short_step_remarks(scene, walk),
         *(_at_worst_usable(remark, walk) for remark in quality.figure_remarks(figures)),
     )
-    judged = Quality(remarks, figures, quality.corrections(scene), find_doubts(repaired, walk))
+    named = quality.without_symptoms(remarks, known=remarks)
+    judged = Quality(named, figures, quality.corrections(scene), find_doubts(repaired, walk))
     return JudgedWalk(walk, judged, repaired)
 
 

@@ -4,20 +4,21 @@ Sets of features are `fnmatch` patterns of their names, for `Remark.withholds`.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
 from gaitvid.core.features import FeatureValue
 from gaitvid.core.types import JOINTS, Floats
-from gaitvid.kinematics.walk import Walk
+from gaitvid.kinematics.walk import Pass, Walk
 
 IN_METRES = ("*_m", "*_m_per_s", "*_per_m")
 LENGTHS = ("speed_*", "mean_speed_*", "*_length_*", "*distance*", "com_*", *IN_METRES)
 _STANCE = ("stance_*", "*_stance_*")  # as a whole word, which "distance" is not
 CONTACT_PHASES = (*_STANCE, "*swing_time*", "*swing_percent", "*swing_sd_s", "*double_support_*")
 STEPS = ("*step_time*", "*step_length*", *CONTACT_PHASES)
+HALTS = ("hesitation_*", "freezing_*", "hesitation_count", "freezing_count")
 _WHOLE_BODY = ("limbs_*", "body_*")
 UPPER_BODY = ("*arm_*", "arms_*", "trunk_*", *_WHOLE_BODY)
 OF_STRIDES = (
@@ -39,7 +40,7 @@ _TOPICS = {
     "force curves": ("*_bw",),
     "sway": ("sway_*",),
 }
-OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", "limbs_*", "body_*")
+OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", *_WHOLE_BODY, *HALTS)
 """What `without` cannot take out of a walk: withheld for one clip, it is withheld for the visit."""
 _STRIDE_FIELDS = {
     "stride_length": "stride_length_leg_lengths",
@@ -65,8 +66,10 @@ def leg_angles(side: str = "*", joints: Iterable[str] = JOINTS) -> tuple[str, ..
 
 
 def is_among(name: str, patterns: Iterable[str]) -> bool:
-    """Counts of strides and the like describe the recording, and are in no set."""
-    return not name.endswith("_count") and any(fnmatchcase(name, pattern) for pattern in patterns)
+    """Counts of strides and the like describe the recording, and are in a set only by their full name."""
+    if name.endswith("_count"):
+        return name in patterns
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
@@ -78,23 +81,12 @@ def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
         "foot": "ankle_rom_deg",
     }
 
-    def sound(angles: dict[str, Floats]) -> dict[str, Floats]:
-        def feature(side: str, part: str = "lean_deg") -> str:
-            return f"{side}_{probes.get(part, f'{part}_rom_deg' if part in JOINTS else part)}"
-
-        return {
-            name: angle for name, angle in angles.items() if not is_among(feature(*name.split("_")), patterns)
-        }
+    def feature(side: str, part: str = "lean_deg") -> str:
+        return f"{side}_{probes.get(part, f'{part}_rom_deg' if part in JOINTS else part)}"
 
     lost: dict[str, Any] = {field: None for field, name in _STRIDE_FIELDS.items() if is_among(name, patterns)}
     passes = [
-        replace(
-            p,
-            angles=sound(p.angles),
-            unsmoothed=sound(p.unsmoothed),
-            filtered=p.filtered and sound(p.filtered),
-        )
-        for p in walk.passes
+        with_angles(p, lambda name: not is_among(feature(*name.split("_")), patterns)) for p in walk.passes
     ]
     return replace(
         walk,
@@ -102,6 +94,14 @@ def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
         strides=tuple(replace(stride, **lost) for stride in walk.strides),
         leg_length_m=None if is_among("stride_length_m", patterns) else walk.leg_length_m,
     )
+
+
+def with_angles(pass_: Pass, is_kept: Callable[[str], bool]) -> Pass:
+    def kept(angles: dict[str, Floats]) -> dict[str, Floats]:
+        return {name: angle for name, angle in angles.items() if is_kept(name)}
+
+    filtered = pass_.filtered and kept(pass_.filtered)
+    return replace(pass_, angles=kept(pass_.angles), unsmoothed=kept(pass_.unsmoothed), filtered=filtered)
 
 
 def usable_line(values: Mapping[str, FeatureValue], withheld: Iterable[str]) -> str:

@@ -64,11 +64,13 @@ class BodyFit:
     """The joints of a body fitted to the pixels, shaped like `Landmarks.xy`; NaN where the fit does not hold.
 
     `deviations` (draws, frames, points, 2) is how far they move when parts of the evidence are set against
-    each other: samples of the fit's own error.
+    each other: samples of the fit's own error. `company` (frames, 2) is the area, in square leg lengths, of
+    whatever else moves among the legs, behind the pelvis and ahead of it; release 0.2.0 did not measure it.
     """
 
     xy: Floats
     deviations: NDArray[np.float32]
+    company: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

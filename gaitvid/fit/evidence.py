@@ -152,14 +152,19 @@ def find_shade(fitting: Fitting, figure: Figure, focus: Focus) -> None:
     covers = look(fitting, figure, focus, draw=True).drawings[..., 3]
     shades = []
     for picture, scenery, cover in zip(*fitting.views(ROUGH), covers, strict=True):
-        seen, behind = picture.astype(np.float32) + 4, scenery[..., :3].astype(np.float32) + 4
-        light = _sum(seen * behind) / _sum(behind * behind)
-        tinted = _sum((seen - light[..., None] * behind) ** 2) / _sum(behind * behind)
+        light, tint = light_and_tint(picture, scenery, haze=4)
         # A shadow dims the scenery by half at most and keeps its hue; anything else is a body.
-        clear = ((cover < 0.01) & (light > 0.45) & (light < 1.3) & (tinted < 0.12**2)).astype(np.float32)
+        clear = ((cover < 0.01) & (light > 0.45) & (light < 1.3) & (tint < 0.12)).astype(np.float32)
         weight = cv2.GaussianBlur(clear, (0, 0), _SHADE_BLUR_PX)
         shades.append(1 + cv2.GaussianBlur(clear * (light - 1), (0, 0), _SHADE_BLUR_PX) / (weight + 0.01))
     fitting.relight(np.array(shades))
+
+
+def light_and_tint(picture: Image, scenery: Image, haze: float) -> tuple[NDArray, NDArray]:
+    """How much brighter each pixel is than the scenery, and how far from its hue. `haze` is added to both."""
+    seen, behind = picture.astype(np.float32) + haze, scenery[..., :3].astype(np.float32) + haze
+    light = _sum(seen * behind) / _sum(behind * behind)
+    return light, np.sqrt(_sum((seen - light[..., None] * behind) ** 2) / _sum(behind * behind))
 
 
 def _sum(channels: NDArray) -> NDArray:

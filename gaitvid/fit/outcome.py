@@ -10,6 +10,7 @@ from gaitvid.core.landmarks import BodyFit, Landmarks, Point, point
 from gaitvid.core.types import SIDES, Bools, Floats, near_side, other_side
 from gaitvid.fit import priors, solver
 from gaitvid.fit.body import BONES
+from gaitvid.fit.company import company
 from gaitvid.fit.evidence import (
     SHARP,
     Evidence,
@@ -39,6 +40,7 @@ class Outcome:
     deviations: Floats
     holds: Bools
     exchanged: Bools
+    company: Floats
 
 
 def outcome(fitting: Fitting, figure: Figure) -> Outcome:
@@ -52,9 +54,8 @@ def outcome(fitting: Fitting, figure: Figure) -> Outcome:
     solver.advance(fitting, steps[:, 0], evidence)
     xy = _points(fitting, figure, fitting.pose)
     moved = [_points(fitting, figure, fitting.pose + step.reshape(-1, len(Pose))) for step in steps.T[1:]]
-    return Outcome(
-        fitting.take.time_s, xy, np.array(moved) - xy, _holds(fitting, figure, evidence), fitting.exchanged
-    )
+    holds, others = _holds(fitting, figure, evidence), company(fitting, figure)
+    return Outcome(fitting.take.time_s, xy, np.array(moved) - xy, holds, fitting.exchanged, others)
 
 
 def _points(fitting: Fitting, figure: Figure, pose: Floats) -> Floats:
@@ -96,12 +97,12 @@ def body_fit(outcomes: list[Outcome], clean: Landmarks, frame_size: tuple[int, i
     """All takes on the person's clock. Each fades into the next take or the network's points."""
     weights, total = np.zeros(clean.xy.shape[:2]), np.zeros(clean.xy.shape)
     deviations = np.zeros((len(_CONTRASTS), *clean.xy.shape))
-    swapped = np.zeros(len(clean.time_s), dtype=bool)
+    swapped, others = np.zeros(len(clean.time_s), dtype=bool), np.zeros((len(clean.time_s), 2))
     for take in outcomes:
         frames = np.searchsorted(clean.time_s, take.time_s)
         from_edge = ndimage.distance_transform_cdt(np.pad(take.holds, 1))[1:-1]
         weight = np.minimum(from_edge / (OVERLAP + 1), 1)[:, None] * _in_view(take.xy, frame_size)
-        swapped[frames] = take.exchanged
+        swapped[frames], others[frames] = take.exchanged, take.company
         weights[frames] += weight
         total[frames] += np.nan_to_num(take.xy) * weight[..., None]
         deviations[:, frames] += np.nan_to_num(take.deviations) * weight[..., None]
@@ -109,7 +110,7 @@ def body_fit(outcomes: list[Outcome], clean: Landmarks, frame_size: tuple[int, i
     rest = np.clip(1 - weights, 0, 1) * np.isfinite(network[..., 0])
     weights = np.where(weights > 0, weights, np.nan)[..., None]
     xy = (total + np.nan_to_num(network) * rest[..., None]) / (weights + rest[..., None])
-    return BodyFit(xy, (deviations / weights).astype(np.float32))
+    return BodyFit(xy, (deviations / weights).astype(np.float32), others)
 
 
 def _in_view(xy: Floats, frame_size: tuple[int, int]) -> Bools:

@@ -18,11 +18,11 @@ from gaitvid.video.planar import PlanarFrame
 WINDOW = 168
 """The side of the square cut out about the pelvis: a long stride wide, and from the neck to the floor."""
 
-_PELVIS_IN_WINDOW = np.array([WINDOW // 2, 64])
+PELVIS_IN_WINDOW = np.array([WINDOW // 2, 64])
 # How far from the bones a body in loose clothes may reach, in leg lengths.
 _TRUNK_REACH, _LIMB_REACH = 0.24, 0.13
 _MOST_SAMPLES = 24
-_GUESSED_TRUST = 128
+SEEN_TRUST, _GUESSED_TRUST = 255, 128
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def plan_take(stage: Stage, time_s: Floats, xy: Floats) -> Take:
     """A take without its pictures. Windows start on even pixels, so that they halve on one grid."""
     points = stage.places(xy)
     pelvis = bridged(time_s, points[:, [Point.LEFT_HIP, Point.RIGHT_HIP]].mean(axis=1))
-    corners = np.column_stack([pelvis.real, pelvis.imag]) - _PELVIS_IN_WINDOW
+    corners = np.column_stack([pelvis.real, pelvis.imag]) - PELVIS_IN_WINDOW
     return Take(stage, time_s, points, 2 * np.rint(corners / 2).astype(np.int64))
 
 
@@ -119,7 +119,7 @@ def _scenery(take: Take, filmed: NDArray[np.bool_]) -> Image:
     )
     seen = ((samples > 0) & filmed).astype(np.float32)
     guessed = spread(colours * seen[..., None], seen, 1.0)
-    trust = np.where(samples > 0, 255, _GUESSED_TRUST) * filmed
+    trust = np.where(samples > 0, SEEN_TRUST, _GUESSED_TRUST) * filmed
     return np.dstack([np.rint(np.where(seen[..., None] > 0, colours, guessed)), trust]).astype(np.uint8)
 
 

@@ -44,6 +44,7 @@ def save_tracking(tracking: Tracking, path: Path) -> None:
         if person.fit is not None:
             arrays[f"person{index}_fit_xy"] = person.fit.xy
             arrays[f"person{index}_fit_deviations"] = person.fit.deviations
+            arrays[f"person{index}_fit_company"] = person.fit.company
     with atomic_path(Path(path)) as partial, partial.open("wb") as file:
         np.savez_compressed(file, **{name: array for name, array in arrays.items() if array is not None})
 
@@ -108,7 +109,8 @@ def _fit(archive: Mapping[str, Any], prefix: str, shape: tuple[int, ...]) -> Bod
     xy = _optional(archive, prefix + "xy", shape)
     if xy is None:
         return None
-    return BodyFit(xy, np.asarray(archive[prefix + "deviations"], dtype=np.float32).reshape(-1, *shape))
+    deviations = np.asarray(archive[prefix + "deviations"], dtype=np.float32).reshape(-1, *shape)
+    return BodyFit(xy, deviations, _optional(archive, prefix + "company", (len(xy), 2)))
 
 
 def _array(archive: Mapping[str, Any], name: str, shape: tuple[int, ...]) -> Floats:

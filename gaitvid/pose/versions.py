@@ -8,8 +8,8 @@ from pathlib import Path
 from gaitvid.pose.network_files import read_network
 from gaitvid.pose.settings import PoseSettings
 
-TRACKER_VERSION = 5
-"""Part of the tracker's name and of the cache's key: raise it with every change that moves a landmark."""
+TRACKER_VERSION = 6
+"""Part of the tracker's name and of the cache's key: raise it with every change to what tracking stores."""
 
 
 def current_tracker(pose: PoseSettings) -> str:

@@ -84,7 +84,7 @@ def repair(tracking: Tracking, person: int, settings: RepairSettings, edits: Edi
 
 def _with_sides_swapped(fit: BodyFit, frames: Bools) -> BodyFit:
     deviations = np.array([exchanged(draw, frames) for draw in fit.deviations], dtype=np.float32)
-    return BodyFit(exchanged(fit.xy, frames), deviations)
+    return BodyFit(exchanged(fit.xy, frames), deviations, fit.company)
 
 
 def _remembered_repairs(tracking: Tracking, raw: Landmarks, settings: RepairSettings) -> _Repairs:
