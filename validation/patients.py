@@ -25,6 +25,7 @@ from gaitvid.core.body import known_median, leg_lengths
 from gaitvid.core.landmarks import Tracking, point
 from gaitvid.core.types import SIDES
 from gaitvid.formats.body_points import sighted
+from gaitvid.formats.keypoints.stand_ins import without_stand_ins
 from gaitvid.formats.mocap.c3d import read_capture
 from gaitvid.simulate.camera import framed
 from gaitvid.simulate.landmarks import to_tracking
@@ -139,7 +140,8 @@ def openpose_points(path: Path, rate_hz: float) -> Tracking:
     points = np.load(path)["keypoints"][:, BODY_25].astype(float)
     points[~(points[..., 2] > 0)] = np.nan
     time_s = np.arange(len(points)) / rate_hz
-    return Tracking(time_s, (sighted(time_s, points[..., :2], points[..., 2]),), "OpenPose")
+    person = sighted(time_s, points[..., :2], points[..., 2])
+    return without_stand_ins(path, Tracking(time_s, (person,), "OpenPose"))
 
 
 def against_labels(analysis: Analysis, clip: str) -> dict[str, object]:

@@ -96,7 +96,8 @@ def _clock_remarks(walk: Walk) -> Iterator[Remark]:
     if slow and not stance_s > _SLOW_WALKING_STANCE * stride_s:
         message = (
             f"A cadence of {120 / stride_s:.0f} steps a minute is too slow for these steps: this looks like "
-            f"slow motion. Give the rate at which it was filmed, such as 120 or 240, in {Remedy.CAPTURE_FPS}."
+            "slow motion. Give the rate at which it was filmed, such as 120 or 240, in "
+            f"{Remedy.CAPTURE_FPS} for a video, or in {Remedy.RATE} for other files."
         )
         yield Remark("slow_motion", message, "poor")
     elif stride_s < (_QUICK_STRIDE_S if long_strides else _FASTEST_STRIDE_S):

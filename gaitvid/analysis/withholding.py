@@ -4,13 +4,13 @@ Sets of features are `fnmatch` patterns of their names, for `Remark.withholds`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
 from gaitvid.core.features import FeatureValue
-from gaitvid.core.types import JOINTS, Floats
+from gaitvid.core.types import JOINTS, SIDES, Floats
 from gaitvid.kinematics.walk import Pass, Walk
 
 IN_METRES = ("*_m", "*_m_per_s", "*_per_m")
@@ -51,8 +51,10 @@ _STRIDE_FIELDS = {
 _HEADINGS = ("Can be used", "Exploratory only", "Limited by tracking", "Withheld", "Not measured")
 
 
-def leg_angles(side: str = "*", joints: Iterable[str] = JOINTS) -> tuple[str, ...]:
+def leg_angles(side: str | None = None, joints: Sequence[str] = JOINTS) -> tuple[str, ...]:
     """The features that are made from these joints' angles, of one side or of both."""
+    if side is None:
+        return tuple(pattern for each in SIDES for pattern in leg_angles(each, joints))
     own = tuple(pattern for joint in joints for pattern in (f"{side}_{joint}_*", f"{joint}_rom_*"))
     return (
         *own,

@@ -10,7 +10,9 @@ from scipy import ndimage
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import point
 from gaitvid.core.records import EventKind
+from gaitvid.core.runs import true_runs
 from gaitvid.core.types import SIDES, Bools, Side, other_side
+from gaitvid.kinematics.events import foot_x
 from gaitvid.kinematics.footprints import Footprints, footprints
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.timing import values_of
@@ -27,6 +29,8 @@ _ASTRAY_SHARE = 0.15  # of a stride; the legs of a well tracked walker overlap f
 # Where fewer of a recording's strides are sound, those few are more likely chance than gait.
 _LEAST_SOUND_SHARE = 0.5
 _TIME_FOR_STRIDES_S = 5.0  # three strides of a slow walk
+_LATE_SWING = 0.2  # of a stride
+_UNSEEN = "its landing is not seen"
 _MISTRACKED = "a foot is mistracked"
 _OUT_OF_TURN = "a heel strike is missing, or one foot steps twice"
 _UNLIKE = "duration unlike the other strides"
@@ -90,7 +94,7 @@ def _without_unseen_landing(strides: list[Stride], pass_: Pass) -> list[Stride]:
     before, last = (stride.stride_length or np.nan for stride in used[-2:])
     if not last < _FULL_LENGTH_SHARE * before:
         return strides
-    return [replace(s, exclusion="its landing is not seen") if s == used[-1] else s for s in strides]
+    return [replace(s, exclusion=_UNSEEN) if s == used[-1] else s for s in strides]
 
 
 def _within(pass_: Pass, stride: Stride, side: Side, kind: EventKind) -> list[float]:
@@ -133,6 +137,8 @@ def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str
         return "backward walking"
     if pass_.astray is not None and pass_.astray[inside].sum() > _ASTRAY_SHARE * inside.sum():
         return _MISTRACKED
+    if _lands_after_a_gap(pass_, stride):
+        return _UNSEEN
     other_strikes = len(_within(pass_, stride, other_side(stride.side), "heel_strike"))
     if other_strikes > 1 or (not other_strikes and _other_foot_is_seen(pass_, stride.side, inside)):
         return _OUT_OF_TURN
@@ -147,6 +153,16 @@ def _exclusion(pass_: Pass, stride: Stride, settings: KinematicsSettings) -> str
     if stride.stride_time_s > longest_s:
         return "too long to be a stride"
     return None
+
+
+def _lands_after_a_gap(pass_: Pass, stride: Stride) -> bool:
+    """A foot that landed while it was lost seems to land just after it is found again."""
+    if pass_.points is None:
+        return False
+    lost = true_runs(~np.isfinite(foot_x(pass_.points, stride.side, "heel")))
+    found_s = np.array([pass_.time_s[gap.stop - 1] for gap in lost if gap.start])
+    since_s = np.subtract.outer([stride.start_s, stride.end_s], found_s)
+    return bool(((since_s > 0) & (since_s < _LATE_SWING * stride.stride_time_s)).any())
 
 
 def _other_foot_is_seen(pass_: Pass, side: Side, inside: Bools) -> bool:
