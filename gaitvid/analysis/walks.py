@@ -23,7 +23,7 @@ from gaitvid.core.types import SIDES, Floats
 from gaitvid.kinematics.from_angles import has_leg_model, walk_from_angles
 from gaitvid.kinematics.from_landmarks import walk_from_landmarks
 from gaitvid.kinematics.scene import Scene
-from gaitvid.kinematics.strides import feet_jump
+from gaitvid.kinematics.strides import why_no_strides
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.angle_artefacts import without_artefacts
 from gaitvid.repair.clean import repair
@@ -102,8 +102,8 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
 
 
 def _at_worst_usable(remark: Remark, walk: Walk) -> Remark:
-    """Where the points jump, the shoulders do not tell the view, and no angle is given anyway."""
-    excused = remark.code == "view_angle_deg" and feet_jump(walk)
+    """A stooped or held patient's shoulders do not tell the view, and without strides no angle is given."""
+    excused = remark.code == "view_angle_deg" and why_no_strides(walk) is not None
     return replace(remark, verdict="usable") if excused else remark
 
 

@@ -4,12 +4,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
 import gaitvid
 from gaitvid.analysis.pipeline import analyze_recording
 from gaitvid.analysis.results import Recording
+from gaitvid.core.body import centre, leg_lengths
 from gaitvid.core.errors import Cancelled
 from gaitvid.core.landmarks import Point
 from gaitvid.core.types import no_progress
@@ -28,6 +30,7 @@ from gaitvid.simulate.walker import WalkPlan, simulate_walk
 from gaitvid.video.probe import probe_video
 from gaitvid.video.settings import VideoSettings
 from gaitvid.video.write import write_video
+from tests.walks import analysed, remark_codes
 
 RATE_HZ = 25
 CAMERA = Camera(size=(640, 360), focal_px=520)
@@ -89,6 +92,7 @@ def test_stored_landmarks_keep_the_fit(tracking, tmp_path):
     assert stored.made_by == tracking.made_by
     np.testing.assert_array_equal(stored.people[0].fit.xy, tracking.people[0].fit.xy)
     np.testing.assert_array_equal(stored.people[0].fit.deviations, tracking.people[0].fit.deviations)
+    np.testing.assert_array_equal(stored.people[0].fit.company, tracking.people[0].fit.company)
 
 
 def test_corrections_outrank_the_fit(tracking):
@@ -113,6 +117,37 @@ def test_the_network_stands_while_the_legs_are_hidden(frames, tracking, tmp_path
     frame = np.rint(repaired.landmarks.time_s * RATE_HZ)
     assert not repaired.fitted[(frame >= 31) & (frame < 41)].any()
     assert repaired.fitted[((frame > 10) & (frame < 26)) | ((frame > 46) & (frame < 55))].all()
+
+
+def paint_frame(picture, hip, leg):
+    for start, end in (((0.2, 0), (0.8, 1)), ((0.5, 0.5), (0.25, 1)), ((0.3, 0.6), (0.7, 0.6))):
+        cv2.line(picture, *(np.array([start, end]) * leg + hip).astype(int).tolist(), (30, 30, 40), 4)
+
+
+def paint_legs(picture, hip, leg):
+    for foot in (-0.55, -0.25):
+        ends = np.array([(-0.4, 0), (foot, 1)]) * leg + hip
+        cv2.line(picture, *ends.astype(int).tolist(), (150, 40, 30), round(0.14 * leg))
+
+
+def paint_shadow(picture, hip, leg):
+    shade = np.zeros(picture.shape[:2], np.float32)
+    cv2.ellipse(shade, (int(hip[0] - 0.6 * leg), int(hip[1])), (int(0.2 * leg), int(leg)), 0, 0, 360, 0.5, -1)
+    picture[:] = picture * (1 - cv2.GaussianBlur(shade, (0, 0), 0.05 * leg))[..., None]
+
+
+@pytest.mark.parametrize(
+    ("paint", "named"),
+    [(paint_frame, {"walking_frame"}), (paint_legs, {"second_person"}), (paint_shadow, set())],
+)
+def test_the_picture_shows_company_that_the_network_missed(frames, tracking, tmp_path, paint, named):
+    person, painted = tracking.people[0], [picture.copy() for picture in frames]
+    for time_s, hip in zip(person.time_s, centre(person.xy, "hip"), strict=True):
+        if np.isfinite(hip).all():
+            paint(painted[round(time_s * RATE_HZ)], hip, np.nanmedian(leg_lengths(person.xy)))
+    write_video(tmp_path / "painted.mp4", painted, RATE_HZ, crf=18, preset="ultrafast")
+    codes = remark_codes(analysed(fitted_again(tmp_path / "painted.mp4", tracking)))
+    assert codes & {"walking_frame", "second_person", "mixed_legs"} == named
 
 
 def test_no_body_is_fitted_before_moving_scenery(video, tracking):

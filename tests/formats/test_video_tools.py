@@ -47,6 +47,18 @@ def test_openpose_people_keep_their_identity_as_they_cross(tmp_path):
     assert not tracking.labelled_legs
 
 
+def test_openpose_kept_to_one_person_is_not_split_by_a_wild_pose_but_by_someone_far_off(tmp_path):
+    height = np.ptp([xy[0, 1] for xy in WALKER.values()])
+    openpose_folder(tmp_path, [WALKER], range(60))
+    openpose_folder(
+        tmp_path, [{key: xy + np.array([0, height]) for key, xy in WALKER.items()}], range(20, 30)
+    )
+    openpose_folder(
+        tmp_path, [{key: xy + np.array([3 * height, 0]) for key, xy in WALKER.items()}], range(60, 90)
+    )
+    assert [person.seen.sum() for person in read(tmp_path, rate_hz=30).people] == [60, 30]
+
+
 def test_openpose_frames_that_are_missing_or_damaged_are_gaps_in_time(tmp_path):
     openpose_folder(tmp_path, [WALKER], [*range(10, 40), *range(55, 90)])
     written(tmp_path / "walk_000000000020_keypoints.json", '{"people": [{"pose')

@@ -69,6 +69,23 @@ def test_a_cut_ends_the_pass(with_picture):
     assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
 
 
+def test_a_cut_that_leaves_two_strides_costs_the_speed():
+    analysis = analysed(with_points(np.delete(WALKER.xy, range(70, 82), axis=0)[:90]))
+    assert 0 < len(analysis.walk.used_strides()) < 3
+    assert "too few strides" in analysis.unavailable["speed_m_per_s"]
+    assert_right(analysis, "cadence_steps_per_min")
+
+
+def test_a_foot_that_lands_while_lost_gives_no_stride():
+    strike = analysed(CLEAN).walk.used_strides("left")[0].end_s
+    xy = WALKER.xy.copy()
+    lost = np.flatnonzero((strike - 0.75 < TIME_S) & (strike - 0.1 > TIME_S))[:, None]
+    xy[lost, [point("left", part) for part in ("knee", "ankle", "heel", "toe")]] = np.nan
+    strides = analysed(with_points(xy)).walk.used_strides("left")
+    assert strides
+    assert all(abs(stride.start_s - strike) > 0.3 for stride in strides)
+
+
 def test_frozen_frames_are_no_hesitation():
     frames = np.insert(np.arange(len(TIME_S)), 70, [69] * 45)
     change = BRISK * (np.diff(frames, prepend=-1) > 0)
@@ -107,10 +124,11 @@ def test_a_skeleton_that_changes_size_in_full_view_costs_the_angles_unless_a_bod
     assert "speed_m_per_s" not in analysis.unavailable
 
 
-def test_a_head_out_of_the_picture_costs_only_the_metres():
+def test_a_head_out_of_the_picture_costs_the_metres_and_the_hips():
     xy = WALKER.xy - (0, known_median(centre(WALKER.xy, "ear")[:, 1]))
     analysis = analysed(with_points(xy))
     assert "head is out" in analysis.unavailable["speed_m_per_s"]
+    assert "head is out" in analysed(with_points(xy), height_m=None).unavailable["right_hip_rom_deg"]
     assert analysis.features["speed_leg_lengths_per_s"] > 1
     assert_right(analysis, "cadence_steps_per_min", "right_knee_rom_deg", rel=0.05)
 
@@ -142,18 +160,19 @@ def test_points_that_jump_between_walker_and_helper_give_no_strides():
     assert analysis.features["mean_speed_m_per_s"] == pytest.approx(TRUTH.features["speed_m_per_s"], rel=0.07)
 
 
-def test_a_helper_close_behind_costs_the_far_legs_angles():
-    helper = replace(WALKER, xy=0.97 * (WALKER.xy - (0.3 * LEG, 0)))
-    analysis = analysed(replace(CLEAN, people=(WALKER, helper)))
-    assert "second person" in analysis.unavailable["left_knee_rom_deg"]
-    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s", "right_knee_rom_deg", rel=0.05)
-
-
 def test_a_picture_from_the_waist_down_is_refused_for_that_cause():
     xy = WALKER.xy.copy()
     xy[:, point("left", "shoulder"), 0] += 0.6 * LEG  # Hips are taken for a chest seen from the front.
     with pytest.raises(InputError, match="head or chest is out"):
         analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0]))
+
+
+def test_a_squeezed_body_whose_steps_are_false_is_not_called_a_runner():
+    xy = squeezed()[::2][:32]
+    analysis = analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0]))
+    assert "out of the picture" in analysis.quality.gravest_first[0].message
+    assert analysis.features["cadence_steps_per_min"] is None
+    assert not remark_codes(analysis) & {"running", "fast_motion"}
 
 
 def test_a_mirror_image_is_not_followed():

@@ -1,6 +1,7 @@
 """Folders of OpenPose's JSON files, one a frame, each of which lists its people in any order."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -107,6 +108,29 @@ def _costs(tracklet: Tracklet, frame: int, poses: list[Floats], rate_hz: float) 
     return costs
 
 
+def _rejoined(tracklets: list[Tracklet], rate_hz: float) -> list[Tracklet]:
+    """Where a tool kept one person a frame, a tracklet begun by a wild pose is nobody new."""
+    joined: list[Tracklet] = []
+    for tracklet in tracklets:
+        earlier = next((other for other in reversed(joined) if _goes_on(other, tracklet, rate_hz)), None)
+        if earlier is None:
+            joined.append(tracklet)
+            continue
+        poses = dict(zip(earlier.frames + tracklet.frames, earlier.poses + tracklet.poses, strict=True))
+        earlier.frames = sorted(poses)
+        earlier.poses = [poses[frame] for frame in earlier.frames]
+        earlier.size = max(earlier.size, tracklet.size)
+    return joined
+
+
+def _goes_on(earlier: Tracklet, later: Tracklet, rate_hz: float) -> bool:
+    last = bisect(earlier.frames, later.frames[0]) - 1
+    if later.frames[0] - earlier.frames[last] > _LOST_AFTER_S * rate_hz:
+        return False
+    apart = abs(np.nanmedian(earlier.poses[last][:, 0]) - np.nanmedian(later.poses[0][:, 0]))
+    return bool(apart < _REACH_BODIES * max(earlier.size, later.size))
+
+
 def _extent(pose: Floats) -> float:
     return float(np.max(np.nanmax(pose[:, :2], axis=0) - np.nanmin(pose[:, :2], axis=0)))
 
@@ -127,6 +151,8 @@ def read_openpose(folder: Path, settings: ImportSettings) -> Tracking:
     sightings, unreadable = _sightings(folder, files)
     sightings = _as_poses(folder, sightings)
     tracklets = link_people(sightings, rate_hz)
+    if all(len(poses) <= 1 for _, poses in sightings):
+        tracklets = _rejoined(tracklets, rate_hz)
     tracklets = [tracklet for tracklet in tracklets if len(tracklet.frames) >= _SHORTEST_SIGHTING_S * rate_hz]
     if not tracklets:
         raise InputError(
