@@ -8,6 +8,7 @@ import numpy as np
 from gaitvid.analysis.plausibility import MANY, feet_keep_up, leaving_out, steps_are_even
 from gaitvid.analysis.quality_figures import overlapped
 from gaitvid.analysis.results import Remark
+from gaitvid.analysis.scene_remarks import camera_is_unknown
 from gaitvid.analysis.withholding import HALTS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles, with_angles
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import JOINTS, Floats, other_side
@@ -55,12 +56,19 @@ def in_company(tracking: Tracking, repaired: Repaired, walk: Walk) -> tuple[Walk
         )
         return walk, [Remark("mixed_legs", message, "usable", (*OF_STRIDES, *HALTS))]
     if kind == Company.MINGLED:
-        message = (
-            "A second person, a mirror image or wide clothing is among the walker's legs. Angles and each "
-            f"foot's timing are withheld; cadence and speed hold. {_KEEP_APART}"
-        )
-        return walk, [Remark("second_person", message, "usable", (*leg_angles(), *STEPS, *UPPER_BODY))]
+        return walk, [_mingled(camera_is_unknown(tracking, walk))]
     return _without_far_leg(walk, shared, kind)
+
+
+def _mingled(camera_unknown: bool) -> Remark:
+    """Scenery that passes behind a followed walker changes the picture as a companion does."""
+    if camera_unknown:
+        code, cause = "moving_camera", "The camera follows the walker, or someone is beside them."
+    else:
+        code, cause = "second_person", "A second person, a mirror image or wide clothing is among the legs."
+    remedy = "Use a tripod." if camera_unknown else _KEEP_APART
+    message = f"{cause} Angles and each foot's timing are withheld; cadence and speed hold. {remedy}"
+    return Remark(code, message, "usable", (*leg_angles(), *STEPS, *UPPER_BODY))
 
 
 def _samples(passes: list[Pass]) -> int:

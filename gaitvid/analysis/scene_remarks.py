@@ -11,7 +11,7 @@ from gaitvid.analysis.withholding import HALTS, IN_METRES, LENGTHS, OF_STRIDES, 
 from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Tracking
 from gaitvid.core.types import Bools
-from gaitvid.kinematics.scene import Scene, camera_moves
+from gaitvid.kinematics.scene import Scene
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.breaks import flickering
 from gaitvid.repair.legs import near_foot_is_lower
@@ -117,7 +117,7 @@ def _size_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
         known_median((centre(raw.xy, part)[:, 1] / leg)[walking]) for part in ("ear", "shoulder")
     )
     head_out = tracking.frame_size is not None and not tracking.labelled_legs and ears < _AT_THE_TOP
-    cut_off = head_out or (not scene.moving_camera and _reaches_the_top(tracking, raw, walking))
+    cut_off = head_out or _reaches_the_top(tracking, raw, walking)
     if cut_off and (stray > _UNSTEADY_SIZE or ears > _WELL_BELOW_THE_TOP or shoulders < _AT_THE_TOP):
         yield _body_cut_off(walk)
     elif stray > _IMPOSSIBLE_SIZE:
@@ -127,13 +127,13 @@ def _size_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
 
 
 def _head_cut_off(scaled_by_height: bool) -> Remark:
-    """The network shortens the trunk to make room for a head, which moves the hips."""
+    """The network shortens the trunk to make room for a head, which moves the hips and knees."""
     metres = ", and so are metres that rest on the person's height" if scaled_by_height else ""
     message = (
-        f"The head is out of the picture, so step lengths and the angles of hips, trunk and arms are "
+        f"The head is out of the picture, so step lengths and all angles but the ankles' are "
         f"withheld{metres}. Film the whole body, with room above the head."
     )
-    withholds = (*leg_angles(joints=["hip"]), *UPPER_BODY, _STEP_LENGTHS)
+    withholds = (*leg_angles(joints=["hip", "knee"]), *UPPER_BODY, _STEP_LENGTHS)
     return Remark("head_cut_off", message, "usable", withholds + (IN_METRES if scaled_by_height else ()))
 
 
@@ -167,7 +167,7 @@ def _changing_size(stray: float, room_above: bool, fitted: bool) -> Remark:
 
 def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool:
     """Whether, most of the time, something moves along the picture's top edge right above the trunk."""
-    if tracking.top_change_x is None:
+    if tracking.top_change_x is None or _camera_follows(tracking):
         return False
     moving_x = tracking.top_change_x[np.searchsorted(tracking.time_s, raw.time_s)]
     apart = np.abs(moving_x - centre(raw.xy, "shoulder")[:, 0]) / known_median(leg_lengths(raw.xy))
@@ -177,7 +177,7 @@ def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool
 def is_cut_off(tracking: Tracking, repaired: Repaired) -> bool:
     """Whether the person reaches beyond the top of a still picture, whether or not any walking was found."""
     raw = tracking.people[repaired.person - 1]
-    return not camera_moves(tracking) and _reaches_the_top(tracking, raw, raw.seen)
+    return _reaches_the_top(tracking, raw, raw.seen)
 
 
 def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:

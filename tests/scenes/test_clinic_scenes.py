@@ -124,13 +124,13 @@ def test_a_skeleton_that_changes_size_in_full_view_costs_the_angles_unless_a_bod
     assert "speed_m_per_s" not in analysis.unavailable
 
 
-def test_a_head_out_of_the_picture_costs_the_metres_and_the_hips():
+def test_a_head_out_of_the_picture_costs_the_metres_the_hips_and_the_knees():
     xy = WALKER.xy - (0, known_median(centre(WALKER.xy, "ear")[:, 1]))
     analysis = analysed(with_points(xy))
     assert "head is out" in analysis.unavailable["speed_m_per_s"]
     assert "head is out" in analysed(with_points(xy), height_m=None).unavailable["right_hip_rom_deg"]
     assert analysis.features["speed_leg_lengths_per_s"] > 1
-    assert_right(analysis, "cadence_steps_per_min", "right_knee_rom_deg", rel=0.05)
+    assert_right(analysis, "cadence_steps_per_min", "right_ankle_rom_deg", rel=0.1)
 
 
 def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
@@ -139,6 +139,12 @@ def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
     analysis = analysed(with_points(xy, picture_change=np.full(len(xy), BRISK)))
     assert remark_codes(analysis) & {"camera_unknown", "treadmill"} == {"camera_unknown"}
     assert_right(analysis, "speed_m_per_s", rel=0.07)
+
+
+def test_a_slight_drift_of_the_scenery_does_not_hide_that_the_body_is_cut_off():
+    xy, drift = squeezed() + (0, 0.2 * LEG), np.outer(TIME_S / TIME_S[-1], [0.03 * CLEAN.frame_size[0], 0])
+    analysis = analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0], background_shift=drift))
+    assert {"moving_camera", "body_cut_off"} <= remark_codes(analysis)
 
 
 def test_a_camera_that_follows_keeps_the_pace_and_gives_no_ranges():
