@@ -2,13 +2,14 @@
 # requires-python = ">=3.11"
 # dependencies = ["distlib>=0.3.8,<0.5", "pillow>=10.4", "uv>=0.8"]
 # ///
-"""Build the offline Windows installer, on Linux, macOS or Windows. It needs NSIS 3.
+"""Build the offline Windows installer, on Linux, macOS or Windows. It needs NSIS 3 and micromamba.
 
 uv run packaging/build.py python-3.11.9-embed-amd64.zip
 """
 
 import argparse
 import io
+import json
 import shutil
 import subprocess
 import sys
@@ -37,9 +38,11 @@ def main() -> None:
     makensis = shutil.which("makensis")
     if makensis is None:
         sys.exit("makensis is not on the PATH. Install NSIS 3; Debian's package is nsis.")
+    if shutil.which("micromamba") is None:
+        sys.exit("micromamba is not on the PATH. Install it: it fetches conda-forge's Visual C++ runtime.")
     with tempfile.TemporaryDirectory(prefix="gaitvid-") as scratch:
         tree = Path(scratch, "tree")
-        version = assemble(tree, options.python, Path(scratch, "wheel"))
+        version = assemble(tree, options.python, Path(scratch))
         installer = options.out.resolve() / f"gaitvid-{version}-windows.exe"
         installer.parent.mkdir(parents=True, exist_ok=True)
         size = sum(path.stat().st_size for path in tree.rglob("*") if path.is_file())
@@ -49,13 +52,13 @@ def main() -> None:
     print(f"{installer}: {installer.stat().st_size / 1e6:.0f} MB; {size / 1e6:.0f} MB when installed")
 
 
-def assemble(tree: Path, embeddable: Path, wheel_folder: Path) -> str:
+def assemble(tree: Path, embeddable: Path, scratch: Path) -> str:
     """Lay out what gets installed, and return gaitvid's version."""
     runtime = tree / "gaitvid-runtime"
     packages = runtime / "lib"
-    install_packages(packages, unpack_python(embeddable, runtime), wheel_folder)
-    place_visual_cpp_runtime(packages, runtime)
-    write_notices(runtime, tree / "NOTICES.txt")
+    install_packages(packages, unpack_python(embeddable, runtime), scratch / "wheel")
+    microsoft_terms = place_visual_cpp_runtime(runtime, scratch / "conda")
+    write_notices(runtime, microsoft_terms, tree / "NOTICES.txt")
     leave_out_unused(packages)
     write_launchers(tree / "bin")
     write_icon(runtime / "gaitvid.ico")
@@ -95,12 +98,20 @@ def install_packages(packages: Path, python_version: str, wheel_folder: Path) ->
         origin.unlink()  # It holds a path of the builder's computer.
 
 
-def place_visual_cpp_runtime(packages: Path, runtime: Path) -> None:
-    """A clean Windows lacks it. Beside python.exe it is found before any older copy in the system."""
-    for library in (packages / "Scripts").glob("*140*.dll"):
+def place_visual_cpp_runtime(runtime: Path, prefix: Path) -> Path:
+    """LiteRT, numba and ezc3d need it, and a clean Windows lacks it. Returns the file of its licence.
+
+    Beside python.exe it is found before any older copy in the system.
+    """
+    source = ["--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
+    create = ["micromamba", "create", "--quiet", "--yes", "--prefix", prefix]
+    subprocess.run([*create, *source, "vc14_runtime>=14.44"], check=True)
+    for library in prefix.glob("*140*.dll"):
         shutil.copy(library, runtime)
     if not (runtime / "msvcp140.dll").exists():
-        sys.exit("The msvc-runtime wheel no longer holds its DLLs under Scripts.")
+        sys.exit("conda-forge's vc14_runtime no longer holds its DLLs at the top.")
+    [record] = prefix.glob("conda-meta/vc14_runtime-*.json")
+    return Path(json.loads(record.read_bytes())["extracted_package_dir"], "info/licenses/LICENSE.TXT")
 
 
 def leave_out_unused(packages: Path) -> None:

@@ -11,7 +11,7 @@ _LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice)(?!.*\.py[ci]?$)", re.IG
 _NAMED_ONLY = re.compile(r"Apache|GPL")
 
 
-def write_notices(runtime: Path, path: Path) -> None:
+def write_notices(runtime: Path, microsoft_terms: Path, path: Path) -> None:
     packages = sorted(distributions(path=[str(runtime / "lib")]), key=lambda package: package.name.lower())
     video_libraries = sorted(
         re.sub(r"-[0-9a-f]{32}", "", library.stem) for library in (runtime / "lib/av.libs").glob("*.dll")
@@ -23,6 +23,7 @@ def write_notices(runtime: Path, path: Path) -> None:
     sections = [
         preface,
         _section("Python", _read(runtime / "LICENSE.txt")),
+        _section("Visual C++ runtime", _read(microsoft_terms)),
         *(_package_section(package) for package in packages),
         _package_section(distribution("distlib")),
         *(_section(text.stem, _read(text)) for text in sorted(_LICENCES.glob("*GPL*"))),

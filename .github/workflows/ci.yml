@@ -47,6 +47,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: sudo apt-get update && sudo apt-get install -y nsis
+      - uses: mamba-org/setup-micromamba@v2
       - run: curl --fail --output python.zip "https://www.python.org/ftp/python/$EMBEDDED/python-$EMBEDDED-embed-amd64.zip"
       - run: python -m pip install uv
       - run: uv run packaging/build.py python.zip
