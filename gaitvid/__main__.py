@@ -1,8 +1,11 @@
-"""Where the `gaitvid` command starts. It imports no library yet, so it can name one that fails to load."""
+"""Where the `gaitvid` commands start. No library is imported yet, so one that fails to load can be named."""
 
 import sys
+from importlib import import_module
 
-from gaitvid.core.error_log import library_problem
+from gaitvid.core.error_log import library_problem, log_unexpected
+
+_ERROR_ICON = 0x10
 
 
 def start() -> None:
@@ -13,6 +16,19 @@ def start() -> None:
             sys.exit(problem)
         raise
     main()
+
+
+def start_window() -> None:
+    """From the Start menu there is no console, and Qt may be what failed: Windows itself shows the cause."""
+    try:
+        import_module("gaitvid_ui.main").main()
+    except Exception as error:
+        problem = library_problem(error) or log_unexpected(error)
+        if sys.platform == "win32":
+            import_module("ctypes").windll.user32.MessageBoxW(
+                None, problem, "gaitvid cannot start", _ERROR_ICON
+            )
+        raise SystemExit(problem) from error
 
 
 if __name__ == "__main__":

@@ -5,9 +5,10 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from gaitvid.cli import (
     analyze,
@@ -31,7 +32,18 @@ from gaitvid.core.version import __version__
 # Their values are patterns of names, never files.
 _PATTERN_OPTIONS = ("--features", "--exclude", "--where", "--pattern")
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """Typer takes any EOFError for an unanswered prompt, and says only "Aborted"."""
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:
+            raise GaitvidError(log_unexpected(error)) from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+from gaitvid.__main__ import start_window
 from gaitvid.cli.main import expand_wildcards, main
 from gaitvid.core.errors import GaitvidError
 from gaitvid.core.files import cache_folder, log_folder
@@ -30,13 +32,32 @@ def break_library(tmp_path, monkeypatch):
     return shadow
 
 
-def test_an_unexpected_error_gives_a_sentence_and_a_log(monkeypatch, capsys):
-    monkeypatch.setattr(doctor, "diagnose", lambda: None + 1)
+@pytest.mark.parametrize("kind", [TypeError, EOFError])
+def test_an_unexpected_error_gives_a_sentence_and_a_log(kind, monkeypatch, capsys):
+    monkeypatch.setattr(doctor, "diagnose", Mock(side_effect=kind("odd")))
     with pytest.raises(SystemExit) as stop:
         main(["doctor"])
     message = capsys.readouterr().err
-    assert stop.value.code == 1 and "unexpected error (TypeError" in message and "Traceback" not in message
-    assert "Traceback" in (log_folder() / "errors.log").read_text(encoding="utf-8")
+    assert stop.value.code == 1 and f"unexpected error ({kind.__name__}: odd)" in message
+    assert "Traceback" not in message
+    assert f"{kind.__name__}: odd" in (log_folder() / "errors.log").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (ImportError("DLL load failed", name="PySide6.QtCore"), "library PySide6 cannot be loaded"),
+        (KeyError("odd"), "unexpected error (KeyError"),
+    ],
+)
+def test_a_window_that_cannot_start_says_why_without_a_console(error, words, monkeypatch):
+    windows = Mock()
+    monkeypatch.setattr("gaitvid_ui.main.main", Mock(side_effect=error))
+    monkeypatch.setattr("ctypes.windll", windows, raising=False)
+    monkeypatch.setattr("gaitvid.__main__.sys", Mock(platform="win32"))
+    with pytest.raises(SystemExit) as stop:
+        start_window()
+    assert words in stop.value.code and stop.value.code in windows.user32.MessageBoxW.call_args.args
 
 
 @needs_search_path
