@@ -31,6 +31,7 @@ _FLICKER_SHARE = 0.04  # of the frames; one person's points never jump so
 _UNSTEADY_SIZE, _IMPOSSIBLE_SIZE = 0.11, 0.15
 # In leg lengths. The crown is 0.15 above the ears, and the shoulders are 0.25 below them.
 _AT_THE_TOP, _WELL_BELOW_THE_TOP, _ABOVE_THE_TRUNK = 0.08, 0.35, 0.5
+_CROWN_TOUCHES = 0.18  # with hair; a head that only brushes the top edge does no harm
 _ROOM_ABOVE = 0.6  # above the ears; squeezed skeletons left up to 0.5
 _WHOLE_PASS, _CLEAR_FLOOR = 0.8, 0.3  # the network errs in up to a fifth of a clean pass
 _MOSTLY_FITTED, _WHOLLY_FITTED = 0.7, 0.95
@@ -122,7 +123,7 @@ def _size_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Sce
         yield _body_cut_off(walk)
     elif stray > _IMPOSSIBLE_SIZE:
         yield _changing_size(stray, not cut_off and ears > _ROOM_ABOVE, bool(fitted))
-    elif cut_off:
+    elif cut_off and ears < _CROWN_TOUCHES:
         yield _head_cut_off(scaled_by_height=scene.scale_source == "height")
 
 

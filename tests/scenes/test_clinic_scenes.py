@@ -130,7 +130,16 @@ def test_a_head_out_of_the_picture_costs_the_metres_the_hips_and_the_knees():
     assert "head is out" in analysis.unavailable["speed_m_per_s"]
     assert "head is out" in analysed(with_points(xy), height_m=None).unavailable["right_hip_rom_deg"]
     assert analysis.features["speed_leg_lengths_per_s"] > 1
-    assert_right(analysis, "cadence_steps_per_min", "right_ankle_rom_deg", rel=0.1)
+    assert_right(analysis, "cadence_steps_per_min")
+    assert analysis.features["right_ankle_rom_deg"] == pytest.approx(
+        analysed(CLEAN).features["right_ankle_rom_deg"], abs=1
+    )
+
+
+def test_hair_that_brushes_the_top_edge_costs_nothing():
+    xy = WALKER.xy - (0, known_median(centre(WALKER.xy, "ear")[:, 1]) - 0.21 * LEG)
+    analysis = analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0]))
+    assert not analysis.quality.withheld(analysis.values)
 
 
 def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
@@ -142,7 +151,10 @@ def test_a_camera_that_follows_along_a_bare_wall_is_no_treadmill():
 
 
 def test_a_slight_drift_of_the_scenery_does_not_hide_that_the_body_is_cut_off():
-    xy, drift = squeezed() + (0, 0.2 * LEG), np.outer(TIME_S / TIME_S[-1], [0.03 * CLEAN.frame_size[0], 0])
+    xy, drift = (
+        np.add(squeezed(), (0, 0.2 * LEG)),
+        np.outer(TIME_S / TIME_S[-1], [0.03 * CLEAN.frame_size[0], 0]),
+    )
     analysis = analysed(with_points(xy, top_change_x=centre(xy, "shoulder")[:, 0], background_shift=drift))
     assert {"moving_camera", "body_cut_off"} <= remark_codes(analysis)
 
