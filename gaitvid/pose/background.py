@@ -18,6 +18,7 @@ _SIDE_PX = 320
 _MAX_CORNERS = 160
 _BODY_MARGIN = 0.13  # of the skeleton's height: half a stout trunk, or the head above the ears
 _TOP_ROWS, _TOP_LEVELS = 2, 12  # of the small picture, whose averaging has removed the sensor's noise
+_HAZE, _LIGHT_BLUR_PX = 16, 8  # the haze keeps the noise of dark places small
 _MIN_CORNERS = 6  # the fewest whose median withstands two wrong ones
 # In pixels of the small picture. Smaller steps are noise, which would add up to a drift.
 _STILL_PX = 0.12
@@ -40,7 +41,7 @@ class Background:
             return
         grey = frame.grey(_SIDE_PX)
         if self._grey is not None:
-            self._moves.append(_corner_moves(self._grey, grey))
+            self._moves.append(_corner_moves(_evenly_lit(self._grey), _evenly_lit(grey)))
             self._top_x.append(_top_change_x(self._grey, grey) * self._scale)
         self._times_s.append(frame.time_s)
         self._grey, self._scale = grey, frame.width / grey.shape[1]
@@ -75,6 +76,12 @@ def _top_change_x(before: Image, after: Image) -> float:
     columns = np.flatnonzero(cv2.absdiff(before[:_TOP_ROWS], after[:_TOP_ROWS]).min(axis=0) > _TOP_LEVELS)
     narrow = len(columns) > 1 and np.ptp(np.percentile(columns, [10, 90])) < _SIDE_PX / 4
     return float(np.median(columns)) if narrow else np.nan
+
+
+def _evenly_lit(grey: Image) -> Image:
+    """Optical flow takes a change of exposure, as the walker comes in, for movement."""
+    light = grey.astype(np.float32) + _HAZE
+    return cv2.convertScaleAbs(light / cv2.GaussianBlur(light, (0, 0), _LIGHT_BLUR_PX), alpha=128)
 
 
 def _corner_moves(before: Image, after: Image) -> NDArray:

@@ -42,6 +42,12 @@ def test_a_figure_that_reaches_the_top_edge_is_noted(top):
     assert np.isnan(found[0]) if top else abs(found[0] - 180) < 45
 
 
+def test_a_changing_exposure_does_not_move_the_scenery():
+    folds = cv2.GaussianBlur(WALL[:360, :640], (0, 0), 4) + np.linspace(0, 100, 640)
+    pictures = [(folds * (1 - 0.1 * n)).astype(np.uint8) for n in range(6)]
+    assert np.abs(offered(Background(), pictures, 5).shift(np.arange(6) / 5, [])).max() < 1
+
+
 def test_a_portrait_camera_that_follows_past_a_bare_stretch_is_measured_by_the_standing_foot():
     (walker,) = filmed(passes=1, walkway_m=4, flying_start=True, noise_px=0)[1].people
     xy = walker.xy[:60] * 0.5
