@@ -6,7 +6,7 @@ from importlib.metadata import Distribution, distribution, distributions
 from pathlib import Path
 
 _LICENCES = Path(__file__).resolve().parent / "licences"
-_LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice)(?!.*\.py[ci]?$)", re.IGNORECASE)
+_LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice|legal code)(?!.*\.py[cid]?$)", re.IGNORECASE)
 # These wheels name a licence without holding its text; the texts are under gaitvid and at the end.
 _NAMED_ONLY = re.compile(r"Apache|GPL")
 
@@ -35,7 +35,7 @@ def _package_section(package: Distribution) -> str:
     fields = package.metadata
     classifiers = [line for line in fields.get_all("Classifier", []) if line.startswith("License")]
     stated = fields.get("License-Expression") or fields.get("License") or "; ".join(classifiers)
-    found = [Path(str(file.locate())) for file in package.files or [] if _LICENCE_FILE.match(file.name)]
+    found = [Path(str(file.locate())) for file in package.files or [] if _LICENCE_FILE.search(file.name)]
     texts = dict.fromkeys(_read(file) for file in found if file.is_file())
     if not texts and not _NAMED_ONLY.search(stated):
         sys.exit(f"{package.name} holds no licence text. Find its terms before you pass it on.")
