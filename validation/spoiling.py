@@ -88,6 +88,16 @@ def _portrait_pan(clip: Clip) -> Iterator[Image]:
         yield cv2.warpAffine(frame, shift, (window, height), borderMode=cv2.BORDER_REFLECT)
 
 
+def _swaying(clip: Clip) -> Iterator[Image]:
+    """The whole walkway from a hand that tries to keep still, and strays by 2.5 % of the width."""
+    height, width = clip.frames[0].shape[:2]
+    time_s = np.arange(len(clip.frames)) / clip.rate_hz
+    across = 0.02 * np.sin(1.3 * time_s) + 0.005 * np.sin(4.7 * time_s)
+    for frame, x, y in zip(clip.frames, width * across, 0.008 * width * np.sin(1.9 * time_s), strict=True):
+        shift = np.array([[1, 0, x], [0, 1, y]])
+        yield cv2.warpAffine(frame, shift, (width, height), borderMode=cv2.BORDER_REPLICATE)
+
+
 def _cut(clip: Clip) -> Iterator[Image]:
     at = round(np.percentile(clip.seen, 60))
     return iter(clip.frames[:at] + clip.frames[at + round(0.4 * clip.rate_hz) :])
@@ -169,6 +179,7 @@ SPOILS: dict[str, Callable[[Clip], Iterator[Image]]] = {
     "chest down": partial(_topped, upper="shoulder", lower="hip", share=0.3),
     "waist down": partial(_topped, upper="shoulder", lower="hip", share=0.8),
     "portrait pan": _portrait_pan,
+    "swaying": _swaying,
     "cut": _cut,
     "paused": _paused,
     "helper beside": partial(_helper, behind_m=0.2),

@@ -5,13 +5,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from gaitvid.analysis.plausibility import MANY, feet_keep_up, leaving_out, steps_are_even
+from gaitvid.analysis.plausibility import MANY, feet_keep_up, lagging_strides, leaving_out, steps_are_even
 from gaitvid.analysis.quality_figures import overlapped
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.scene_remarks import camera_is_unknown
 from gaitvid.analysis.withholding import HALTS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles, with_angles
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import JOINTS, Floats, other_side
+from gaitvid.kinematics.scene import camera_moves
 from gaitvid.kinematics.walk import Pass, Walk
 from gaitvid.repair.record import Repaired
 
@@ -41,7 +42,7 @@ def in_company(tracking: Tracking, repaired: Repaired, walk: Walk) -> tuple[Walk
     kinds = {pass_: _company(tracking, repaired, pass_) for pass_ in walk.passes}
     shared = [pass_ for pass_, kind in kinds.items() if kind]
     if not shared:
-        return walk, []
+        return _unseen_company(walk) if camera_moves(tracking) else (walk, [])
     if _samples(shared) <= MANY * _samples(list(walk.passes)):
         strides = [stride for stride in walk.used_strides() if walk.pass_of(stride) in shared]
         numbers = ", ".join(str(pass_.number) for pass_ in shared)
@@ -58,6 +59,18 @@ def in_company(tracking: Tracking, repaired: Repaired, walk: Walk) -> tuple[Walk
     if kind == Company.MINGLED:
         return walk, [_mingled(camera_is_unknown(tracking, walk))]
     return _without_far_leg(walk, shared, kind)
+
+
+def _unseen_company(walk: Walk) -> tuple[Walk, list[Remark]]:
+    """Moving scenery hides company from the body fit, so only the feet can betray it."""
+    lagging = lagging_strides(walk)
+    if len(lagging) <= MANY * len(walk.used_strides()):
+        return leaving_out(walk, dict.fromkeys(lagging, "the foot does not keep up with the body")), []
+    message = (
+        "The tracked feet do not keep up with the body, as when they are a second person's or a mirror "
+        "image's. What needs strides is withheld. Use a tripod, and keep helpers a full step behind."
+    )
+    return walk, [Remark("mixed_legs", message, "usable", (*OF_STRIDES, *HALTS))]
 
 
 def _mingled(camera_unknown: bool) -> Remark:

@@ -15,7 +15,7 @@ from gaitvid.analysis.settings import Settings
 from gaitvid.analysis.tracking_error.estimate import estimate_error, filmed_clips
 from gaitvid.analysis.tracking_error.limits import limited_by_tracking
 from gaitvid.analysis.walks import JudgedWalk, follow_person, judged_walk, origin_of
-from gaitvid.analysis.withholding import OF_THE_TRUNK, without
+from gaitvid.analysis.withholding import withheld_by_all, without, without_stride_values
 from gaitvid.core.errors import InputError
 from gaitvid.core.features import unavailable, value_or
 from gaitvid.core.landmarks import Tracking
@@ -98,11 +98,8 @@ def _spoiling_cause(quality: Quality) -> str | None:
 
 def _without_withheld_parts(judged: dict[Recording, JudgedWalk]) -> dict[Recording, JudgedWalk]:
     """What only some clips withhold is taken out of those, and the visit's value comes from the others."""
-    patterns = {
-        recording: {pattern for remark in outcome.quality.remarks for pattern in remark.withholds}
-        for recording, outcome in judged.items()
-    }
-    still_withheld = set.intersection(*patterns.values()) | set(OF_THE_TRUNK)
+    patterns = {recording: set(outcome.quality.withholds) for recording, outcome in judged.items()}
+    still_withheld = withheld_by_all(list(patterns.values()))
     parts = {}
     for recording, outcome in judged.items():
         remarks = tuple(
@@ -160,7 +157,7 @@ def _measured(empty: Analysis, judged: JudgedWalk, clips: list[JudgedWalk], dyna
         empty,
         values=dict(sorted(values.items(), key=lambda item: order[item[0]])),
         quality=quality,
-        walk=walk,
+        walk=without_stride_values(walk, quality.withholds),
         repaired=judged.repaired,
         chaos=chaos,
         complexity=complexity,

@@ -95,7 +95,9 @@ def checked(walk: Walk) -> tuple[Walk, list[Remark]]:
                 f"In {len(broken)} of {len(used)} strides {rule.fault}, which no walker does; what rests on "
                 f"that is withheld. {_CHECK_THE_LEGS}"
             )
-            remarks.append(Remark(rule.code, message, "usable", rule.withholds))
+            # Steps that are uneven as well may be another person's, and double the cadence.
+            withholds = rule.withholds if steps_are_even(walk) else (*rule.withholds, *OF_STRIDES)
+            remarks.append(Remark(rule.code, message, "usable", withholds))
         else:
             left_out |= dict.fromkeys(broken, rule.fault)
     walk = leaving_out(walk, left_out)
@@ -148,9 +150,12 @@ def steps_are_even(walk: Walk) -> bool:
 
 
 def feet_keep_up(walk: Walk) -> bool:
-    """Whether in nearly every stride the foot goes as far as the pelvis. Someone else's foot does not."""
-    lagging = [_lags(stride, walk.pass_of(stride)) for stride in walk.used_strides()]
-    return sum(lagging) <= _HARDLY_ANY * len(lagging)
+    return len(lagging_strides(walk)) <= _HARDLY_ANY * len(walk.used_strides())
+
+
+def lagging_strides(walk: Walk) -> list[Stride]:
+    """Those in which the foot does not go as far as the pelvis, or goes further, as someone else's does."""
+    return [stride for stride in walk.used_strides() if _lags(stride, walk.pass_of(stride))]
 
 
 def _lags(stride: Stride, pass_: Pass) -> bool:

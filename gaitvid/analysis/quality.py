@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitvid.analysis.results import Remark
-from gaitvid.analysis.withholding import is_among
+from gaitvid.analysis.withholding import takes_strides
 from gaitvid.core.body import known_median
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.remedies import Remedy
@@ -74,19 +74,22 @@ _LIMITS = {
 
 # What a broken skeleton is taken for: by these remarks' own measure they hold, but they name a false cause.
 _OF_FALSE_STEPS = {
-    *("running", "quick_steps", "fast_motion", "slow_motion", "overlapping_legs", "hesitations"),
+    *("running", "quick_steps", "overlapping_legs", "hesitations"),
     *("heels_together", "impossible_steps", "impossible_stance", "sliding", "unrepeated_curves"),
-    *("swapped_share", "changing_size", "broken_walk", "strides_not_told", "few_strides", "no_strides"),
+    *("swapped_share", "broken_walk"),
 }
+_OF_THE_AMOUNT = {"strides_not_told", "few_strides", "no_strides"}
 _CAUSES = ("body_cut_off", "mixed_legs", "two_people_as_one")
 
 
 def without_symptoms(remarks: Iterable[Remark], known: Iterable[Remark]) -> tuple[Remark, ...]:
     """The remarks less those that follow from a `known` fault of the scene, which alone is to be named."""
-    causes = [remark for remark in known if remark.code in _CAUSES]
-    symptoms = {"view_angle_deg"} if causes else set()
-    if any(is_among("cadence_steps_per_min", remark.withholds) for remark in causes):
-        symptoms |= _OF_FALSE_STEPS
+    symptoms: set[str] = set()
+    for remark in known:
+        if remark.code in _CAUSES:
+            symptoms |= {"view_angle_deg", "pass_in_company"}
+        if takes_strides(remark.withholds):
+            symptoms |= _OF_THE_AMOUNT | (_OF_FALSE_STEPS if remark.code in _CAUSES else set())
     return tuple(remark for remark in remarks if remark.code not in symptoms)
 
 

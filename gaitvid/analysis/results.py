@@ -81,6 +81,11 @@ class Quality:
     def gravest_first(self) -> list[Remark]:
         return sorted(self.remarks, key=lambda remark: ("poor", "usable", "good").index(remark.verdict))
 
+    @property
+    def withholds(self) -> tuple[str, ...]:
+        """The patterns of the names of all features that the remarks take away."""
+        return tuple(dict.fromkeys(pattern for remark in self.remarks for pattern in remark.withholds))
+
     def withheld(self, names: Iterable[str]) -> dict[str, str]:
         """Those of the named features that a remark takes away, each with the first such remark's message."""
         remarks = [remark for remark in reversed(self.gravest_first) if remark.withholds]

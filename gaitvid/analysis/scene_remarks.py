@@ -11,7 +11,7 @@ from gaitvid.analysis.withholding import HALTS, IN_METRES, LENGTHS, OF_STRIDES, 
 from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Tracking
 from gaitvid.core.types import Bools
-from gaitvid.kinematics.scene import Scene
+from gaitvid.kinematics.scene import Scene, camera_follows
 from gaitvid.kinematics.walk import Walk
 from gaitvid.repair.breaks import flickering
 from gaitvid.repair.legs import near_foot_is_lower
@@ -168,7 +168,7 @@ def _changing_size(stray: float, room_above: bool, fitted: bool) -> Remark:
 
 def _reaches_the_top(tracking: Tracking, raw: Landmarks, walking: Bools) -> bool:
     """Whether, most of the time, something moves along the picture's top edge right above the trunk."""
-    if tracking.top_change_x is None or _camera_follows(tracking):
+    if tracking.top_change_x is None or camera_follows(tracking):
         return False
     moving_x = tracking.top_change_x[np.searchsorted(tracking.time_s, raw.time_s)]
     apart = np.abs(moving_x - centre(raw.xy, "shoulder")[:, 0]) / known_median(leg_lengths(raw.xy))
@@ -183,26 +183,34 @@ def is_cut_off(tracking: Tracking, repaired: Repaired) -> bool:
 
 def camera_is_unknown(tracking: Tracking, walk: Walk) -> bool:
     """Someone who crosses the picture on feet that stay put shows that the camera is still."""
-    is_video = tracking.picture_change is not None or tracking.engine.startswith(("litert", "mediapipe"))
-    return is_video and tracking.background_shift is None and any(pass_.treadmill for pass_ in walk.passes)
+    stays_in_place = any(pass_.treadmill for pass_ in walk.passes)
+    return _is_video(tracking) and tracking.background_shift is None and stays_in_place
 
 
-def _camera_follows(tracking: Tracking) -> bool:
-    shift, size = tracking.background_shift, tracking.frame_size
-    return shift is not None and size is not None and bool(np.ptp(shift[:, 0]) > size[0] / 2)
+def _is_video(tracking: Tracking) -> bool:
+    return tracking.picture_change is not None or tracking.engine.startswith(("litert", "mediapipe"))
+
+
+def _moving_camera(tracking: Tracking, fit_wanted: bool) -> Remark:
+    """Who has switched the body fit off gets the network's angles, as from a tripod."""
+    message, withholds = "This is a slightly moving camera.", tuple[str, ...]()
+    if camera_follows(tracking) and _is_video(tracking):
+        message = (
+            "A moving camera follows the walker, so the perspective is unknown: speed and lengths would "
+            "often be 10 % off, and are withheld."
+        )
+        withholds = LENGTHS
+    elif camera_follows(tracking):
+        message = "A moving camera: perspective is not corrected, and lengths are rough."
+    if fit_wanted:
+        message += " No body is fitted before moving scenery, so ranges and step lengths are withheld."
+        withholds += ("*_rom_*", "*_max_deg", "*_min_deg", *UPPER_BODY, _STEP_LENGTHS)
+    return Remark("moving_camera", f"{message} Use a tripod.", "usable", withholds)
 
 
 def _camera_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
-    if repaired.landmarks.fit is not None and _camera_follows(tracking):
-        message = (
-            "A moving camera follows the walker. Speed is rough, and ranges, trunk lean and step lengths are "
-            "withheld: without the body fit and a known perspective they are often far off. Use a tripod."
-        )
-        ranges = ("*_rom_*", "*_max_deg", "*_min_deg", "*arm_swing*", "trunk_lean_*")
-        yield Remark("moving_camera", message, "usable", (*ranges, _STEP_LENGTHS))
-    elif scene.moving_camera:
-        message = "A moving camera: perspective is not corrected, and lengths are rough. Use a tripod."
-        yield Remark("moving_camera", message, "usable")
+    if scene.moving_camera:
+        yield _moving_camera(tracking, fit_wanted=repaired.landmarks.fit is not None)
     elif camera_is_unknown(tracking, walk):
         message = (
             "The scenery is too bare to tell a moving camera from a treadmill. Lengths come from the "
@@ -222,7 +230,7 @@ def _fit_remarks(tracking: Tracking, repaired: Repaired, walking: Bools, scene: 
     if repaired.landmarks.fit is not None and share < _WHOLLY_FITTED:
         cause = "It needs a still camera." if scene.moving_camera else "Clothes unlike the background help."
         message = (
-            f"The body fit does not cover {1 - share:.0%} of the walking; there the network's points stand, "
+            f"The body fit is missing for {1 - share:.0%} of the walking; there the network's points stand, "
             f"which are less exact. {cause}"
         )
         yield Remark("not_fitted", message, "good" if share >= _MOSTLY_FITTED else "usable")

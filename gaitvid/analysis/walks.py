@@ -1,6 +1,6 @@
 """One recording's walk and its quality, or a refusal with the reason."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from gaitvid.analysis.company import in_company
 from gaitvid.analysis.doubts import find_doubts
 from gaitvid.analysis.gait_features import angle_noise_deg
 from gaitvid.analysis.gait_remarks import gait_remarks, short_step_remarks
-from gaitvid.analysis.plausibility import checked
+from gaitvid.analysis.plausibility import checked, leaving_out
 from gaitvid.analysis.quality_figures import tracking_figures
 from gaitvid.analysis.results import Quality, Recording, Remark
 from gaitvid.analysis.scene_remarks import camera_is_unknown, is_cut_off, scene_remarks
 from gaitvid.analysis.settings import Settings
+from gaitvid.analysis.withholding import takes_strides
 from gaitvid.core.body import frame_interval_s
 from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import Tracking
@@ -94,17 +95,19 @@ def judged_walk(recording: Recording, settings: Settings, edits: Edits, height_m
         *quality.scale_remarks(walk),
         *impossible,
         *short_step_remarks(scene, walk),
-        *(_at_worst_usable(remark, walk) for remark in quality.figure_remarks(figures)),
+        *_figure_remarks(figures, walk),
     )
     named = quality.without_symptoms(remarks, known=remarks)
     judged = Quality(named, figures, quality.corrections(scene), find_doubts(repaired, walk))
+    if takes_strides(judged.withholds):
+        walk = leaving_out(walk, dict.fromkeys(walk.used_strides(), "the walker's own steps cannot be told"))
     return JudgedWalk(walk, judged, repaired)
 
 
-def _at_worst_usable(remark: Remark, walk: Walk) -> Remark:
+def _figure_remarks(figures: dict[str, float], walk: Walk) -> list[Remark]:
     """A stooped or held patient's shoulders do not tell the view, and without strides no angle is given."""
-    excused = remark.code == "view_angle_deg" and why_no_strides(walk) is not None
-    return replace(remark, verdict="usable") if excused else remark
+    excused = {"view_angle_deg"} if why_no_strides(walk) else set()
+    return [remark for remark in quality.figure_remarks(figures) if remark.code not in excused]
 
 
 def _reader_remarks(warnings: tuple[str, ...]) -> list[Remark]:

@@ -40,7 +40,7 @@ _TOPICS = {
     "force curves": ("*_bw",),
     "sway": ("sway_*",),
 }
-OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", *_WHOLE_BODY, *HALTS)
+_OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", *_WHOLE_BODY, *HALTS)
 """What `without` cannot take out of a walk: withheld for one clip, it is withheld for the visit."""
 _STRIDE_FIELDS = {
     "stride_length": "stride_length_leg_lengths",
@@ -74,6 +74,29 @@ def is_among(name: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
+def withheld_by_all(clips: list[set[str]]) -> set[str]:
+    """What a visit lacks. Two clips that each lack another leg still compare left with right."""
+    common = set.intersection(*clips)
+    whole = [joint for joint in JOINTS if not any(f"{side}_{joint}_*" in common for side in SIDES)]
+    return common - {f"{joint}_rom_*" for joint in whole} | set(_OF_THE_TRUNK)
+
+
+def takes_strides(patterns: tuple[str, ...]) -> bool:
+    return is_among("cadence_steps_per_min", patterns)
+
+
+def without_stride_values(walk: Walk, patterns: tuple[str, ...]) -> Walk:
+    """The walk whose strides and halts hold nothing that is withheld. Its curves stay, to be checked."""
+    lost: dict[str, Any] = {field: None for field, name in _STRIDE_FIELDS.items() if is_among(name, patterns)}
+    no_scale = is_among("stride_length_m", patterns) and "stride_length" not in lost
+    return replace(
+        walk,
+        strides=tuple(replace(stride, **lost) for stride in walk.strides),
+        hesitations=() if is_among("hesitation_count", patterns) else walk.hesitations,
+        leg_length_m=None if no_scale else walk.leg_length_m,
+    )
+
+
 def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
     """The walk without the angles, lengths and phases that are withheld, so that it can be pooled."""
     probes = {
@@ -86,14 +109,12 @@ def without(walk: Walk, patterns: tuple[str, ...]) -> Walk:
     def feature(side: str, part: str = "lean_deg") -> str:
         return f"{side}_{probes.get(part, f'{part}_rom_deg' if part in JOINTS else part)}"
 
-    lost: dict[str, Any] = {field: None for field, name in _STRIDE_FIELDS.items() if is_among(name, patterns)}
     passes = [
         with_angles(p, lambda name: not is_among(feature(*name.split("_")), patterns)) for p in walk.passes
     ]
     return replace(
-        walk,
+        without_stride_values(walk, patterns),
         passes=tuple(passes),
-        strides=tuple(replace(stride, **lost) for stride in walk.strides),
         leg_length_m=None if is_among("stride_length_m", patterns) else walk.leg_length_m,
     )
 

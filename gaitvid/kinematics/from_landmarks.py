@@ -17,7 +17,7 @@ from gaitvid.kinematics.events import foot_events, landing_part, moved_to_landin
 from gaitvid.kinematics.footfalls import floor_events, has_both_feet
 from gaitvid.kinematics.passes import TURNED_DEG, Stretch, find_passes
 from gaitvid.kinematics.progress import on_the_floor
-from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_moves, stature
+from gaitvid.kinematics.scene import ScaleSource, Scene, body_axes, camera_follows, camera_moves, stature
 from gaitvid.kinematics.settings import KinematicsSettings
 from gaitvid.kinematics.shuffling import shuffling_events
 from gaitvid.kinematics.walk import Activity, Pass, Walk
@@ -40,7 +40,7 @@ def walk_from_landmarks(
 ) -> tuple[Walk, Scene]:
     """Steps are found twice: in the raw picture, to tell the camera's angles, and with those undone."""
     time_s, xy = _even_points(repaired, settings.rate_hz, repair.max_gap_s, edits)
-    moving = camera_moves(tracking)
+    moving, follows = camera_moves(tracking), camera_follows(tracking)
     if moving:
         xy = xy - _scenery_shift(tracking, time_s)[:, None]
     view = None
@@ -53,20 +53,20 @@ def walk_from_landmarks(
     noise_deg = _angle_noise(repaired, time_s, stretches)
     taken = barred_samples(time_s, edits, activities)
     stretches = with_start_hesitations(stretches, xy, settings.rate_hz, knee_noise_deg(noise_deg), taken)
-    if view is not None and not moving:
+    if view is not None and not follows:
         if repair.correct_perspective:
-            raw_passes = _passes(stretches, time_s, xy, settings, moving)
+            raw_passes = _passes(stretches, time_s, xy, settings, follows)
             axes = body_axes(raw_passes, [xy[stretch.samples] for stretch in stretches])
             view = estimate_view(view, axes, edits.known_distance)
         xy = _legs_in_one_plane(view.straighten(xy), stretches, view)
     passes = [
-        _with_labelled_events(pass_, tracking) for pass_ in _passes(stretches, time_s, xy, settings, moving)
+        _with_labelled_events(pass_, tracking) for pass_ in _passes(stretches, time_s, xy, settings, follows)
     ]
     walk = assemble_walk(passes, noise_deg, settings, edits)
     activities += waiting(walk, time_s, xy, activities, float(tracking.time_s[0]))
     walk = replace(walk, activities=tuple(sorted(activities, key=lambda item: item.start_s)))
     walked = np.concatenate([xy[:0], *(xy[stretch.samples] for stretch in stretches)])
-    leg_length_m, source = _scale(walked, tracking, None if moving else view, edits, height_m)
+    leg_length_m, source = _scale(walked, tracking, None if follows else view, edits, height_m)
     turn_deg = shoulder_turn_deg(xy)
     turned_share = float((turn_deg > TURNED_DEG).sum() / max(1, np.isfinite(turn_deg).sum()))
     return replace(walk, leg_length_m=leg_length_m), Scene(view, moving, source, turned_share)

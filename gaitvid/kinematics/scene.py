@@ -17,6 +17,7 @@ ScaleSource = Literal["markers", "distance", "height"]
 # Heights above the floor as shares of stature (Drillis and Contini, in Winter's Biomechanics).
 _ANKLE, _HIP, _SHOULDER, _EAR = 0.039, 0.530, 0.818, 0.930
 _MOVED_SHARE_OF_PICTURE = 0.02
+_FOLLOWING_SHARE_OF_PICTURE = 0.1  # a hand that tries to keep still sways by less
 _STEADY_SPEED_SHARE = 0.8
 
 
@@ -31,11 +32,20 @@ class Scene:
 
 
 def camera_moves(tracking: Tracking) -> bool:
+    return _moved_share(tracking) > _MOVED_SHARE_OF_PICTURE
+
+
+def camera_follows(tracking: Tracking) -> bool:
+    """Whether it moves so far that a place in the picture no longer tells the angle of view."""
+    return _moved_share(tracking) > _FOLLOWING_SHARE_OF_PICTURE
+
+
+def _moved_share(tracking: Tracking) -> float:
     shift = tracking.background_shift
     if shift is None or tracking.frame_size is None or not np.isfinite(shift).any():
-        return False
+        return 0.0
     extent = np.ptp(np.nanpercentile(shift, [2, 98], axis=0), axis=0)
-    return bool(np.hypot(*extent) > _MOVED_SHARE_OF_PICTURE * max(tracking.frame_size))
+    return float(np.hypot(*extent) / max(tracking.frame_size))
 
 
 def stature(xy: Floats) -> float:

@@ -21,6 +21,7 @@ class Pass:
     `facing` is +1 towards the picture's right and -1 towards its left. `steady` is False in hesitations.
     `merged_feet` says that the steps were too short to track each foot, and were timed from both.
     `astray` is True where a foot is tracked off its place on the floor.
+    `moving_camera` says that the camera follows the walker; a mere sway is taken out of the points.
     `clip` tells apart the recordings of a pooled walk, whose clocks overlap.
     """
 

@@ -13,12 +13,14 @@ from gaitvid.core.errors import InputError
 from gaitvid.core.landmarks import BodyFit, Landmarks, point
 from gaitvid.core.types import SIDES
 from gaitvid.repair.edits import Edits, Span
+from gaitvid.report.tables import stride_table
 from gaitvid.simulate.landmarks import random_spans, to_tracking
 from tests.walks import analysed, filmed, remark_codes
 
 TRUTH, CLEAN = filmed(passes=1, walkway_m=6, flying_start=True)
 (WALKER,) = CLEAN.people
 TIME_S, LEG = WALKER.time_s, known_median(leg_lengths(WALKER.xy))
+SWAY = 0.02 * CLEAN.frame_size[0] * np.sin(1.3 * TIME_S)
 BRISK = 0.03  # the share of the picture that a walker changes in a frame
 
 
@@ -112,6 +114,8 @@ def test_a_body_squeezed_into_the_picture_keeps_only_its_cadence(with_picture):
         assert ("out of the picture" if with_picture else "changes size") in analysis.unavailable[name]
     assert_right(analysis, "cadence_steps_per_min")
     assert "speed and lengths" in analysis.usable_line.split("Withheld")[1]
+    assert stride_table(analysis)["stride_length_m"].isna().all()
+    assert stride_table(analysis)["stride_time_s"].notna().all()
 
 
 @pytest.mark.parametrize("fitted", [True, False])
@@ -159,13 +163,31 @@ def test_a_slight_drift_of_the_scenery_does_not_hide_that_the_body_is_cut_off():
     assert {"moving_camera", "body_cut_off"} <= remark_codes(analysis)
 
 
-def test_a_camera_that_follows_keeps_the_pace_and_gives_no_ranges():
-    path = np.polyval(np.polyfit(TIME_S, centre(WALKER.xy, "hip")[:, 0], 1), TIME_S)[:, None] * (1, 0)
-    unfitted = BodyFit(WALKER.xy * np.nan, np.zeros((3, *WALKER.xy.shape), np.float32))
-    person = replace(WALKER, xy=WALKER.xy - path[:, None] + (400, 0), fit=unfitted)
-    analysis = analysed(replace(CLEAN, people=(person,), background_shift=path[0] - path))
+def hand_held(path_x, xy=WALKER.xy):
+    path = np.outer(path_x - path_x[0], (1, 0))
+    unfitted = BodyFit(xy * np.nan, np.zeros((3, *xy.shape), np.float32))
+    person = replace(WALKER, xy=xy - path[:, None], fit=unfitted)
+    return analysed(replace(CLEAN, people=(person,), background_shift=-path, engine="litert"))
+
+
+def test_a_camera_that_follows_keeps_the_cadence_and_gives_no_speed_or_ranges():
+    analysis = hand_held(np.polyval(np.polyfit(TIME_S, centre(WALKER.xy, "hip")[:, 0], 1), TIME_S))
+    for name in ("left_hip_rom_deg", "speed_m_per_s"):
+        assert "moving camera" in analysis.unavailable[name]
+    assert_right(analysis, "cadence_steps_per_min")
+
+
+def test_a_camera_that_sways_keeps_the_pace_and_gives_no_ranges():
+    analysis = hand_held(SWAY)
     assert "moving camera" in analysis.unavailable["left_hip_rom_deg"]
-    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s", rel=0.07)
+    assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
+
+
+def test_feet_that_outrun_the_body_before_a_swaying_camera_give_no_strides():
+    xy, pelvis = WALKER.xy.copy(), centre(WALKER.xy, "hip")[:, :1]
+    feet = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
+    xy[:, feet, 0] += 0.2 * (pelvis - pelvis.mean())
+    assert "second person" in hand_held(SWAY, xy).unavailable["cadence_steps_per_min"]
 
 
 def test_points_that_jump_between_walker_and_helper_give_no_strides():
@@ -229,7 +251,7 @@ def test_the_share_without_a_body_fit_is_named():
     fit = BodyFit(xy, np.zeros((3, *xy.shape), np.float32))
     analysis = analysed(replace(CLEAN, people=(replace(WALKER, fit=fit),)))
     (remark,) = (remark for remark in analysis.quality.remarks if remark.code == "not_fitted")
-    assert 45 <= int(remark.message.split("cover ")[1][:2]) <= 55
+    assert 45 <= int(remark.message.split("missing for ")[1][:2]) <= 55
 
 
 def test_a_person_left_without_a_body_fit_is_told_so():

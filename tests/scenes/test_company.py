@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitvid.analysis.pipeline import analyze_pooled
+from gaitvid.analysis.results import Recording
+from gaitvid.analysis.settings import Settings
 from gaitvid.core.body import centre, known_median, leg_lengths
 from gaitvid.core.landmarks import BodyFit, point
+from gaitvid.repair.edits import Edits, Span
 from tests.walks import analysed, filmed, remark_codes
 
 TRUTH, ONE_WAY = filmed(passes=1, walkway_m=6, flying_start=True)
@@ -68,6 +72,7 @@ def test_a_helpers_steps_taken_for_the_walkers_leave_the_mean_speed_and_name_the
         assert "second person" in analysis.unavailable[name]
     assert analysis.features["mean_speed_m_per_s"] == pytest.approx(TRUTH.features["speed_m_per_s"], rel=0.07)
     assert analysis.quality.verdict == "usable"
+    assert (analysis.walk.used_strides(), analysis.walk.hesitations) == ([], ())
 
 
 def test_a_walking_frame_costs_the_ankles_and_the_far_leg():
@@ -83,6 +88,22 @@ def test_with_a_frame_both_ways_each_leg_is_measured_where_it_is_near():
     assert ["left_knee" in pass_.angles for pass_ in analysis.walk.passes] == [False, True]
     for name in ("left_knee_rom_deg", "right_knee_rom_deg"):
         assert analysis.features[name] == pytest.approx(truth.features[name], abs=3)
+
+
+def test_two_clips_with_a_frame_one_each_way_compare_the_knees():
+    _, tracking = filmed(passes=2, walkway_m=6)
+    passes = analysed(tracking).walk.passes
+    recording = seen_with(tracking, FRAME)
+    clips = [
+        (
+            Recording(str(p.number), recording, ""),
+            Edits(excluded=(Span(start_s=p.time_s[0], end_s=p.time_s[-1]),)),
+        )
+        for p in passes
+    ]
+    visit = analyze_pooled("visit", clips, Settings(), 1.72)
+    assert visit.features["knee_rom_asymmetry_percent"] < 5
+    assert "walking frame" in visit.unavailable["ankle_rom_asymmetry_percent"]
 
 
 def test_company_in_one_pass_of_four_costs_only_that_pass():

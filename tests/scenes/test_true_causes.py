@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from gaitvid.analysis.gait_remarks import gait_remarks
-from gaitvid.analysis.results import Quality
-from gaitvid.analysis.withholding import usable_line
+from gaitvid.analysis.quality import without_symptoms
+from gaitvid.analysis.results import Quality, Remark
+from gaitvid.analysis.withholding import OF_STRIDES, usable_line
 from gaitvid.core.features import FeatureValue, unavailable
 from gaitvid.core.records import Event
 from gaitvid.kinematics.settings import KinematicsSettings
@@ -39,6 +40,12 @@ def test_halved_strides_among_whole_ones_are_mixed_legs_and_no_running(walk):
     mixed = judged(walk, [1.1, 0.55, 0.7, 0.55, 1.1], running=True)
     assert "mixed up" in mixed.withheld(["cadence_steps_per_min"])["cadence_steps_per_min"]
     assert "running" in judged(walk, [0.7, 0.72, 0.69, 0.7, 0.73], running=True).gravest_first[0].message
+
+
+def test_mixed_legs_excuse_a_runners_strides_but_no_fault_of_the_scale_or_clock():
+    others = [Remark(code, "", "poor") for code in ("running", "slow_motion", "changing_size")]
+    mixed = Remark("mixed_legs", "", "usable", OF_STRIDES)
+    assert without_symptoms(others, known=[mixed]) == tuple(others[1:])
 
 
 def test_a_foot_that_leaves_the_picture_in_mid_swing_has_not_landed(walk):

@@ -164,7 +164,7 @@ def _advice(error: TrackingError) -> str:
     if any(pass_.moving_camera for pass_ in passes):
         helps.insert(0, "a camera on a tripod")
     elif error.fitted < 0.5:
-        helps.insert(0, "tracking the video with the body fit")
+        helps.insert(0, "tracking the video with the body fit, from a tripod")
     if not all(pass_.treadmill for pass_ in passes):
         helps += ["a longer lens from further away", "a treadmill"]
     return f"What would help: {'; '.join(helps)}."

@@ -42,10 +42,15 @@ def own_footage(analysis: Analysis) -> list[Footage | None]:
 
 
 def typical_strides(walk: Walk, side: Side | None = None) -> list[Stride]:
-    """The used strides that have body points: the near leg's first, and then the most usual in time."""
+    """The used strides that have body points: first those with angles, of the near leg, and usual in time."""
     strides = [stride for stride in walk.used_strides(side) if walk.pass_of(stride).points is not None]
     usual_s = float(np.median([stride.stride_time_s for stride in strides])) if strides else 0.0
-    return sorted(strides, key=lambda stride: (stride.leg == "far", abs(stride.stride_time_s - usual_s)))
+
+    def rank(stride: Stride) -> tuple[bool, bool, float]:
+        withheld = f"{stride.side}_knee" not in walk.pass_of(stride).angles
+        return withheld, stride.leg == "far", abs(stride.stride_time_s - usual_s)
+
+    return sorted(strides, key=rank)
 
 
 def stride_stills(

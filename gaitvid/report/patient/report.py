@@ -1,6 +1,7 @@
 """The report on one recording or visit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ from gaitvid.analysis.change import Occasion, changes_since
 from gaitvid.analysis.results import Analysis
 from gaitvid.analysis.saved import Notes, saved_notes
 from gaitvid.analysis.summary import stands_out
+from gaitvid.analysis.withholding import without
 from gaitvid.core.files import spare_inputs
 from gaitvid.report.overlay.stills import Footage, own_footage
 from gaitvid.report.patient import appendix
@@ -39,6 +41,8 @@ def write_patient_report(
     recording's video, for the key frames.
     """
     target, notes = spare_inputs(path, inputs_of(analysis)), notes or saved_notes(analysis)
+    if analysis.walk:  # A printed curve would be read as a result.
+        analysis = replace(analysis, walk=without(analysis.walk, analysis.quality.withholds))
     changes, change_note = changes_since(earlier, analysis, *lab_errors(follow_up)) if earlier else ({}, "")
     since = earlier.title if earlier else ""
     summary = [
