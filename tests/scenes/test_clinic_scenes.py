@@ -183,10 +183,10 @@ def test_a_camera_that_sways_keeps_the_pace_and_gives_no_ranges():
     assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
 
 
-def test_feet_that_outrun_the_body_before_a_swaying_camera_give_no_strides():
-    xy, pelvis = WALKER.xy.copy(), centre(WALKER.xy, "hip")[:, :1]
-    feet = [point(side, part) for side in SIDES for part in ("ankle", "heel", "toe")]
-    xy[:, feet, 0] += 0.2 * (pelvis - pelvis.mean())
+def test_a_trunk_that_wanders_from_the_feet_before_a_swaying_camera_gives_no_strides():
+    xy = WALKER.xy.copy()
+    trunk = [point(side, part) for side in SIDES for part in ("hip", "shoulder", "ear")]
+    xy[:, trunk, 0] += 0.25 * LEG * np.sin(np.pi * TIME_S / TRUTH.plan.stride_time_s)[:, None]
     assert "second person" in hand_held(SWAY, xy).unavailable["cadence_steps_per_min"]
 
 
