@@ -1,7 +1,11 @@
 import pickle
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
+import matplotlib
 import pytest
+from PySide6.QtGui import QFontDatabase
 
 from gaitvid_ui.work import worker
 
@@ -11,6 +15,9 @@ def desk(qapp):
     from gaitvid_ui.shell.application import collecting_on_this_thread
 
     qapp.setStyle("Fusion")
+    if sys.platform == "win32":  # Off screen, Qt has no font there, and draws wide boxes for letters.
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            QFontDatabase.addApplicationFont(str(Path(matplotlib.get_data_path(), "fonts", "ttf", name)))
     with collecting_on_this_thread():
         yield
 
