@@ -202,7 +202,9 @@ def _library_versions() -> list[str]:
 
 def _without_paths(text: str) -> str:
     """A folder's name can be a person's, so of each path only the file's name is kept."""
-    return re.sub(r"(?:[A-Za-z]:\\|\\\\|(?<![\w:/])/)(?:[^\\/\n'\":]*[\\/])+", ".../", text)
+    root = r"\b[A-Za-z]:[\\/]|\\\\|(?<![\w:/])/"
+    letter = r"[^\\/\n'\":]|\b'\b"  # An apostrophe inside a word closes no quotation.
+    return re.sub(rf"(?:{root})(?:(?:{letter})*[\\/])+", ".../", text)
 
 
 if __name__ == "__main__":

@@ -94,6 +94,12 @@ def test_the_doctor_goes_on_after_a_crash_and_names_no_folder(break_library, mon
     assert "a.pyd" in report and "Ann" not in report and str(log_folder()) not in report
 
 
+@pytest.mark.parametrize("path", [r"C:\Users\Ann O'Neil\a.pyd", "C:/Users/Ann/a.pyd", r"\\ward\Ann\a.pyd"])
+def test_the_doctor_keeps_only_the_name_of_a_file(path, monkeypatch):
+    monkeypatch.setattr(doctor, "_run_trials", lambda names: {"Video": f"No '{path}' or 'b'."})
+    assert doctor.diagnose().problems["Video"] == "No '.../a.pyd' or 'b'."
+
+
 def test_the_doctor_finds_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("GAITVID_HOME", str(tmp_path / "file"))
