@@ -163,8 +163,8 @@ def test_a_slight_drift_of_the_scenery_does_not_hide_that_the_body_is_cut_off():
     assert {"moving_camera", "body_cut_off"} <= remark_codes(analysis)
 
 
-def hand_held(path_x, xy=WALKER.xy):
-    path = np.outer(path_x - path_x[0], (1, 0))
+def hand_held(path_x):
+    xy, path = WALKER.xy, np.outer(path_x - path_x[0], (1, 0))
     unfitted = BodyFit(xy * np.nan, np.zeros((3, *xy.shape), np.float32))
     person = replace(WALKER, xy=xy - path[:, None], fit=unfitted)
     return analysed(replace(CLEAN, people=(person,), background_shift=-path, engine="litert"))
@@ -181,13 +181,6 @@ def test_a_camera_that_sways_keeps_the_pace_and_gives_no_ranges():
     analysis = hand_held(SWAY)
     assert "moving camera" in analysis.unavailable["left_hip_rom_deg"]
     assert_right(analysis, "cadence_steps_per_min", "speed_m_per_s")
-
-
-def test_a_trunk_that_wanders_from_the_feet_before_a_swaying_camera_gives_no_strides():
-    xy = WALKER.xy.copy()
-    trunk = [point(side, part) for side in SIDES for part in ("hip", "shoulder", "ear")]
-    xy[:, trunk, 0] += 0.25 * LEG * np.sin(np.pi * TIME_S / TRUTH.plan.stride_time_s)[:, None]
-    assert "second person" in hand_held(SWAY, xy).unavailable["cadence_steps_per_min"]
 
 
 def test_points_that_jump_between_walker_and_helper_give_no_strides():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitvid.analysis.company import in_company
 from gaitvid.analysis.pipeline import analyze_pooled
 from gaitvid.analysis.results import Recording
 from gaitvid.analysis.settings import Settings
@@ -73,6 +74,21 @@ def test_a_helpers_steps_taken_for_the_walkers_leave_the_mean_speed_and_name_the
     assert analysis.features["mean_speed_m_per_s"] == pytest.approx(TRUTH.features["speed_m_per_s"], rel=0.07)
     assert analysis.quality.verdict == "usable"
     assert (analysis.walk.used_strides(), analysis.walk.hesitations) == ([], ())
+
+
+@pytest.mark.parametrize(("false_strides", "left_out", "codes"), [(1, 1, []), (4, 0, ["mixed_legs"])])
+def test_before_a_swaying_camera_a_foot_that_outruns_the_body_is_not_believed(false_strides, left_out, codes):
+    clean = analysed(ONE_WAY)
+    false = clean.walk.used_strides()[:false_strides]
+    strides = [
+        replace(s, stride_length=1.4 * s.stride_length) if s in false else s for s in clean.walk.strides
+    ]
+    swaying = replace(
+        ONE_WAY, background_shift=np.outer(np.sin(ONE_WAY.time_s), (0.03 * ONE_WAY.frame_size[0], 0))
+    )
+    walk, remarks = in_company(swaying, clean.repaired, replace(clean.walk, strides=tuple(strides)))
+    assert len(clean.walk.used_strides()) - len(walk.used_strides()) == left_out
+    assert [remark.code for remark in remarks] == codes
 
 
 def test_a_walking_frame_costs_the_ankles_and_the_far_leg():
