@@ -1,4 +1,4 @@
-"""`tour.py VIDEO FOLDER`: open the video in the installed window, and save a picture of each view.
+"""`tour.py VIDEO FOLDER`: open the video and the simulated study, and save a picture of each view.
 
 It is run by pythonw.exe, which has no standard streams, as from the Start menu.
 """
@@ -23,22 +23,47 @@ def wait(seconds, until=lambda: False):
     return until()
 
 
+def photograph(window, pages, folder):
+    for name in pages:
+        window.show_page(name)
+        wait(1.5)
+        wait(PATIENCE_S, lambda: not window.workspace.lanes.busy)
+        window.grab().save(str(folder / f"{name.lower()}.png"))
+
+
+def check_from_help(window, folder):
+    from PySide6.QtGui import QAction
+    from PySide6.QtWidgets import QPlainTextEdit
+
+    def reports():
+        return [box for box in window.findChildren(QPlainTextEdit) if "The installation" in box.toPlainText()]
+
+    [check] = [action for action in window.findChildren(QAction) if "the installation" in action.text()]
+    check.trigger()
+    [report] = wait(PATIENCE_S, reports)
+    report.window().grab().save(str(folder / "doctor.png"))
+    assert "is sound" in report.toPlainText(), report.toPlainText()
+    report.window().close()
+
+
 def tour(video, folder):
     from PySide6.QtWidgets import QApplication
 
     from gaitvid_ui.shell.pages import PAGES
     from gaitvid_ui.shell.window import Window
 
+    assert QApplication.platformName() == "windows"
     [window] = [widget for widget in QApplication.topLevelWidgets() if isinstance(widget, Window)]
     workspace = window.workspace
     analysed = wait(PATIENCE_S, lambda: workspace.document.analysis and not workspace.lanes.busy)
-    for name in PAGES:
-        window.show_page(name)
-        wait(1.5)
-        wait(PATIENCE_S, lambda: not workspace.lanes.busy)
-        window.grab().save(str(folder / f"{name.lower()}.png"))
-    assert QApplication.platformName() == "windows"
+    photograph(window, PAGES, folder)
     assert analysed, f"{video} was not analysed."
+    check_from_help(window, folder)
+    # Here a worker starts workers of its own, and none has a console.
+    window.opener.demo_study()
+    opened = wait(PATIENCE_S, lambda: workspace.session.study)
+    photograph(window, ("Study", "Change", "Cohort"), folder)
+    assert opened, "The simulated study did not open."
     window.close()
 
 
