@@ -79,7 +79,9 @@ class Quality:
 
     @property
     def gravest_first(self) -> list[Remark]:
-        return sorted(self.remarks, key=lambda remark: ("poor", "usable", "good").index(remark.verdict))
+        """By verdict, and then those that withhold something first."""
+        verdicts = ("poor", "usable", "good")
+        return sorted(self.remarks, key=lambda remark: (verdicts.index(remark.verdict), not remark.withholds))
 
     @property
     def withholds(self) -> tuple[str, ...]:
