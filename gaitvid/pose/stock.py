@@ -1,6 +1,9 @@
 """The stock MediaPipe graph: the fallback where LiteRT is missing, and the baseline."""
 
+import locale
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 
 import numpy as np
@@ -26,7 +29,7 @@ class StockEngine:
         from mediapipe.python.solutions.pose import Pose
 
         time_s, numbers, rows = [], [], []
-        with native_log_hidden():
+        with native_log_hidden(), _utf8_paths():
             graph = Pose(model_complexity=1, smooth_landmarks=False)
             graph.process(np.zeros((64, 64, 3), np.uint8))  # The graph starts on its first picture.
         with graph:
@@ -40,3 +43,15 @@ class StockEngine:
         if len(numbers) < _MIN_FRAMES:
             return []
         return [to_landmarks(np.array(time_s), np.array(numbers), np.array(rows))]
+
+
+@contextmanager
+def _utf8_paths() -> Iterator[None]:
+    """MediaPipe opens its own files by UTF-8 names, which Windows would read in the local code page."""
+    before = locale.setlocale(locale.LC_CTYPE)
+    if sys.platform == "win32":
+        locale.setlocale(locale.LC_CTYPE, ".UTF8")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, before)
