@@ -6,10 +6,10 @@ from enum import IntEnum
 import numpy as np
 
 from gaitvid.analysis.plausibility import MANY, feet_keep_up, lagging_strides, leaving_out, steps_are_even
-from gaitvid.analysis.quality_figures import overlapped
+from gaitvid.analysis.quality_figures import nearest_other
 from gaitvid.analysis.results import Remark
 from gaitvid.analysis.scene_remarks import camera_is_unknown
-from gaitvid.analysis.withholding import HALTS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles, with_angles
+from gaitvid.analysis.withholding import STEPS, STRIDES_AND_HALTS, UPPER_BODY, leg_angles, with_angles
 from gaitvid.core.landmarks import Tracking
 from gaitvid.core.types import JOINTS, Floats, other_side
 from gaitvid.kinematics.scene import camera_moves
@@ -39,7 +39,7 @@ def in_company(tracking: Tracking, repaired: Repaired, walk: Walk) -> tuple[Walk
     """The walk less its few passes in company. Where they are many, a remark withholds what they spoil."""
     if tracking.metres_per_unit is not None:
         return walk, []
-    kinds = {pass_: _company(tracking, repaired, pass_) for pass_ in walk.passes}
+    kinds = _company_by_pass(tracking, repaired, walk)
     shared = [pass_ for pass_, kind in kinds.items() if kind]
     if not shared:
         return _unseen_company(walk) if camera_moves(tracking) else (walk, [])
@@ -55,7 +55,7 @@ def in_company(tracking: Tracking, repaired: Repaired, walk: Walk) -> tuple[Walk
             "A second person, a mirror image or an aid is among the legs, and the walker's own steps cannot "
             f"be told. What needs strides is withheld; distance and mean speed are rough. {_KEEP_APART}"
         )
-        return walk, [Remark("mixed_legs", message, "usable", (*OF_STRIDES, *HALTS))]
+        return walk, [Remark("mixed_legs", message, "usable", STRIDES_AND_HALTS)]
     if kind == Company.MINGLED:
         return walk, [_mingled(camera_is_unknown(tracking, walk))]
     return _without_far_leg(walk, shared, kind)
@@ -70,7 +70,7 @@ def _unseen_company(walk: Walk) -> tuple[Walk, list[Remark]]:
         "The tracked feet do not keep up with the body, as when they are a second person's or a mirror "
         "image's. What needs strides is withheld. Use a tripod, and keep helpers a full step behind."
     )
-    return walk, [Remark("mixed_legs", message, "usable", (*OF_STRIDES, *HALTS))]
+    return walk, [Remark("mixed_legs", message, "usable", STRIDES_AND_HALTS)]
 
 
 def _mingled(camera_unknown: bool) -> Remark:
@@ -88,14 +88,17 @@ def _samples(passes: list[Pass]) -> int:
     return sum(len(pass_.time_s) for pass_ in passes)
 
 
-def _company(tracking: Tracking, repaired: Repaired, pass_: Pass) -> Company:
+def _company_by_pass(tracking: Tracking, repaired: Repaired, walk: Walk) -> dict[Pass, Company]:
+    time_s, fit = repaired.landmarks.time_s, tracking.people[repaired.person - 1].fit
+    areas = np.zeros((len(time_s), 2)) if fit is None or fit.company is None else fit.company
+    apart = nearest_other(tracking, repaired)
+    frames = {pass_: pass_.covers(time_s) for pass_ in walk.passes}
+    return {pass_: _company(areas[own], apart[own]) for pass_, own in frames.items()}
+
+
+def _company(areas: Floats, apart: Floats) -> Company:
     """The picture shows that something is there, and the tracker whether it is a person who keeps clear."""
-    frames, fit = pass_.covers(repaired.landmarks.time_s), tracking.people[repaired.person - 1].fit
-    areas: Floats = np.zeros((1, 2)) if fit is None or fit.company is None else fit.company[frames]
-    over, near, in_sight = (
-        overlapped(tracking, repaired, within)[frames].mean()
-        for within in (_TRUNKS_OVERLAP, _LEGS_MINGLE, _IN_SIGHT)
-    )
+    over, near, in_sight = ((apart < within).mean() for within in (_TRUNKS_OVERLAP, _LEGS_MINGLE, _IN_SIGHT))
     seen = (areas.sum(axis=1) > _LEAST_AREA).mean() > _MUCH_OF_THE_PASS
     if not seen or (in_sight > _MOSTLY and over < _SELDOM):
         return Company.FOLLOWER if near > _OFTEN else Company.NONE

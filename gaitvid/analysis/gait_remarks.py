@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitvid.analysis.gait_features import seen_from_one_side
 from gaitvid.analysis.results import Remark
-from gaitvid.analysis.withholding import CONTACT_PHASES, HALTS, OF_STRIDES
+from gaitvid.analysis.withholding import CONTACT_PHASES, STRIDES_AND_HALTS
 from gaitvid.core.body import known_median
 from gaitvid.core.remedies import Remedy
 from gaitvid.core.types import JOINTS, SIDES
@@ -73,7 +73,7 @@ def _running_remark(walk: Walk) -> Remark:
             "The strides are too quick for walking and too uneven for running: the legs are mixed up, as "
             "beside a helper or a mirror. What needs strides is withheld. Check the skeleton in the window."
         )
-        return Remark("mixed_legs", message, "usable", (*OF_STRIDES, *HALTS))
+        return Remark("mixed_legs", message, "usable", STRIDES_AND_HALTS)
     message = "This is running, not walking. The measures are meant for walking; film a walk."
     return Remark("running", message, "poor")
 

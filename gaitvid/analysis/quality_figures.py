@@ -48,7 +48,7 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
         figures["subject_height_px"] = stature(clean.xy[walking])
         figures["view_angle_deg"] = _view_angle_deg(repaired, walk, scene)
         if len(tracking.people) > 1:
-            figures["overlap_share"] = overlapped(tracking, repaired, _OVERLAP)[walking].mean()
+            figures["overlap_share"] = (nearest_other(tracking, repaired)[walking] < _OVERLAP).mean()
         if tracking.frame_size is not None:
             raw = tracking.people[repaired.person - 1].xy[walking]
             edge = tracking.frame_size[1] - _AT_THE_EDGE * known_median(leg_lengths(raw))
@@ -56,16 +56,15 @@ def tracking_figures(tracking: Tracking, repaired: Repaired, walk: Walk, scene: 
     return {name: float(value) for name, value in figures.items() if np.isfinite(value)}
 
 
-def overlapped(tracking: Tracking, repaired: Repaired, within: float) -> Bools:
-    """The frames in which someone else's pelvis is `within` so many leg lengths of the walker's."""
+def nearest_other(tracking: Tracking, repaired: Repaired) -> Floats:
+    """In each frame, the leg lengths from the walker's pelvis to the nearest other; infinite if alone."""
     clean = repaired.landmarks
-    pelvis, reach = centre(clean.xy, "hip"), within * known_median(leg_lengths(clean.xy))
-    close = np.zeros(len(clean.time_s), dtype=bool)
+    pelvis, nearest = centre(clean.xy, "hip"), np.full(len(clean.time_s), np.inf)
     for number, other in enumerate(tracking.people, start=1):
         if number != repaired.person:
             _, own, theirs = np.intersect1d(clean.time_s, other.time_s, return_indices=True)
-            close[own] |= distance(pelvis[own], centre(other.xy, "hip")[theirs]) < reach
-    return close
+            nearest[own] = np.fmin(nearest[own], distance(pelvis[own], centre(other.xy, "hip")[theirs]))
+    return nearest / known_median(leg_lengths(clean.xy))
 
 
 def _view_angle_deg(repaired: Repaired, walk: Walk, scene: Scene) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from gaitvid.analysis.plausibility import FEWEST_STRIDES, steps_are_even
 from gaitvid.analysis.quality_figures import walking_frames
 from gaitvid.analysis.results import Remark
-from gaitvid.analysis.withholding import HALTS, IN_METRES, LENGTHS, OF_STRIDES, STEPS, UPPER_BODY, leg_angles
+from gaitvid.analysis.withholding import IN_METRES, LENGTHS, STEPS, STRIDES_AND_HALTS, UPPER_BODY, leg_angles
 from gaitvid.core.body import centre, known_median, leg_lengths, local_leg_length
 from gaitvid.core.landmarks import Landmarks, Tracking
 from gaitvid.core.types import Bools
@@ -103,7 +103,7 @@ def _flicker_remarks(raw: Landmarks, walking: Bools) -> Iterator[Remark]:
             f"In {share:.0%} of the frames the points jump between two people, so what needs strides is "
             "withheld. Film the walker with a helper a step behind, or keep every person's points."
         )
-        yield Remark("two_people_as_one", message, "usable", (*OF_STRIDES, *HALTS))
+        yield Remark("two_people_as_one", message, "usable", STRIDES_AND_HALTS)
 
 
 def _size_remarks(tracking: Tracking, repaired: Repaired, walk: Walk, scene: Scene) -> Iterator[Remark]:
@@ -148,7 +148,7 @@ def _body_cut_off(walk: Walk) -> Remark:
     )
     if rhythm:
         return Remark("body_cut_off", message, "usable", _SHAPE)
-    return Remark("body_cut_off", message, "poor", (*_SHAPE, *OF_STRIDES, *HALTS))
+    return Remark("body_cut_off", message, "poor", (*_SHAPE, *STRIDES_AND_HALTS))
 
 
 def _changing_size(stray: float, room_above: bool, fitted: bool) -> Remark:

@@ -18,7 +18,7 @@ LENGTHS = ("speed_*", "mean_speed_*", "*_length_*", "*distance*", "com_*", *IN_M
 _STANCE = ("stance_*", "*_stance_*")  # as a whole word, which "distance" is not
 CONTACT_PHASES = (*_STANCE, "*swing_time*", "*swing_percent", "*swing_sd_s", "*double_support_*")
 STEPS = ("*step_time*", "*step_length*", *CONTACT_PHASES)
-HALTS = ("hesitation_*", "freezing_*", "hesitation_count", "freezing_count")
+_HALTS = ("hesitation_*", "freezing_*", "hesitation_count", "freezing_count")
 _WHOLE_BODY = ("limbs_*", "body_*")
 UPPER_BODY = ("*arm_*", "arms_*", "trunk_*", *_WHOLE_BODY)
 OF_STRIDES = (
@@ -26,6 +26,8 @@ OF_STRIDES = (
     *("knees_*", "legs_*", *UPPER_BODY),
 )
 """All but what comes from the trunk's progress alone: distance, time, mean speed and time stuck."""
+STRIDES_AND_HALTS = (*OF_STRIDES, *_HALTS)
+"""For feet that are not the walker's own, whose jumps also pass for halts."""
 
 _TOPICS = {
     "variability": ("*_cv_percent",),
@@ -40,7 +42,7 @@ _TOPICS = {
     "force curves": ("*_bw",),
     "sway": ("sway_*",),
 }
-_OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", *_WHOLE_BODY, *HALTS)
+_OF_THE_TRUNK = ("*distance*", "com_*", "mean_speed_*", "stuck_time_*", *_WHOLE_BODY, *_HALTS)
 """What `without` cannot take out of a walk: withheld for one clip, it is withheld for the visit."""
 _STRIDE_FIELDS = {
     "stride_length": "stride_length_leg_lengths",
